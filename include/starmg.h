@@ -1,0 +1,188 @@
+/* starmg: multigrid for elliptic problems, as StarPU tasks.
+ *
+ * Describe an operator, create a solver for it, and solve on your own arrays. MPI and StarPU are
+ * started on first use where the application has not started them, and stopped at exit.
+ *
+ * Calls marked "collective" are made by every rank of the operator's communicator and return the
+ * same status and message on all of them. Arrays marked "borrowed" are not copied: keep them alive
+ * until the operator is destroyed or given another array, and after changing their contents pass
+ * them again. */
+#ifndef STARMG_H
+#define STARMG_H
+
+#include <mpi.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define STARMG_API __attribute__((visibility("default")))
+#else
+#define STARMG_API
+#endif
+
+/* The values are also the exit statuses of the starmg program. */
+typedef enum starmg_status {
+    STARMG_OK = 0,
+    STARMG_NOT_CONVERGED = 1, /* x holds the best iterate */
+    STARMG_BAD_INPUT = 2,
+    STARMG_FAILURE = 3 /* out of memory, or another failure of the machine */
+} starmg_status;
+
+/* Why this thread's last unsuccessful call failed. Rows and cells are counted from 1 in messages.
+ */
+STARMG_API const char *starmg_message(void);
+
+STARMG_API const char *starmg_version(void);
+
+/* Starts MPI and StarPU now, not on first use, for a program that needs its rank to build its
+ * operator and leaves MPI to starmg. Collective. */
+STARMG_API starmg_status starmg_start(MPI_Comm comm);
+
+/* ---- Operators ---- */
+
+typedef struct starmg_operator starmg_operator;
+
+/* Solvers keep their operator alive, so the two can be destroyed in any order. Accepts NULL. */
+STARMG_API starmg_status starmg_operator_destroy(starmg_operator *op);
+
+/* A square sparse matrix. Each rank gives `rows` consecutive rows (maybe none), in rank order, as
+ * CSR with global columns counted from 0. Columns may come in any order and repeats are summed.
+ * All three arrays are borrowed. Collective. */
+STARMG_API starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const int64_t *row_start,
+                                              const int64_t *columns, const double *values,
+                                              starmg_operator **matrix);
+
+/* New values (borrowed) on the same pattern: the next solve refills its hierarchy. */
+STARMG_API starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *values);
+
+/* -div(K grad u) + s u by cell-centred finite volumes, on `cells` cells in 2 or 3 dimensions. It
+ * starts as the unit box with K = 1, s = 0 and u = 0 on every face.
+ *
+ * This rank's arrays hold the box of `count` cells that starts at cell `first`, x running fastest.
+ * With both NULL starmg chooses the boxes. Collective. */
+STARMG_API starmg_status starmg_grid_create(MPI_Comm comm, int dimensions, const int64_t cells[],
+                                            const int64_t first[], const int64_t count[],
+                                            starmg_operator **grid);
+
+/* This rank's box, one entry a dimension. */
+STARMG_API starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[],
+                                         int64_t count[]);
+
+/* Each starmg_grid_set_ call takes a number and an array: the array where it is not NULL, otherwise
+ * the number everywhere. Axes are 0, 1, 2 for x, y, z. Every rank makes the same calls. */
+
+/* Equal cells over `length`, or the widths (copied) of all cells along the axis. */
+STARMG_API starmg_status starmg_grid_set_widths(starmg_operator *grid, int axis, double length,
+                                                const double *widths);
+
+enum { STARMG_ALL = -1 }; /* every axis, or every face */
+
+/* K > 0 along one axis or all. `values` (borrowed) covers this rank's box. */
+STARMG_API starmg_status starmg_grid_set_coefficient(starmg_operator *grid, int axis, double value,
+                                                     const double *values);
+
+/* s >= 0. `values` (borrowed) covers this rank's box. */
+STARMG_API starmg_status starmg_grid_set_shift(starmg_operator *grid, double value,
+                                               const double *values);
+
+/* With n the outward normal and g the boundary value: */
+typedef enum starmg_boundary {
+    STARMG_DIRICHLET = 0, /* u = g */
+    STARMG_NEUMANN = 1,   /* K du/dn = g */
+    STARMG_ROBIN = 2,     /* K du/dn + alpha u = g, alpha >= 0 */
+    STARMG_PERIODIC = 3   /* on both faces of an axis */
+} starmg_boundary;
+
+/* Faces are 0 to 5 for x-, x+, y-, y+, z-, z+. Only Robin faces read `alpha`. g is `value`, or
+ * `values` (borrowed) over the part of the face that this rank's box touches, the lower of the
+ * other axes running fastest. */
+STARMG_API starmg_status starmg_grid_set_boundary(starmg_operator *grid, int face,
+                                                  starmg_boundary kind, double alpha, double value,
+                                                  const double *values);
+
+/* The right-hand side of the system integrated over cells: b = volume * f + boundary terms, where f
+ * is `source`, or `sources` over this rank's box. `b` may be `sources`. Collective. */
+STARMG_API starmg_status starmg_grid_rhs(starmg_operator *grid, double source,
+                                         const double *sources, double *b);
+
+/* ---- Solvers ---- */
+
+typedef struct starmg_solver starmg_solver;
+
+/* Options start from their defaults, then from the environment variable STARMG_OPTIONS, which reads
+ * like a command line: "--rtol 1e-6 --cycle w". Collective. */
+STARMG_API starmg_status starmg_solver_create(starmg_operator *op, starmg_solver **solver);
+
+/* Accepts NULL. Collective. */
+STARMG_API starmg_status starmg_solver_destroy(starmg_solver *solver);
+
+/* Sets an option, such as ("rtol", "1e-6"), to the same value on every rank. With a NULL solver it
+ * only checks the name and the value. */
+STARMG_API starmg_status starmg_solver_set(starmg_solver *solver, const char *name,
+                                           const char *value);
+
+/* Called with the relative residual before the first iteration and after each. A result other than
+ * 0, on any rank, ends the solve as not converged. It must not call starmg. */
+typedef int (*starmg_monitor)(void *context, int iteration, double residual);
+
+STARMG_API starmg_status starmg_solver_set_monitor(starmg_solver *solver, starmg_monitor monitor,
+                                                   void *context);
+
+/* Builds the hierarchy, or refills it if only the operator's values changed. starmg_solve does this
+ * by itself when needed. Collective. */
+STARMG_API starmg_status starmg_setup(starmg_solver *solver);
+
+/* Solves A x = b on this rank's rows or box, starting from the guess in x. It returns STARMG_OK
+ * only if |b - A x| <= max(rtol |b|, atol) for the returned x, in the 2-norm and in double
+ * precision. Collective. */
+STARMG_API starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x);
+
+/* ---- Reports. starmg owns these structures, and later versions add members at their ends. ---- */
+
+typedef struct starmg_level_report {
+    const char *kind; /* "grid", "sparse" or "dense" */
+    int64_t unknowns;
+    int64_t nonzeros;
+    int tiles;
+    int ranks;
+} starmg_level_report;
+
+typedef struct starmg_report {
+    int converged;
+    int iterations;
+    double residual;       /* |b - A x| / |b| of the returned x */
+    const double *history; /* iterations + 1 relative residuals */
+    double setup_seconds;  /* spent on the operator and hierarchy since the solve before this one */
+    double solve_seconds;
+    int64_t unknowns;
+    int level_count;
+    const starmg_level_report *const *levels; /* finest first */
+    /* Tasks run on all ranks since the solve before this one. */
+    int64_t cpu_tasks, opencl_tasks, cuda_tasks;
+    const char *method; /* the options in force, as "name=value name=value ..." */
+    const char *notes;  /* what starmg found out or changed on the way, a line each; may be empty */
+} starmg_report;
+
+/* Describes the last setup or solve, alike on all ranks. Valid until the next call on the solver.
+ */
+STARMG_API starmg_status starmg_solver_report(const starmg_solver *solver,
+                                              const starmg_report **report);
+
+typedef struct starmg_option {
+    const char *name;
+    const char *argument; /* a placeholder such as "N", or the choices as "a|b|c" */
+    const char *default_value;
+    const char *help;
+} starmg_option;
+
+/* The option table's entry `index`, or NULL past its end. */
+STARMG_API const starmg_option *starmg_option_at(int index);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
