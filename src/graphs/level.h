@@ -1,0 +1,79 @@
+/* The level interface, against which every cycle is written. A level may be a grid, a matrix or
+ * anything else; its operations submit tasks, return at once and cannot fail.
+ *
+ * All members of the level's team make the same calls, with or without tiles. Operations may also
+ * be called from inside a task (see tasks_run_inline) on a level of one tile, so they never wait
+ * and never allocate. */
+#ifndef STARMG_GRAPHS_LEVEL_H
+#define STARMG_GRAPHS_LEVEL_H
+
+#include "data/scalars.h"
+#include "data/vector.h"
+
+struct level;
+
+struct smoothing {
+    int sweeps;     /* for Chebyshev, the degree; may be 0 in the fused operations */
+    bool from_zero; /* x is taken as 0 and not read */
+    bool reverse;   /* the adjoint of the forward sweeps, as after a coarse correction */
+};
+
+/* Vectors are in the level's precision; coarse ones are on its coarse_layout. */
+struct level_operations {
+    /* A level that solves directly has `solve`, and needs no `smooth`. */
+    void (*solve)(struct level *level, const struct vector *b, struct vector *x);
+    void (*smooth)(struct level *level, struct smoothing smoothing, const struct vector *b,
+                   struct vector *x);
+
+    /* r = b - A x */
+    void (*residual)(struct level *level, const struct vector *b, const struct vector *x,
+                     struct vector *r);
+
+    /* The coarsest level needs neither. Prolongation adds to x, or else overwrites it. */
+    void (*restrict_to)(struct level *level, const struct vector *r, struct vector *coarse_b);
+    void (*prolong)(struct level *level, const struct vector *coarse_x, struct vector *x, bool add);
+
+    /* Optional fused forms; see level_descend and level_ascend. */
+    void (*descend)(struct level *level, struct smoothing smoothing, const struct vector *b,
+                    struct vector *x, struct vector *coarse_b);
+    void (*ascend)(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
+                   const struct vector *b, struct vector *x, struct scalars *sums);
+
+    /* For conjugate gradients on the finest level: p = z + beta p, and partial 0 of `sums` is p.Ap.
+     * p is not read if beta is the constant 0. */
+    void (*redirect)(struct level *level, const struct vector *z, struct factor beta,
+                     struct vector *p, struct scalars *sums);
+
+    /* Frees this level alone; coarser ones are gone by then. */
+    void (*destroy)(struct level *level);
+};
+
+/* The first member of each implementation's own structure. */
+struct level {
+    const struct level_operations *operations;
+    const struct layout *layout; /* belongs to the finer level, or to the problem */
+    enum precision precision;
+    const char *kind; /* for the report */
+    int64_t nonzeros; /* over all ranks */
+
+    const struct layout *coarse_layout; /* NULL on the coarsest level */
+    struct level *coarser;              /* also NULL on ranks left out of its team */
+
+    /* Where a fused form is missing, the residual goes here; the cycle provides it. */
+    struct vector *spare;
+};
+
+/* Smooths, and restricts the residual. With no sweeps from zero this only restricts b, and x is
+ * left undefined. */
+void level_descend(struct level *level, struct smoothing smoothing, const struct vector *b,
+                   struct vector *x, struct vector *coarse_b);
+
+/* Adds the prolonged correction to x (to 0 if `from_zero`) and smooths. If `sums` is not NULL,
+ * partial 0 is b.x afterwards. */
+void level_ascend(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
+                  const struct vector *b, struct vector *x, struct scalars *sums);
+
+/* Destroys a level and all coarser ones. Accepts NULL. */
+void levels_destroy(struct level *level);
+
+#endif

@@ -1,0 +1,52 @@
+/* The caller's system A x = b in double precision, which alone decides convergence.
+ *
+ * Hierarchies are built on gain W A, where the diagonal W evens out or symmetrises the rows and the
+ * number `gain` brings the diagonal to about +1, so that single precision has range to spare. */
+#ifndef STARMG_GRAPHS_SYSTEM_H
+#define STARMG_GRAPHS_SYSTEM_H
+
+#include "data/scalars.h"
+#include "data/vector.h"
+
+struct system;
+
+enum singularity {
+    SINGULAR_NO,
+    SINGULAR_EXACTLY, /* every row sums to 0, up to double-precision rounding */
+    SINGULAR_NEARLY   /* every row sums to 0, but only to about 8 digits */
+};
+
+struct residual_request {
+    const struct vector *b;
+    struct vector *x;
+    /* If p is not NULL, first x += step p, with p in the precision given to `prepare`. A step of 0
+     * leaves x as it is whatever p holds. */
+    const struct vector *p;
+    struct factor step;
+    /* r = scale (b - A x), times W if `weighted`, in either precision. */
+    struct vector *r;
+    double scale;
+    bool weighted;
+    struct scalars *sums; /* partial 0 is |scale (b - A x)|^2, without W, formed in double */
+};
+
+struct system_operations {
+    /* Makes ready for directions in this precision. Collective. May be NULL. */
+    starmg_status (*prepare)(struct system *system, enum precision precision);
+    void (*residual)(struct system *system, const struct residual_request *request);
+    /* y = A x */
+    void (*apply)(struct system *system, const struct vector *x, struct vector *y);
+};
+
+struct system {
+    const struct system_operations *operations;
+    const struct layout *layout;
+    struct vector *weights; /* W, in double and about 1 in size, or NULL for the identity */
+    double gain;            /* negative for a negative diagonal */
+    bool symmetric;         /* gain W A is, with a positive diagonal: conjugate gradients apply */
+    bool needs_double;      /* its range of values is too wide for a single-precision cycle */
+    enum singularity singularity;
+    double norm; /* about the largest sum of magnitudes in a row of A */
+};
+
+#endif

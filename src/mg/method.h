@@ -1,0 +1,56 @@
+/* The values of the options. Each enumeration is in the order of its choices in the option table,
+ * and 0 is "auto" throughout. */
+#ifndef STARMG_MG_METHOD_H
+#define STARMG_MG_METHOD_H
+
+#include "data/precision.h"
+#include <stdbool.h>
+
+enum coarsening {
+    COARSENING_AUTO,
+    COARSENING_NONE,
+    COARSENING_FULL,
+    COARSENING_SEMI,
+    COARSENING_AGGREGATION,
+    COARSENING_SMOOTHED_AGGREGATION,
+    COARSENING_CLASSICAL
+};
+
+enum smoother { SMOOTHER_AUTO, SMOOTHER_JACOBI, SMOOTHER_GAUSS_SEIDEL, SMOOTHER_CHEBYSHEV };
+
+enum cycle_choice { CHOOSE_CYCLE, CHOOSE_V, CHOOSE_W, CHOOSE_F, CHOOSE_FMG, CHOOSE_SAWTOOTH };
+
+enum krylov { KRYLOV_AUTO, KRYLOV_NONE, KRYLOV_CG, KRYLOV_BICGSTAB, KRYLOV_FGMRES };
+
+enum precision_choice { CHOOSE_PRECISION, CHOOSE_SINGLE, CHOOSE_DOUBLE };
+
+struct sweeps {
+    int pre, post; /* both 0 for auto */
+};
+
+struct method {
+    double rtol, atol;
+    int max_iterations;
+    enum coarsening coarsening;
+    int aggregate_size;
+    enum smoother smoother;
+    struct sweeps sweeps;
+    double omega;
+    enum cycle_choice cycle;
+    enum krylov krylov;
+    enum precision_choice precision;
+    int tiles;
+};
+
+static inline bool method_is_algebraic(const struct method *method)
+{
+    return method->coarsening >= COARSENING_AGGREGATION;
+}
+
+/* Once the solver has settled it, which it does before any hierarchy is built. */
+static inline enum precision method_precision(const struct method *method)
+{
+    return method->precision == CHOOSE_SINGLE ? PRECISION_SINGLE : PRECISION_DOUBLE;
+}
+
+#endif

@@ -1,0 +1,22 @@
+/* The caller's CSR rows as a problem. */
+#ifndef STARMG_MG_SPARSE_MATRIX_PROBLEM_H
+#define STARMG_MG_SPARSE_MATRIX_PROBLEM_H
+
+#include "mg/problem.h"
+
+/* As given to starmg_matrix_create, which has checked only that `rows` is not negative, that some
+ * rank has rows, and that a rank with rows gave arrays. */
+struct matrix_input {
+    struct team *team;
+    const int64_t *first_row; /* of each rank, and last the number of all rows */
+    int64_t rows;
+    const int64_t *row_start, *columns;
+    const double *values;
+};
+
+/* `input` outlives the problem, and `load` reads its values anew. `tiles` is 0 for the default.
+ * Collective. On failure, what is in *problem is still destroyed by the caller. */
+starmg_status matrix_problem_create(const struct matrix_input *input, int tiles,
+                                    struct problem **problem);
+
+#endif

@@ -1,0 +1,27 @@
+/* The lifetime of MPI and StarPU. */
+#ifndef STARMG_RUNTIME_RUNTIME_H
+#define STARMG_RUNTIME_RUNTIME_H
+
+#include "runtime/error.h"
+#include <stdbool.h>
+
+struct team;
+
+/* Starts what is not running yet and finds the team of `comm`, which lives until exit.
+ * Collective. */
+starmg_status runtime_start(MPI_Comm comm, struct team **team);
+
+/* Tasks are submitted only between these two, which admit one thread at a time. In a runtime of
+ * starmg's own, that thread is worker 0 and the other workers sleep outside. */
+starmg_status runtime_enter(void);
+void runtime_leave(void);
+
+/* Runs a ready task if this thread is a worker, and otherwise yields. */
+void runtime_work(void);
+
+/* Whether tasks and handles can still be used: not so once MPI has been finalised. */
+bool runtime_is_running(void);
+
+double runtime_seconds(void);
+
+#endif

@@ -1,0 +1,74 @@
+/* Buffers, codelets and tasks: starmg's use of StarPU, in one place. Submission cannot fail, so a
+ * task graph needs no error handling. */
+#ifndef STARMG_RUNTIME_TASK_H
+#define STARMG_RUNTIME_TASK_H
+
+#include "runtime/error.h"
+#include <starpu.h>
+#include <stdbool.h>
+
+/* An array under a StarPU handle. The host may touch `data` while no task uses it: before the first
+ * one, or after tasks_wait. */
+struct buffer {
+    starpu_data_handle_t handle; /* NULL if the array is empty */
+    void *data;
+    size_t bytes;
+};
+
+/* Registers memory that stays the caller's. Neither these two nor tasks are for use in a phase. */
+void buffer_register(struct buffer *buffer, void *data, size_t count, size_t size);
+
+/* Waits for all tasks. Accepts a zeroed buffer. */
+void buffer_unregister(struct buffer *buffer);
+
+/* The same with memory of its own, not initialised. */
+starmg_status buffer_create(struct buffer *buffer, size_t count, size_t size);
+void buffer_destroy(struct buffer *buffer);
+
+/* `data` holds the task's buffers in the order of task_use. */
+typedef void codelet_function(void *const data[], const void *arguments);
+
+struct codelet {
+    const char *name;
+    codelet_function *run;
+    bool urgent; /* short, and others wait for it */
+    /* Filled on first use. */
+    struct starpu_codelet starpu;
+    struct starpu_perfmodel model;
+};
+
+enum { TASK_MAX_BUFFERS = 40 };
+
+/* A task being put together: struct task task = {.codelet = &some_codelet}. */
+struct task {
+    struct codelet *codelet;
+    const char *name; /* where it says more than the codelet's */
+    int count;
+    const struct buffer *buffers[TASK_MAX_BUFFERS];
+    enum starpu_data_access_mode modes[TASK_MAX_BUFFERS];
+};
+
+/* A NULL or empty buffer takes its place in the list and reaches the codelet as NULL. */
+void task_use(struct task *task, const struct buffer *buffer, enum starpu_data_access_mode mode);
+
+/* Copies `bytes` of arguments. What they point to must last until the task has run. */
+void task_submit(struct task *task, const void *arguments, size_t bytes);
+
+/* Called by a running task: while on, this thread's submissions run at once, inside that task. This
+ * is how a whole graph of small operations becomes one task. */
+void tasks_run_inline(bool on);
+bool tasks_are_inline(void);
+
+/* Waits for starmg's own tasks and messages on this rank, working meanwhile. */
+void tasks_wait(void);
+
+/* Lets tasks_wait cover something else that finishes in a callback. */
+void tasks_expect(void);
+void tasks_arrived(void *unused);
+
+enum { WORKER_CPU, WORKER_OPENCL, WORKER_CUDA, WORKER_KINDS };
+
+/* Tasks that each kind of worker has run on this rank so far. */
+void tasks_executed(int64_t counts[WORKER_KINDS]);
+
+#endif

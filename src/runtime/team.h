@@ -1,0 +1,57 @@
+/* The ranks that share a problem or one of its levels, and their collectives.
+ *
+ * How a failure becomes collective: every collective here begins with team_agree. A rank that fails
+ * on its own just returns to the head of the section, which calls team_agree with that status. This
+ * call meets the others at their next collective, whichever it is, and they return the same
+ * failure. So plain TRY is safe anywhere, given two rules:
+ *  - Work done by a smaller team alone ends with team_agree on that team, then on its parent.
+ *  - Between the last thing that can fail and the submission of messages comes a collective.
+ *
+ * Collectives first wait for this rank's tasks and messages, so that MPI is never called from two
+ * threads at once. They belong in setup; a solve communicates through tasks. */
+#ifndef STARMG_RUNTIME_TEAM_H
+#define STARMG_RUNTIME_TEAM_H
+
+#include "runtime/error.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Every `stride`-th rank of a root team. Outside this file, a rank is a rank of the root. */
+struct team {
+    struct team *root;
+    MPI_Comm comm;
+    int size;
+    int stride;
+    int member; /* this rank's place in the team, or -1 if it is left out */
+    struct team *next;
+    /* Root only: messages submitted to and from each rank so far, which number the next ones. */
+    int64_t *sent, *received;
+};
+
+/* The root team on starmg's own duplicate of `comm`. Collective. */
+starmg_status team_find(MPI_Comm comm, struct team **team);
+
+/* Every `factor`-th member of `parent`. Collective on `parent`. */
+starmg_status team_subset(struct team *parent, int factor, struct team **team);
+
+void team_destroy_all(void);
+
+static inline bool team_has_me(const struct team *team)
+{
+    return team->member >= 0;
+}
+
+/* The status and message of the first member that failed, on all. */
+starmg_status team_agree(struct team *team, starmg_status status);
+
+/* In place. A sum of doubles depends on the number of ranks: use data/scalars.h for those. */
+starmg_status team_max(struct team *team, double *values, int count);
+starmg_status team_sum(struct team *team, int64_t *values, int count);
+
+/* `all` receives `bytes` from each member in turn. */
+starmg_status team_gather(struct team *team, const void *mine, size_t bytes, void *all);
+
+/* From member 0. */
+starmg_status team_broadcast(struct team *team, void *data, size_t bytes);
+
+#endif
