@@ -1,0 +1,114 @@
+# One non-recursive build. Each folder has a Makefile.inc that appends to these variables, with
+# paths written from the top of the tree. List headers too, or make dist misses them.
+#
+#   core_sources +=    The library. Tests link it as libcore.la, to reach hidden symbols.
+#   kernel_sources +=  Kernels, compiled once for each precision and instruction set with
+#                      KERNEL_BITS = 32|64, KERNEL_ISA = baseline|avx2|avx512 and
+#                      KERNEL_VECTOR_BYTES = 16|32|64. config.h, which every file gets, defines
+#                      HAVE_KERNELS_AVX2 and HAVE_KERNELS_AVX512 for the sets that are built.
+#   io_sources +=      File formats: libio.la, for the program, benchmarks and tests.
+#
+#   unit_tests +=      A CUnit program (see tests/support/harness.h), built from NAME.c unless it
+#                      has a _SOURCES. This one line is all that a new test needs.
+#   mpi_tests +=       The same, run under mpirun on 1, 2, 3, 4 and 7 ranks.
+#   shell_tests +=     A NAME.sh (see tests/support/run-test.sh for its environment).
+#
+# A client of the public interface links $(client_libs):
+#
+#   noinst_PROGRAMS += examples/poisson
+#   examples_poisson_LDADD = $(client_libs)
+
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(srcdir)/include -I$(srcdir)/src \
+	-iquote $(srcdir)/tests $(DEPENDENCY_CPPFLAGS)
+AM_CFLAGS = -std=c11 -Wall -Wextra -fvisibility=hidden -fno-math-errno
+
+core_sources =
+kernel_sources =
+io_sources =
+unit_tests =
+mpi_tests =
+shell_tests =
+client_libs = libstarmg.la $(MPI_LIBS) -lm
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+TESTS =
+CLEANFILES = $(EXTRA_PROGRAMS)
+EXTRA_DIST = LICENSE autogen.sh $(shell_tests)
+
+include_HEADERS = include/starmg.h
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = starmg.pc
+
+# ---- Libraries ----
+
+lib_LTLIBRARIES = libstarmg.la
+libstarmg_la_SOURCES =
+libstarmg_la_LIBADD = libcore.la
+libstarmg_la_LDFLAGS = -version-info 0:0:0 -no-undefined
+
+noinst_LTLIBRARIES = libcore.la libio.la $(kernel_libs)
+libcore_la_SOURCES = $(core_sources)
+libcore_la_LIBADD = $(kernel_libs) $(STARPU_LIBS) $(MPI_LIBS) $(HWLOC_LIBS) $(OPENBLAS_LIBS) -lm
+libio_la_SOURCES = $(io_sources)
+libio_la_LIBADD = $(ZLIB_LIBS) $(MPI_LIBS) -lm
+
+kernel_flags = $(AM_CFLAGS) -ffp-contract=fast
+baseline_flags = $(kernel_flags) -DKERNEL_ISA=baseline -DKERNEL_VECTOR_BYTES=16
+avx2_flags = $(kernel_flags) -DKERNEL_ISA=avx2 -DKERNEL_VECTOR_BYTES=32 $(AVX2_CFLAGS)
+avx512_flags = $(kernel_flags) -DKERNEL_ISA=avx512 -DKERNEL_VECTOR_BYTES=64 $(AVX512_CFLAGS)
+
+kernel_libs = libbaseline_32.la libbaseline_64.la
+libbaseline_32_la_SOURCES = $(kernel_sources)
+libbaseline_32_la_CFLAGS = $(baseline_flags) -DKERNEL_BITS=32
+libbaseline_64_la_SOURCES = $(kernel_sources)
+libbaseline_64_la_CFLAGS = $(baseline_flags) -DKERNEL_BITS=64
+
+if HAVE_KERNELS_AVX2
+kernel_libs += libavx2_32.la libavx2_64.la
+libavx2_32_la_SOURCES = $(kernel_sources)
+libavx2_32_la_CFLAGS = $(avx2_flags) -DKERNEL_BITS=32
+libavx2_64_la_SOURCES = $(kernel_sources)
+libavx2_64_la_CFLAGS = $(avx2_flags) -DKERNEL_BITS=64
+endif
+
+if HAVE_KERNELS_AVX512
+kernel_libs += libavx512_32.la libavx512_64.la
+libavx512_32_la_SOURCES = $(kernel_sources)
+libavx512_32_la_CFLAGS = $(avx512_flags) -DKERNEL_BITS=32
+libavx512_64_la_SOURCES = $(kernel_sources)
+libavx512_64_la_CFLAGS = $(avx512_flags) -DKERNEL_BITS=64
+endif
+
+# ---- Folders ----
+
+include src/runtime/Makefile.inc
+include src/data/Makefile.inc
+include src/codelets/vector/Makefile.inc
+include src/codelets/grid/Makefile.inc
+include src/codelets/sparse/Makefile.inc
+include src/assembly/grid/Makefile.inc
+include src/assembly/sparse/Makefile.inc
+include src/graphs/Makefile.inc
+include src/mg/Makefile.inc
+include src/mg/grid/Makefile.inc
+include src/mg/sparse/Makefile.inc
+include src/io/Makefile.inc
+include src/cli/Makefile.inc
+include examples/Makefile.inc
+include bench/Makefile.inc
+include tests/runtime/Makefile.inc
+include tests/data/Makefile.inc
+include tests/codelets/grid/Makefile.inc
+include tests/codelets/sparse/Makefile.inc
+include tests/graphs/Makefile.inc
+include tests/mg/Makefile.inc
+include tests/mg/grid/Makefile.inc
+include tests/mg/sparse/Makefile.inc
+include tests/io/Makefile.inc
+include tests/cli/Makefile.inc
+include tests/support/Makefile.inc

@@ -1,0 +1,111 @@
+AC_PREREQ([2.69])
+AC_INIT([starmg], [0.1.0])
+AC_CONFIG_SRCDIR([include/starmg.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AC_CONFIG_HEADERS([config.h])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+: "${CFLAGS=-O3 -g}"
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT([disable-static])
+PKG_PROG_PKG_CONFIG
+AS_IF([test -z "$PKG_CONFIG"],
+      [AC_MSG_ERROR([pkg-config is missing. On Debian: apt-get install pkg-config])])
+
+dnl ---- Dependencies. All missing ones are reported together. ----
+
+missing_names=
+missing_packages=
+dnl STARMG_MISSING(name, Debian package)
+AC_DEFUN([STARMG_MISSING],
+         [missing_names="$missing_names $1" missing_packages="$missing_packages $2"])
+
+PKG_CHECK_MODULES([STARPU], [starpumpi-1.4], [],
+    [PKG_CHECK_MODULES([STARPU], [starpumpi-1.3], [],
+        [STARMG_MISSING([StarPU-MPI], [libstarpu-dev])])])
+PKG_CHECK_MODULES([HWLOC], [hwloc], [], [STARMG_MISSING([hwloc], [libhwloc-dev])])
+PKG_CHECK_MODULES([OPENBLAS], [openblas], [], [STARMG_MISSING([OpenBLAS], [libopenblas-dev])])
+PKG_CHECK_MODULES([ZLIB], [zlib], [], [STARMG_MISSING([zlib], [zlib1g-dev])])
+
+AC_MSG_CHECKING([whether $CC brings MPI with it])
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Init(0, 0);]])],
+               [cc_has_mpi=yes], [cc_has_mpi=no])
+AC_MSG_RESULT([$cc_has_mpi])
+AS_IF([test $cc_has_mpi = yes],
+      [dnl Only starmg.pc needs these. An installed module might describe another MPI.
+       MPI_WRAPPER_CFLAGS=`$CC -showme:compile 2>/dev/null` || MPI_WRAPPER_CFLAGS=
+       MPI_WRAPPER_LIBS=`$CC -showme:link 2>/dev/null` || MPI_WRAPPER_LIBS=],
+      [for module in mpi-c ompi-c mpich; do
+           PKG_CHECK_EXISTS([$module], [MPI_MODULE=$module; break])
+       done
+       PKG_CHECK_MODULES([MPI], [${MPI_MODULE:-mpi-c}], [],
+                         [STARMG_MISSING([MPI], [libopenmpi-dev])])])
+AC_SUBST([MPI_MODULE])
+AC_SUBST([MPI_WRAPPER_CFLAGS])
+AC_SUBST([MPI_WRAPPER_LIBS])
+
+AS_IF([test -n "$missing_names"],
+      [AC_MSG_ERROR([not found:$missing_names. On Debian: apt-get install$missing_packages])])
+
+AC_ARG_VAR([MPIRUN], [the MPI launcher of make check and make bench])
+AC_CHECK_PROGS([MPIRUN], [mpirun mpiexec], [mpirun])
+
+PKG_CHECK_MODULES([CUNIT], [cunit], [have_cunit=yes], [have_cunit=no])
+AM_CONDITIONAL([HAVE_CUNIT], [test $have_cunit = yes])
+
+dnl hypre has no pkg-config module.
+AC_ARG_VAR([HYPRE_CFLAGS], [compiler flags for hypre, which only make bench uses])
+AC_ARG_VAR([HYPRE_LIBS], [linker flags for hypre])
+: "${HYPRE_CFLAGS=-I/usr/include/hypre}" "${HYPRE_LIBS=-lHYPRE}"
+AC_MSG_CHECKING([for hypre])
+saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+CPPFLAGS="$CPPFLAGS $HYPRE_CFLAGS $MPI_CFLAGS" LIBS="$HYPRE_LIBS $MPI_LIBS $LIBS"
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <HYPRE_utilities.h>]], [[return HYPRE_Finalize();]])],
+               [have_hypre=yes], [have_hypre=no])
+CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
+AC_MSG_RESULT([$have_hypre])
+AM_CONDITIONAL([HAVE_HYPRE], [test $have_hypre = yes])
+
+dnl Other projects' headers are system headers, so that warnings are about starmg alone.
+dnl STARMG_SYSTEM_INCLUDES(variable, flags)
+AC_DEFUN([STARMG_SYSTEM_INCLUDES],
+         [AC_SUBST([$1], [`echo " $2" | sed 's/ -I/ -isystem /g'`])])
+STARMG_SYSTEM_INCLUDES([DEPENDENCY_CPPFLAGS],
+    [$STARPU_CFLAGS $MPI_CFLAGS $HWLOC_CFLAGS $OPENBLAS_CFLAGS $ZLIB_CFLAGS $CUNIT_CFLAGS])
+STARMG_SYSTEM_INCLUDES([HYPRE_CPPFLAGS], [$HYPRE_CFLAGS])
+
+dnl ---- Instruction sets. All that the compiler can emit are built; one is chosen at run time. ----
+
+kernel_sets=baseline
+dnl STARMG_KERNEL_SET(NAME, name, flags, the macro that the flags define)
+AC_DEFUN([STARMG_KERNEL_SET], [
+    AC_MSG_CHECKING([whether $CC can build $2 kernels])
+    saved_CFLAGS=$CFLAGS
+    CFLAGS="$CFLAGS $3"
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([[#if !defined(__x86_64__) || !defined($4)
+                                      #error not available
+                                      #endif]], [[return __builtin_cpu_supports("fma");]])],
+                   [have_$2=yes kernel_sets="$kernel_sets $2"
+                    AC_DEFINE([HAVE_KERNELS_$1], [1], [Define if the $2 kernels are built.])],
+                   [have_$2=no])
+    CFLAGS=$saved_CFLAGS
+    AC_MSG_RESULT([$have_$2])
+    AC_SUBST([$1_CFLAGS], ["$3"])
+    AM_CONDITIONAL([HAVE_KERNELS_$1], [test $have_$2 = yes])
+])
+STARMG_KERNEL_SET([AVX2], [avx2], [-mavx2 -mfma], [__AVX2__])
+STARMG_KERNEL_SET([AVX512], [avx512], [-mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma],
+                  [__AVX512BW__])
+
+AC_CONFIG_FILES([Makefile starmg.pc])
+AC_OUTPUT
+
+AC_MSG_NOTICE([kernels: $kernel_sets])
+AS_IF([test $have_cunit = no],
+      [AC_MSG_NOTICE([make check needs CUnit. On Debian: apt-get install libcunit1-dev])])
+AS_IF([test $have_hypre = no],
+      [AC_MSG_NOTICE([make bench needs hypre. On Debian: apt-get install libhypre-dev])])

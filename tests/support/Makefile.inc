@@ -1,0 +1,28 @@
+# What a program links unless it has an _LDADD of its own.
+LDADD = tests/support/libharness.la libio.la libcore.la
+
+default_data = $(abs_srcdir)/../shared/data
+
+tests_support_libharness_la_SOURCES = tests/support/harness.c tests/support/harness.h
+tests_support_libharness_la_CPPFLAGS = $(AM_CPPFLAGS) -DDEFAULT_DATA_FOLDER='"$(default_data)"'
+tests_support_libharness_la_LIBADD = $(CUNIT_LIBS) -lm
+
+if HAVE_CUNIT
+check_LTLIBRARIES = tests/support/libharness.la
+check_PROGRAMS += $(unit_tests) $(mpi_tests)
+TESTS += $(unit_tests) $(mpi_tests) $(shell_tests)
+else
+check-local:
+	@echo "make check needs CUnit. On Debian: apt-get install libcunit1-dev," \
+	    "then run configure again." >&2; exit 1
+endif
+
+# Shared by the tests and the benchmarks.
+run_environment = \
+	export STARMG_DATA="$${STARMG_DATA:-$(default_data)}" MPIRUN='$(MPIRUN)';
+
+AM_TESTS_ENVIRONMENT = $(run_environment) \
+	export STARMG_SOURCE='$(abs_srcdir)' STARMG_BUILD='$(abs_builddir)' MPI_TESTS='$(mpi_tests)';
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(srcdir)/build-aux/tap-driver.sh
+LOG_COMPILER = bash $(srcdir)/tests/support/run-test.sh
+EXTRA_DIST += tests/support/run-test.sh
