@@ -1,0 +1,106 @@
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+#include <stdlib.h>
+
+#include "peer.h"
+#include "support.h"
+
+static HYPRE_IJMatrix make_matrix(const csr *source, int first, int end)
+{
+    /* With exact row sizes hypre builds its matrix in place, without a staging copy. */
+    HYPRE_Int *own_sizes = allocate(end - first, sizeof *own_sizes);
+    HYPRE_Int *other_sizes = allocate(end - first, sizeof *other_sizes);
+    const int64_t *start = source->row_start;
+    HYPRE_BigInt *columns = allocate(start[end] - start[first], sizeof *columns);
+    for (int row = first; row < end; row++) {
+        for (int64_t entry = start[row]; entry < start[row + 1]; entry++) {
+            HYPRE_BigInt column = (HYPRE_BigInt)source->columns[entry];
+            columns[entry - start[first]] = column;
+            (column >= first && column < end ? own_sizes : other_sizes)[row - first]++;
+        }
+    }
+    HYPRE_IJMatrix matrix;
+    HYPRE_IJMatrixCreate(MPI_COMM_WORLD, first, end - 1, first, end - 1, &matrix);
+    HYPRE_IJMatrixSetObjectType(matrix, HYPRE_PARCSR);
+    HYPRE_IJMatrixSetDiagOffdSizes(matrix, own_sizes, other_sizes);
+    HYPRE_IJMatrixInitialize(matrix);
+    for (HYPRE_BigInt row = first; row < end; row++) {
+        HYPRE_Int size = (HYPRE_Int)(start[row + 1] - start[row]);
+        HYPRE_IJMatrixSetValues(matrix, 1, &size, &row, columns + (start[row] - start[first]),
+                                source->values + start[row]);
+    }
+    HYPRE_IJMatrixAssemble(matrix);
+    free(columns);
+    free(other_sizes);
+    free(own_sizes);
+    return matrix;
+}
+
+static HYPRE_ParVector contents(HYPRE_IJVector vector)
+{
+    void *object;
+    HYPRE_IJVectorGetObject(vector, &object);
+    return object;
+}
+
+/* Zero if `values` is NULL. */
+static HYPRE_IJVector make_vector(const double *values, int first, int end)
+{
+    HYPRE_IJVector vector;
+    HYPRE_IJVectorCreate(MPI_COMM_WORLD, first, end - 1, &vector);
+    HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
+    HYPRE_IJVectorInitialize(vector);
+    HYPRE_ParVectorSetConstantValues(contents(vector), 0);
+    if (values)
+        HYPRE_IJVectorSetValues(vector, end - first, NULL, values + first);
+    HYPRE_IJVectorAssemble(vector);
+    return vector;
+}
+
+static void time_cg(HYPRE_ParCSRMatrix matrix, HYPRE_ParVector b, HYPRE_ParVector x,
+                    const peer_settings *settings, measurement *run)
+{
+    HYPRE_Solver cg, amg;
+    HYPRE_BoomerAMGCreate(&amg);
+    HYPRE_BoomerAMGSetMaxIter(amg, 1);
+    HYPRE_BoomerAMGSetTol(amg, 0);
+    HYPRE_BoomerAMGSetAggNumLevels(amg, (HYPRE_Int)settings->aggressive);
+    HYPRE_BoomerAMGSetStrongThreshold(amg, settings->strength);
+    HYPRE_BoomerAMGSetKeepTranspose(amg, (HYPRE_Int)settings->transpose);
+    HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &cg);
+    HYPRE_ParCSRPCGSetTol(cg, TOLERANCE);
+    HYPRE_ParCSRPCGSetTwoNorm(cg, 1);
+    HYPRE_ParCSRPCGSetMaxIter(cg, PEER_MAX_ITERATIONS);
+    HYPRE_ParCSRPCGSetPrecond(cg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
+
+    measure_start(run);
+    HYPRE_ParCSRPCGSetup(cg, matrix, b, x);
+    measure_setup_done(run);
+    HYPRE_ParCSRPCGSolve(cg, matrix, b, x);
+    HYPRE_Int iterations;
+    HYPRE_ParCSRPCGGetNumIterations(cg, &iterations);
+    measure_solve_done(run, iterations);
+
+    HYPRE_ParCSRPCGDestroy(cg);
+    HYPRE_BoomerAMGDestroy(amg);
+}
+
+double *solve_by_boomeramg(problem *system, const peer_settings *settings, measurement *run)
+{
+    int64_t unknowns = system->unknowns;
+    int first = peer_share(unknowns, 0), end = peer_share(unknowns, 1);
+    HYPRE_IJMatrix matrix = make_matrix(&system->matrix, first, end);
+    HYPRE_IJVector b = make_vector(system->rhs, first, end), x = make_vector(NULL, first, end);
+    problem_destroy(system);
+
+    void *assembled;
+    HYPRE_IJMatrixGetObject(matrix, &assembled);
+    time_cg(assembled, contents(b), contents(x), settings, run);
+
+    double *solution = allocate(unknowns, sizeof *solution);
+    HYPRE_IJVectorGetValues(x, end - first, NULL, solution + first);
+    HYPRE_IJVectorDestroy(x);
+    HYPRE_IJVectorDestroy(b);
+    HYPRE_IJMatrixDestroy(matrix);
+    return solution;
+}

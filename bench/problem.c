@@ -1,0 +1,166 @@
+#include "problem.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "support.h"
+
+/* Reads "N", "NxN" or "NxNxN", and returns how many there are. */
+static int parse_sizes(const char *text, int64_t sizes[3])
+{
+    const char *cursor = text;
+    for (int count = 0; count < 3; count++) {
+        char *end;
+        sizes[count] = strtoll(cursor, &end, 10);
+        if (sizes[count] < 1 || sizes[count] > INT_MAX)
+            break;
+        if (*end == '\0')
+            return count + 1;
+        if (*end != 'x')
+            break;
+        cursor = end + 1;
+    }
+    stop(EXIT_FAILURE, "'%s' is not a size", text);
+}
+
+static box poisson_box(const char *size)
+{
+    box grid = {.cells = {1, 1, 1}, .length = {1, 1, 1}, .source = 1};
+    grid.dimensions = parse_sizes(size, grid.cells);
+    if (grid.dimensions < 2)
+        stop(EXIT_FAILURE, "a box has 2 or 3 dimensions, unlike '%s'", size);
+    if ((double)grid.cells[0] * grid.cells[1] * grid.cells[2] > INT_MAX)
+        stop(EXIT_FAILURE, "%s cells are too many for hypre's 32-bit indices", size);
+    return grid;
+}
+
+static box smooth_box(const char *size)
+{
+    box grid = poisson_box(size);
+    int64_t count = box_unknowns(&grid);
+    double *k = allocate(count, sizeof *k);
+    for (int64_t cell = 0; cell < count; cell++) {
+        double product = 1;
+        for (int axis = 0; axis < grid.dimensions; axis++) {
+            int64_t position = cell / box_stride(&grid, axis) % grid.cells[axis];
+            product *= sin(2 * M_PI * (position + 0.5) / grid.cells[axis]);
+        }
+        k[cell] = exp(product);
+    }
+    grid.coefficient[0] = grid.coefficient[1] = grid.coefficient[2] = k;
+    return grid;
+}
+
+static double *read_permeability(const char *name, int64_t count)
+{
+    const char *folder = getenv("STARMG_DATA");
+    char path[PATH_MAX], line[128];
+    snprintf(path, sizeof path, "%s/fields/%s", folder ? folder : "../shared/data", name);
+    gzFile file = gzopen(path, "r");
+    if (!file)
+        stop(EXIT_SKIPPED, "%s is absent: set STARMG_DATA", path);
+    double *values = allocate(count, sizeof *values);
+    for (int64_t i = 0; i < count; i++) {
+        values[i] = gzgets(file, line, sizeof line) ? strtod(line, NULL) : 0;
+        if (!(values[i] > 0))
+            stop(EXIT_FAILURE, "%s, line %lld: expected a positive number", path, i + 1LL);
+    }
+    gzclose(file);
+    return values;
+}
+
+static box spe10_box(void)
+{
+    box grid = {.dimensions = 3,
+                .cells = {60, 220, 85},
+                .length = {1200, 2200, 170},
+                .insulated = {true, true, false, false, true, true},
+                .face_value = {[2] = 1}};
+    int64_t count = box_unknowns(&grid);
+    grid.coefficient[0] = read_permeability("spe10_model2_kx_60x220x85.txt.gz", count);
+    grid.coefficient[1] = grid.coefficient[0];
+    grid.coefficient[2] = read_permeability("spe10_model2_kz_60x220x85.txt.gz", count);
+    return grid;
+}
+
+static problem box_problem(box grid, bool is_grid)
+{
+    problem system = {.is_grid = is_grid, .unknowns = box_unknowns(&grid), .box = grid};
+    system.rhs = allocate(system.unknowns, sizeof *system.rhs);
+    for (int64_t cell = 0; cell < system.unknowns; cell++)
+        system.rhs[cell] = box_stencil(&grid, cell).rhs;
+    if (!is_grid) {
+        system.matrix = box_matrix(&grid);
+        box_destroy(&system.box);
+    }
+    return system;
+}
+
+/* What follows the prefix, or NULL if the text starts otherwise. */
+static const char *after(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
+}
+
+problem problem_create(const char *form, const char *name)
+{
+    bool is_grid = strcmp(form, "grid") == 0;
+    if (!is_grid && strcmp(form, "matrix") != 0)
+        stop(EXIT_FAILURE, "the form is grid or matrix, not '%s'", form);
+
+    int64_t nodes[3];
+    if (after(name, "poisson:"))
+        return box_problem(poisson_box(after(name, "poisson:")), is_grid);
+    if (after(name, "smooth:"))
+        return box_problem(smooth_box(after(name, "smooth:")), is_grid);
+    if (strcmp(name, "spe10") == 0)
+        return box_problem(spe10_box(), is_grid);
+    if (!is_grid && after(name, "mesh:") && parse_sizes(after(name, "mesh:"), nodes) == 1)
+        return mesh_problem(nodes[0]);
+    stop(EXIT_FAILURE, "no %s is called '%s'", form, name);
+}
+
+void problem_destroy(problem *system)
+{
+    box_destroy(&system->box);
+    free(system->matrix.row_start);
+    free(system->matrix.columns);
+    free(system->matrix.values);
+    free(system->rhs);
+    *system = (problem){0};
+}
+
+static double box_product(const box *grid, int64_t cell, const double *x)
+{
+    stencil row = box_stencil(grid, cell);
+    double sum = row.centre * x[cell];
+    for (int face = 0; face < 2 * grid->dimensions; face++)
+        if (row.neighbour[face] != 0)
+            sum += row.neighbour[face] * x[cell + (face % 2 ? 1 : -1) * box_stride(grid, face / 2)];
+    return sum;
+}
+
+static double matrix_product(const csr *matrix, int64_t row, const double *x)
+{
+    double sum = 0;
+    for (int64_t entry = matrix->row_start[row]; entry < matrix->row_start[row + 1]; entry++)
+        sum += matrix->values[entry] * x[matrix->columns[entry]];
+    return sum;
+}
+
+double problem_residual(const problem *system, const double *x)
+{
+    double residual_squares = 0, rhs_squares = 0;
+    for (int64_t row = 0; row < system->unknowns; row++) {
+        double rhs = system->rhs[row];
+        double residual = rhs - (system->is_grid ? box_product(&system->box, row, x)
+                                                 : matrix_product(&system->matrix, row, x));
+        residual_squares += residual * residual;
+        rhs_squares += rhs * rhs;
+    }
+    return sqrt(residual_squares / rhs_squares);
+}
