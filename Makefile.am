@@ -38,7 +38,7 @@ check_PROGRAMS =
 EXTRA_PROGRAMS =
 TESTS =
 CLEANFILES = $(EXTRA_PROGRAMS)
-EXTRA_DIST = LICENSE autogen.sh $(shell_tests)
+EXTRA_DIST = LICENSE autogen.sh .clang-format .clang-tidy doc scripts $(shell_tests)
 
 include_HEADERS = include/starmg.h
 pkgconfigdir = $(libdir)/pkgconfig
@@ -84,6 +84,14 @@ libavx512_64_la_SOURCES = $(kernel_sources)
 libavx512_64_la_CFLAGS = $(avx512_flags) -DKERNEL_BITS=64
 endif
 
+# ---- For scripts/lint. Kernels are analysed in one of their six forms. ----
+
+.PHONY: tidy
+tidy:
+	@echo $(TIDY_FILES) | xargs -r -n 1 -P $(TIDY_JOBS) sh -c 'clang-tidy --quiet "$$0" -- \
+	    $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS) $(baseline_flags) \
+	    -DKERNEL_BITS=32 -DDEFAULT_DATA_FOLDER=\"\"'
+
 # ---- Folders ----
 
 include src/runtime/Makefile.inc
@@ -111,4 +119,5 @@ include tests/mg/grid/Makefile.inc
 include tests/mg/sparse/Makefile.inc
 include tests/io/Makefile.inc
 include tests/cli/Makefile.inc
+include tests/project/Makefile.inc
 include tests/support/Makefile.inc

@@ -1,0 +1,4 @@
+shell_tests += tests/project/check_includes.sh
+
+unit_tests += tests/project/test_bench_problems
+tests_project_test_bench_problems_LDADD = bench/libbench.la tests/support/libharness.la
