@@ -1,0 +1,47 @@
+/* Matrices, vectors and fields in files. A format is told by content when reading, gzipped or not,
+ * and by the name's ending when writing.
+ *
+ * Every call but the two marked is collective: all ranks open the same file, keep or write only
+ * their own part, and return the same status, with io_message() to go with it. A failed read leaves
+ * nothing to free. */
+#ifndef STARMG_IO_IO_H
+#define STARMG_IO_IO_H
+
+#include "io/box.h"
+#include "io/error.h"
+
+/* One rank's rows as starmg_matrix_create takes them: in the file's order, repeats included. */
+struct io_matrix {
+    struct io_box rows;
+    int64_t *row_start, *columns;
+    double *values;
+    struct io_vectors rhs, guess; /* what follows the matrix in a PETSc file, or no columns */
+};
+
+/* Matrix Market, PETSc binary or hypre IJ, with the rows shared evenly. */
+starmg_status io_read_matrix(MPI_Comm comm, const char *path, struct io_matrix *matrix);
+
+/* Not collective. */
+void io_matrix_free(struct io_matrix *matrix);
+
+/* One or more columns from .npy, Matrix Market, PETSc binary, hypre IJ or text. "FILE:KEYWORD"
+ * picks one keyword of an Eclipse file. */
+starmg_status io_read_vectors(MPI_Comm comm, const char *path, const struct io_box *box,
+                              struct io_vectors *vectors);
+
+/* The same for exactly one column. */
+starmg_status io_read_field(MPI_Comm comm, const char *path, const struct io_box *box,
+                            double **values);
+
+/* Whether io_write knows the path's format and may write there. Leaves no file. */
+starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions);
+
+/* The ranks' boxes must cover the cells once. The file appears whole or not at all. For VTK,
+ * `faces` gives the cells + 1 coordinates along each axis; NULL stands for unit cells. */
+starmg_status io_write(MPI_Comm comm, const char *path, const struct io_box *box,
+                       const struct io_vectors *vectors, double *const faces[]);
+
+/* Removes what a running io_write has written so far. For signal handlers; not collective. */
+void io_abandon_output(void);
+
+#endif
