@@ -1,0 +1,22 @@
+core_sources += \
+	src/data/exact_sum.c \
+	src/data/exact_sum.h \
+	src/data/exchange.c \
+	src/data/exchange.h \
+	src/data/exchange_plan.c \
+	src/data/exchange_plan.h \
+	src/data/halo.c \
+	src/data/halo.h \
+	src/data/layout.c \
+	src/data/layout.h \
+	src/data/mail.c \
+	src/data/mail.h \
+	src/data/port.c \
+	src/data/port.h \
+	src/data/precision.h \
+	src/data/scalars.c \
+	src/data/scalars.h \
+	src/data/selection.c \
+	src/data/selection.h \
+	src/data/vector.c \
+	src/data/vector.h

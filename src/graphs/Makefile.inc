@@ -1,0 +1,4 @@
+core_sources += \
+	src/graphs/level.c \
+	src/graphs/level.h \
+	src/graphs/system.h

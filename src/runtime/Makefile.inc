@@ -1,0 +1,23 @@
+core_sources += \
+	src/runtime/cores.c \
+	src/runtime/cores.h \
+	src/runtime/error.c \
+	src/runtime/error.h \
+	src/runtime/launch.c \
+	src/runtime/launch.h \
+	src/runtime/memory.c \
+	src/runtime/memory.h \
+	src/runtime/message.c \
+	src/runtime/message.h \
+	src/runtime/pages.c \
+	src/runtime/pages.h \
+	src/runtime/phase.c \
+	src/runtime/phase.h \
+	src/runtime/runtime.c \
+	src/runtime/runtime.h \
+	src/runtime/scratch.c \
+	src/runtime/scratch.h \
+	src/runtime/task.c \
+	src/runtime/task.h \
+	src/runtime/team.c \
+	src/runtime/team.h

@@ -4,7 +4,7 @@
  * on its own just returns to the head of the section, which calls team_agree with that status. This
  * call meets the others at their next collective, whichever it is, and they return the same
  * failure. So plain TRY is safe anywhere, given two rules:
- *  - Work done by a smaller team alone ends with team_agree on that team, then on its parent.
+ *  - Work done by a smaller team alone goes through team_delegate.
  *  - Between the last thing that can fail and the submission of messages comes a collective.
  *
  * Collectives first wait for this rank's tasks and messages, so that MPI is never called from two
@@ -43,6 +43,11 @@ static inline bool team_has_me(const struct team *team)
 
 /* The status and message of the first member that failed, on all. */
 starmg_status team_agree(struct team *team, starmg_status status);
+
+/* Runs `work` on the members of `team`, a part of `parent`, with an agreement on `parent` before
+ * and after, so that no rank waits in one team for a rank that waits in the other. */
+starmg_status team_delegate(struct team *parent, struct team *team,
+                            starmg_status (*work)(void *context), void *context);
 
 /* In place. A sum of doubles depends on the number of ranks: use data/scalars.h for those. */
 starmg_status team_max(struct team *team, double *values, int count);

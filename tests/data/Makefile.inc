@@ -1,0 +1,2 @@
+mpi_tests += tests/data/exchange tests/data/scalars
+EXTRA_DIST += tests/support/inside.h

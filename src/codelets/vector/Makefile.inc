@@ -1,0 +1,9 @@
+core_sources += \
+	src/codelets/dispatch.c \
+	src/codelets/dispatch.h \
+	src/codelets/kernel.h \
+	src/codelets/vector/kernels.h \
+	src/codelets/vector/operations.c \
+	src/codelets/vector/operations.h
+kernel_sources += \
+	src/codelets/vector/kernels.c

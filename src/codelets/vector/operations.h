@@ -21,7 +21,7 @@ void vector_combine(struct vector *y, struct factor a, const struct vector *x, s
 /* y = a w x entry by entry; `weights` may be NULL. */
 void vector_weigh(struct vector *y, double a, const struct vector *weights, const struct vector *x);
 
-/* Partial i is (scale x).others[i], where a NULL vector is all ones. */
+/* Partial i is (scale x).others[i], where a NULL vector is all ones and x itself is scaled too. */
 void vector_dots(const struct vector *x, double scale, int count,
                  const struct vector *const others[], struct scalars *sums);
 

@@ -1,0 +1,234 @@
+#include "codelets/vector/operations.h"
+#include "codelets/dispatch.h"
+#include "codelets/vector/kernels.h"
+#include "runtime/memory.h"
+#include "runtime/phase.h"
+#include <math.h>
+
+DEFINE_KERNEL_DISPATCH(vector_kernels)
+
+static enum precision precision_of(const struct vector *vector)
+{
+    return vector ? vector->precision : PRECISION_DOUBLE;
+}
+
+struct combination {
+    int64_t length;
+    enum precision y_precision, x_precision;
+    struct factor a, b;
+};
+
+static void run_combine(void *const data[], const void *arguments)
+{
+    enum { Y, X, WEIGHTS, A, B, SUMS };
+    const struct combination *c = arguments;
+    const double sum = vector_kernels_for(c->y_precision)
+                           ->combine(c->length, data[Y], factor_value(c->a, data[A]), data[WEIGHTS],
+                                     (struct operand){data[X], c->x_precision},
+                                     factor_value(c->b, data[B]), data[SUMS] != NULL);
+    if (data[SUMS])
+        *(double *)data[SUMS] = sum;
+}
+
+static struct codelet combine_codelet = {.name = "combine", .run = run_combine};
+
+static void submit_combine(struct vector *y, struct factor a, const struct vector *weights,
+                           const struct vector *x, struct factor b, struct scalars *sums)
+{
+    vector_touch(y);
+    for (int local = 0; local < y->layout->count; local++) {
+        struct task task = {.codelet = &combine_codelet};
+        const struct combination c = {y->layout->length[local], y->precision, precision_of(x), a,
+                                      b};
+        (b.value != 0 ? task_update : task_write)(&task, y, local);
+        task_read(&task, x, local);
+        task_read(&task, weights, local);
+        task_factor(&task, a);
+        task_factor(&task, b);
+        task_sum(&task, sums, local);
+        task_submit(&task, &c, sizeof c);
+    }
+}
+
+void vector_combine(struct vector *y, struct factor a, const struct vector *x, struct factor b,
+                    struct scalars *sums)
+{
+    submit_combine(y, a, NULL, x, b, sums);
+}
+
+void vector_weigh(struct vector *y, double a, const struct vector *weights, const struct vector *x)
+{
+    submit_combine(y, factor_of(a), weights, x, factor_of(0), NULL);
+}
+
+void vector_fill(struct vector *y, double value)
+{
+    vector_weigh(y, value, NULL, NULL);
+}
+
+void vector_copy(struct vector *y, const struct vector *x)
+{
+    vector_weigh(y, 1, NULL, x);
+}
+
+struct draw {
+    int64_t length, first_name;
+    enum precision precision;
+    uint64_t seed;
+};
+
+/* The finaliser of the SplitMix64 generator. */
+static uint64_t scramble(uint64_t bits)
+{
+    bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return bits ^ (bits >> 31);
+}
+
+static void run_random(void *const data[], const void *arguments)
+{
+    const struct draw *draw = arguments;
+    const uint64_t stream = scramble(draw->seed + 1);
+    for (int64_t i = 0; i < draw->length; i++) {
+        const uint64_t bits = scramble(stream + (uint64_t)(draw->first_name + i));
+        const float value = (float)(bits >> 40) * 0x1p-23F - 1;
+        if (draw->precision == PRECISION_SINGLE)
+            ((float *)data[0])[i] = value;
+        else
+            ((double *)data[0])[i] = value;
+    }
+}
+
+static struct codelet random_codelet = {.name = "random", .run = run_random};
+
+void vector_random(struct vector *y, uint64_t seed)
+{
+    vector_touch(y);
+    for (int local = 0; local < y->layout->count; local++) {
+        struct task task = {.codelet = &random_codelet};
+        const struct draw draw = {y->layout->length[local],
+                                  unknown_name(y->layout->first_tile + local, 0), y->precision,
+                                  seed};
+        task_write(&task, y, local);
+        task_submit(&task, &draw, sizeof draw);
+    }
+}
+
+/* One vector against several. */
+enum { MANY_VECTOR, MANY_SUMS, MANY_VALUES, MANY_OTHERS };
+
+struct many {
+    int64_t length;
+    double scale;
+    int count, slot;
+    enum precision precision, other_precision[SCALAR_MAX_SUMS];
+};
+
+static void list_operands(const struct many *many, void *const data[], struct operand *operands)
+{
+    for (int i = 0; i < many->count; i++)
+        operands[i] = (struct operand){data[MANY_OTHERS + i], many->other_precision[i]};
+}
+
+static void run_dots(void *const data[], const void *arguments)
+{
+    const struct many *many = arguments;
+    struct operand others[SCALAR_MAX_SUMS];
+    list_operands(many, data, others);
+    vector_kernels_for(many->precision)
+        ->dots(many->length, data[MANY_VECTOR], many->scale, many->count, others, data[MANY_SUMS]);
+}
+
+static void run_add_many(void *const data[], const void *arguments)
+{
+    const struct many *many = arguments;
+    struct operand others[SCALAR_MAX_SUMS];
+    double factors[SCALAR_MAX_SUMS];
+    list_operands(many, data, others);
+    for (int i = 0; i < many->count; i++)
+        factors[i] = many->scale * ((const double *)data[MANY_VALUES])[many->slot + i];
+    const double sum =
+        vector_kernels_for(many->precision)
+            ->add_many(many->length, data[MANY_VECTOR], many->count, factors, others);
+    if (data[MANY_SUMS])
+        *(double *)data[MANY_SUMS] = sum;
+}
+
+static struct codelet dots_codelet = {.name = "dots", .run = run_dots};
+static struct codelet add_many_codelet = {.name = "add_many", .run = run_add_many};
+
+static void submit_many(struct task *task, struct many many, const struct vector *vector,
+                        const struct vector *const others[], int local)
+{
+    many.length = vector->layout->length[local];
+    many.precision = vector->precision;
+    for (int i = 0; i < many.count; i++) {
+        many.other_precision[i] = precision_of(others[i]);
+        task_read(task, others[i], local);
+    }
+    task_submit(task, &many, sizeof many);
+}
+
+void vector_dots(const struct vector *x, double scale, int count,
+                 const struct vector *const others[], struct scalars *sums)
+{
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &dots_codelet};
+        task_read(&task, x, local);
+        task_sum(&task, sums, local);
+        task_use(&task, NULL, STARPU_R);
+        submit_many(&task, (struct many){.scale = scale, .count = count}, x, others, local);
+    }
+}
+
+void vector_dot(const struct vector *x, const struct vector *y, struct scalars *sums)
+{
+    vector_dots(x, 1, 1, &y, sums);
+}
+
+void vector_add_many(struct vector *y, double a, int count, const struct vector *const others[],
+                     struct scalars *scalars, int slot, bool sum)
+{
+    vector_touch(y);
+    for (int local = 0; local < y->layout->count; local++) {
+        struct task task = {.codelet = &add_many_codelet};
+        task_update(&task, y, local);
+        task_sum(&task, sum ? scalars : NULL, local);
+        task_use(&task, &scalars->values, STARPU_R);
+        submit_many(&task, (struct many){.scale = a, .count = count, .slot = slot}, y, others,
+                    local);
+    }
+}
+
+struct scan {
+    const struct vector *x;
+    struct extremes *tiles;
+};
+
+static starmg_status scan_tile(void *context, int local)
+{
+    const struct scan *scan = context;
+    const struct vector *x = scan->x;
+    scan->tiles[local].largest = vector_kernels_for(x->precision)
+                                     ->largest(x->layout->length[local], x->tiles[local].data,
+                                               &scan->tiles[local].first_bad);
+    return STARMG_OK;
+}
+
+starmg_status vector_extremes(const struct vector *x, struct extremes *extremes)
+{
+    const struct layout *layout = x->layout;
+    struct scan scan = {.x = x};
+    TRY(ALLOCATE_ZEROED(scan.tiles, layout->count));
+    const starmg_status status = phase_run(layout->team, "scan", layout->count, scan_tile, &scan);
+    *extremes = (struct extremes){0, -1};
+    for (int local = layout->count - 1; local >= 0; local--) {
+        extremes->largest = fmax(extremes->largest, scan.tiles[local].largest);
+        if (scan.tiles[local].first_bad >= 0)
+            extremes->first_bad =
+                unknown_name(layout->first_tile + local, (int32_t)scan.tiles[local].first_bad);
+    }
+    memory_free(scan.tiles);
+    TRY(status);
+    return team_max(layout->team, &extremes->largest, 1);
+}

@@ -1,0 +1,123 @@
+/* The tasks of an exchange. Within a rank, one task for each receiving tile reads straight from its
+ * neighbours; between ranks, entries are packed, sent, and read by that same task. */
+#include "data/exchange_plan.h"
+#include "runtime/message.h"
+
+/* Buffer 0 is the tile, and buffer 1 + i the other end of channel i. */
+struct transfer {
+    enum precision precision;
+    int end; /* the tile's end of the channels */
+    bool add;
+    int count;
+    const struct channel *channels[TASK_MAX_BUFFERS - 1];
+};
+
+static void pack(void *const data[], const void *arguments)
+{
+    const struct transfer *transfer = arguments;
+    for (int i = 0; i < transfer->count; i++) {
+        const struct channel *channel = transfer->channels[i];
+        struct selection packed = selection_run(0, 0);
+        for (int piece = 0; piece < channel->piece_count; piece++) {
+            const struct selection *from = &channel->pieces[transfer->end][piece];
+            packed = selection_run(packed.offset + packed.extent[0], selection_size(from));
+            selection_copy(transfer->precision, data[0], from, data[1 + i], &packed, false);
+        }
+    }
+}
+
+static void gather(void *const data[], const void *arguments)
+{
+    const struct transfer *transfer = arguments;
+    for (int i = 0; i < transfer->count; i++) {
+        const struct channel *channel = transfer->channels[i];
+        const struct selection *local_source = channel->pieces[!transfer->end];
+        struct selection packed = selection_run(0, 0);
+        for (int piece = 0; piece < channel->piece_count; piece++) {
+            const struct selection *to = &channel->pieces[transfer->end][piece];
+            packed = selection_run(packed.offset + packed.extent[0], selection_size(to));
+            selection_copy(transfer->precision, data[1 + i],
+                           local_source ? &local_source[piece] : &packed, data[0], to,
+                           transfer->add);
+        }
+    }
+}
+
+static struct codelet pack_codelet = {.name = "pack", .run = pack, .urgent = true};
+static struct codelet gather_codelet = {.name = "gather", .run = gather, .urgent = true};
+
+static void submit(struct task *task, struct transfer *transfer)
+{
+    if (transfer->count > 0)
+        task_submit(task, transfer,
+                    offsetof(struct transfer, channels) +
+                        (size_t)transfer->count * sizeof(struct channel *));
+    task->count = 1;
+    transfer->count = 0;
+}
+
+static void add_channel(struct task *task, struct transfer *transfer, const struct channel *channel,
+                        const struct buffer *buffer, enum starpu_data_access_mode mode)
+{
+    if (task->count == TASK_MAX_BUFFERS)
+        submit(task, transfer);
+    task_use(task, buffer, mode);
+    transfer->channels[transfer->count++] = channel;
+}
+
+static void send_out(const struct exchange *exchange, int end, const struct vector *from)
+{
+    const struct side *side = &exchange->sides[end];
+    const struct layout *receivers = exchange->sides[!end].layout;
+    for (int local = 0; side->remote_count > 0 && local < side->layout->count; local++) {
+        struct task task = {.codelet = &pack_codelet};
+        struct transfer transfer = {.precision = exchange->precision, .end = end};
+        task_read(&task, from, local);
+        for (int i = side->first[local]; i < side->first[local + 1]; i++)
+            if (!side->channels[i]->pieces[!end])
+                add_channel(&task, &transfer, side->channels[i], &side->channels[i]->message,
+                            STARPU_W);
+        submit(&task, &transfer);
+    }
+    for (int i = 0; i < side->remote_count; i++)
+        message_send(receivers->team, layout_owner(receivers, side->remote[i]->tile[!end]),
+                     &side->remote[i]->message);
+}
+
+static void take_in(const struct exchange *exchange, int end, const struct vector *from,
+                    struct vector *to, bool add)
+{
+    const struct side *side = &exchange->sides[end];
+    const struct layout *senders = exchange->sides[!end].layout;
+    for (int i = 0; i < side->remote_count; i++)
+        message_receive(senders->team, layout_owner(senders, side->remote[i]->tile[!end]),
+                        &side->remote[i]->message);
+    vector_touch(to);
+    for (int local = 0; local < side->layout->count; local++) {
+        struct task task = {.codelet = &gather_codelet};
+        struct transfer transfer = {.precision = exchange->precision, .end = end, .add = add};
+        task_update(&task, to, local);
+        for (int i = side->first[local]; i < side->first[local + 1]; i++) {
+            const struct channel *channel = side->channels[i];
+            add_channel(&task, &transfer, channel,
+                        channel->pieces[!end]
+                            ? &from->tiles[channel->tile[!end] - senders->first_tile]
+                            : &channel->message,
+                        STARPU_R);
+        }
+        submit(&task, &transfer);
+    }
+}
+
+void exchange_forward(struct exchange *exchange, const struct vector *source, struct vector *target)
+{
+    send_out(exchange, SOURCE, source);
+    take_in(exchange, TARGET, source, target, false);
+}
+
+void exchange_backward(struct exchange *exchange, const struct vector *target,
+                       struct vector *source, bool add)
+{
+    send_out(exchange, TARGET, target);
+    take_in(exchange, SOURCE, target, source, add);
+}

@@ -1,0 +1,34 @@
+/* The inside of an exchange, shared by its construction and its tasks. */
+#ifndef STARMG_DATA_EXCHANGE_PLAN_H
+#define STARMG_DATA_EXCHANGE_PLAN_H
+
+#include "data/exchange.h"
+
+enum { SOURCE, TARGET };
+
+/* Everything that passes between one source tile and one target tile. */
+struct channel {
+    int tile[2];
+    int piece_count;
+    struct selection *pieces[2]; /* an end on another rank has none */
+    struct buffer message;       /* only if the ends are on different ranks */
+};
+
+/* The channels that end on this rank's tiles of one layout. */
+struct side {
+    const struct layout *layout;
+    struct channel **channels; /* by local tile, and then by the other end's tile */
+    int *first;                /* of each local tile, and last their number */
+    /* Those to other ranks, in an order that both ranks know: by source tile, then target tile. */
+    struct channel **remote;
+    int remote_count;
+};
+
+struct exchange {
+    enum precision precision;
+    struct channel *channels;
+    int channel_count;
+    struct side sides[2];
+};
+
+#endif

@@ -1,0 +1,161 @@
+/* Reductions by recursive doubling, as tasks and messages. Members beyond the largest power of two
+ * hand their sums to a partner first, and get the result from it last. */
+#include "data/scalars.h"
+#include "data/exact_sum.h"
+#include "runtime/memory.h"
+#include "runtime/message.h"
+#include <string.h>
+
+struct reduction {
+    struct buffer total, incoming; /* SCALAR_MAX_SUMS exact sums each */
+};
+
+/* Buffers: the total, the values or NULL, a total to add or NULL, and then partials. */
+struct addition {
+    int count, partial_count;
+    bool from_zero;
+    int slot;
+    void (*derive)(double *values);
+};
+
+enum { FIXED_BUFFERS = 3 };
+
+static void add(void *const data[], const void *arguments)
+{
+    const struct addition *addition = arguments;
+    struct exact_sum *total = data[0];
+    double *values = data[1];
+    const struct exact_sum *incoming = data[2];
+    if (addition->from_zero)
+        memset(total, 0, (size_t)addition->count * sizeof *total);
+    for (int i = 0; i < addition->count; i++) {
+        if (incoming)
+            exact_sum_merge(&total[i], &incoming[i]);
+        for (int tile = 0; tile < addition->partial_count; tile++)
+            exact_sum_add(&total[i], ((const double *)data[FIXED_BUFFERS + tile])[i]);
+        if (values)
+            values[addition->slot + i] = exact_sum_value(&total[i]);
+    }
+    if (values && addition->derive)
+        addition->derive(values);
+}
+
+static struct codelet add_codelet = {.name = "reduce", .run = add, .urgent = true};
+
+static starmg_status create_zeroed(struct buffer *buffer, size_t count, size_t size)
+{
+    TRY(buffer_create(buffer, count, size));
+    memset(buffer->data, 0, buffer->bytes);
+    return STARMG_OK;
+}
+
+starmg_status scalars_create(const struct layout *layout, struct scalars **scalars)
+{
+    TRY(ALLOCATE_ZEROED(*scalars, 1));
+    struct scalars *created = *scalars;
+    created->layout = layout;
+    TRY(create_zeroed(&created->values, SCALAR_SLOTS, sizeof(double)));
+    TRY(ALLOCATE_ZEROED(created->partial, layout->count));
+    for (int local = 0; local < layout->count; local++)
+        TRY(create_zeroed(&created->partial[local], SCALAR_MAX_SUMS, sizeof(double)));
+    TRY(ALLOCATE_ZEROED(created->reduction, 1));
+    TRY(create_zeroed(&created->reduction->total, SCALAR_MAX_SUMS, sizeof(struct exact_sum)));
+    return create_zeroed(&created->reduction->incoming, SCALAR_MAX_SUMS, sizeof(struct exact_sum));
+}
+
+void scalars_destroy(struct scalars *scalars)
+{
+    if (!scalars)
+        return;
+    buffer_destroy(&scalars->values);
+    for (int local = 0; scalars->partial && local < scalars->layout->count; local++)
+        buffer_destroy(&scalars->partial[local]);
+    if (scalars->reduction) {
+        buffer_destroy(&scalars->reduction->total);
+        buffer_destroy(&scalars->reduction->incoming);
+    }
+    memory_free(scalars->reduction);
+    memory_free(scalars->partial);
+    memory_free(scalars);
+}
+
+void task_sum(struct task *task, struct scalars *scalars, int local)
+{
+    task_use(task, scalars ? &scalars->partial[local] : NULL, STARPU_W);
+}
+
+void task_factor(struct task *task, struct factor factor)
+{
+    task_use(task, factor.scalars ? &factor.scalars->values : NULL, STARPU_R);
+}
+
+static void start_addition(struct task *task, struct scalars *scalars, bool incoming, bool last)
+{
+    *task = (struct task){.codelet = &add_codelet};
+    task_use(task, &scalars->reduction->total, STARPU_RW);
+    task_use(task, last ? &scalars->values : NULL, STARPU_RW);
+    task_use(task, incoming ? &scalars->reduction->incoming : NULL, STARPU_R);
+}
+
+static void add_partials(struct scalars *scalars, struct addition addition, bool last)
+{
+    const int tiles = scalars->layout->count;
+    const int most = TASK_MAX_BUFFERS - FIXED_BUFFERS;
+    int done = 0;
+    do {
+        struct task task;
+        addition.from_zero = done == 0;
+        addition.partial_count = tiles - done < most ? tiles - done : most;
+        start_addition(&task, scalars, false, last && done + addition.partial_count == tiles);
+        for (int i = 0; i < addition.partial_count; i++)
+            task_use(&task, &scalars->partial[done++], STARPU_R);
+        task_submit(&task, &addition, sizeof addition);
+    } while (done < tiles);
+}
+
+static void add_from(struct scalars *scalars, int member, struct addition addition, bool last)
+{
+    const struct team *team = scalars->layout->team;
+    struct task task;
+    message_receive(team, member * team->stride, &scalars->reduction->incoming);
+    start_addition(&task, scalars, true, last);
+    task_submit(&task, &addition, sizeof addition);
+}
+
+static void send_to(struct scalars *scalars, int member)
+{
+    const struct team *team = scalars->layout->team;
+    message_send(team, member * team->stride, &scalars->reduction->total);
+}
+
+void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)(double *values))
+{
+    const struct team *team = scalars->layout->team;
+    const int me = team->member;
+    struct addition addition = {.count = count, .slot = slot, .derive = derive};
+    add_partials(scalars, addition, team->size == 1);
+
+    int power = 1;
+    while (2 * power <= team->size)
+        power *= 2;
+    if (me >= power) {
+        send_to(scalars, me - power);
+        addition.from_zero = true;
+        add_from(scalars, me - power, addition, true);
+        return;
+    }
+    if (me + power < team->size)
+        add_from(scalars, me + power, addition, false);
+    for (int distance = 1; distance < power; distance *= 2) {
+        send_to(scalars, me ^ distance);
+        add_from(scalars, me ^ distance, addition, 2 * distance == power);
+    }
+    if (me + power < team->size)
+        send_to(scalars, me + power);
+}
+
+double *scalars_wait(struct scalars *scalars)
+{
+    tasks_wait();
+    return scalars->values.data;
+}

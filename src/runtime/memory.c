@@ -1,0 +1,166 @@
+#include "runtime/memory.h"
+#include "runtime/pages.h"
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#ifdef __SANITIZE_ADDRESS__
+#define LARGE_BLOCK SIZE_MAX /* the sanitizer guards only what malloc gives */
+#else
+#define LARGE_BLOCK ((size_t)HUGE_PAGE * 3 / 8)
+#endif
+
+/* In the cache line before each block. */
+struct header {
+    char *base;
+    size_t mapped; /* 0 if from malloc */
+    size_t bytes;
+};
+
+static atomic_size_t in_use, peak;
+static atomic_long countdown = -1;
+
+static struct header *header_of(void *block)
+{
+    return (struct header *)((char *)block - CACHE_LINE);
+}
+
+static size_t round_up(size_t bytes, size_t unit)
+{
+    return (bytes + unit - 1) / unit * unit;
+}
+
+static double machine_bytes(void)
+{
+    return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+}
+
+/* The kernel would promise more than the machine has, and later kill the process. */
+static bool is_granted(double bytes)
+{
+    if (countdown >= 0 && countdown-- == 0)
+        return false;
+    return bytes < HUGE_PAGE || bytes + (double)in_use < machine_bytes();
+}
+
+static void *place_large(size_t bytes, bool zeroed)
+{
+    /* Arrays that are walked together must not all start in the same cache set. */
+    static atomic_uint blocks;
+    const size_t offset = CACHE_LINE * (1 + (size_t)(blocks++ % 29) * 37);
+    const size_t mapped = round_up(offset + bytes, HUGE_PAGE);
+    size_t dirty = 0;
+    char *base = pages_take(mapped, &dirty);
+    if (!base)
+        return NULL;
+    if (zeroed && dirty > offset)
+        memset(base + offset, 0, dirty - offset < bytes ? dirty - offset : bytes);
+    *header_of(base + offset) = (struct header){base, mapped, bytes};
+    return base + offset;
+}
+
+static void *place_small(size_t bytes, bool zeroed)
+{
+    void *base = NULL;
+    if (posix_memalign(&base, CACHE_LINE, CACHE_LINE + bytes) != 0)
+        return NULL;
+    char *block = (char *)base + CACHE_LINE;
+    if (zeroed)
+        memset(block, 0, bytes);
+    *header_of(block) = (struct header){base, 0, bytes};
+    return block;
+}
+
+static void *allocate(size_t count, size_t size, bool zeroed)
+{
+    const double wanted = (double)count * (double)size;
+    const size_t bytes = count * size;
+    void *block = NULL;
+    if (is_granted(wanted))
+        block = bytes >= LARGE_BLOCK ? place_large(bytes, zeroed) : place_small(bytes, zeroed);
+    if (!block) {
+        error_record("out of memory: %.3g MB more were needed, with %.3g MB in use by starmg and "
+                     "%.3g MB in the machine",
+                     wanted / 1e6, (double)in_use / 1e6, machine_bytes() / 1e6);
+        return NULL;
+    }
+    const size_t now = in_use += bytes;
+    size_t most = peak;
+    while (now > most && !atomic_compare_exchange_weak(&peak, &most, now))
+        continue;
+    return block;
+}
+
+void *memory_allocate(size_t count, size_t size)
+{
+    return allocate(count, size, false);
+}
+
+void *memory_zeroed(size_t count, size_t size)
+{
+    return allocate(count, size, true);
+}
+
+/* Within the pages that the block already has, giving back those it no longer needs. */
+static bool resize_in_place(void *block, size_t bytes)
+{
+    struct header *header = header_of(block);
+    const size_t needed = round_up((size_t)((char *)block - header->base) + bytes, HUGE_PAGE);
+    if (bytes < LARGE_BLOCK || needed > header->mapped)
+        return false;
+    if (needed < header->mapped)
+        pages_give(header->base + needed, header->mapped - needed);
+    in_use += bytes - header->bytes;
+    header->mapped = needed;
+    header->bytes = bytes;
+    return true;
+}
+
+void *memory_resize(void *block, size_t count, size_t size)
+{
+    size_t bytes = 0;
+    if (block && !__builtin_mul_overflow(count, size, &bytes) && bytes < SIZE_MAX / 2 &&
+        resize_in_place(block, bytes))
+        return block;
+    void *resized = memory_allocate(count, size);
+    if (resized && block) {
+        const size_t old = header_of(block)->bytes;
+        memcpy(resized, block, old < bytes ? old : bytes);
+        memory_free(block);
+    }
+    return resized;
+}
+
+void memory_free(void *block)
+{
+    if (!block)
+        return;
+    const struct header header = *header_of(block);
+    in_use -= header.bytes;
+    if (header.mapped > 0)
+        pages_give(header.base, header.mapped);
+    else
+        free(header.base);
+}
+
+void memory_trim(void)
+{
+    pages_release();
+}
+
+size_t memory_in_use(void)
+{
+    return in_use;
+}
+
+size_t memory_take_peak(void)
+{
+    return atomic_exchange(&peak, in_use);
+}
+
+long memory_fail_after(long successes)
+{
+    return atomic_exchange(&countdown, successes);
+}

@@ -1,0 +1,200 @@
+#include "runtime/runtime.h"
+#include "config.h"
+#include "runtime/launch.h"
+#include "runtime/memory.h"
+#include "runtime/scratch.h"
+#include "runtime/task.h"
+#include "runtime/team.h"
+#include <pthread.h>
+#include <starpu_mpi.h>
+#include <stdlib.h>
+#include <time.h>
+
+int openblas_get_num_threads(void);
+void openblas_set_num_threads(int count);
+
+static struct {
+    pthread_mutex_t lock;
+    bool watching, stopped;
+    bool owns_starpu, owns_starpu_mpi;
+    struct core_share share;
+    struct starpu_driver driver;
+    pthread_t driver_thread;
+    int idle_hook;
+    int blas_threads;
+} runtime = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+/* An idle worker spins, maybe on the core of the thread it is waiting for. */
+static unsigned yield_core(void *unused)
+{
+    (void)unused;
+    sched_yield();
+    return 1;
+}
+
+static void become_driver(void)
+{
+    if (pthread_equal(runtime.driver_thread, pthread_self()) && starpu_worker_get_id() >= 0)
+        return;
+    runtime.driver_thread = pthread_self();
+    starpu_driver_init(&runtime.driver);
+}
+
+/* MPI_Finalize calls this first, whoever calls MPI_Finalize. */
+static int stop(MPI_Comm comm, int key, void *value, void *extra)
+{
+    (void)comm, (void)key, (void)value, (void)extra;
+    runtime.stopped = true;
+    if (runtime.owns_starpu) {
+        starpu_resume();
+        become_driver();
+        if (runtime.owns_starpu_mpi)
+            starpu_mpi_shutdown();
+        starpu_idle_hook_deregister(runtime.idle_hook);
+        starpu_driver_deinit(&runtime.driver);
+        starpu_shutdown();
+    }
+    team_destroy_all();
+    scratch_destroy();
+    memory_trim();
+    return MPI_SUCCESS;
+}
+
+/* A rank that gives up alone must not wait in MPI_Finalize for others that wait for it. */
+static void finalize_mpi(int exit_status, void *unused)
+{
+    (void)unused;
+    int finalized = 0;
+    int ranks = 1;
+    MPI_Finalized(&finalized);
+    if (finalized || pthread_mutex_trylock(&runtime.lock) != 0)
+        return;
+    pthread_mutex_unlock(&runtime.lock);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    if (exit_status == 0 || ranks == 1)
+        MPI_Finalize();
+}
+
+static starmg_status start_mpi(void)
+{
+    int initialized = 0;
+    int finalized = 0;
+    MPI_Initialized(&initialized);
+    MPI_Finalized(&finalized);
+    if (finalized)
+        return fail(STARMG_BAD_INPUT, "MPI has been finalised");
+    if (!initialized) {
+        TRY(launch_mpi());
+        on_exit(finalize_mpi, NULL);
+    }
+    if (!runtime.watching) {
+        int key = 0;
+        MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, stop, &key, NULL);
+        MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
+        MPI_Comm_free_keyval(&key);
+        runtime.watching = true;
+    }
+    return STARMG_OK;
+}
+
+static starmg_status start_starpu(const struct core_share *share)
+{
+    runtime.share = *share;
+    TRY(launch_starpu(share, &runtime.driver));
+    runtime.owns_starpu = true;
+    runtime.idle_hook = starpu_idle_hook_register(yield_core, NULL);
+    become_driver();
+    starpu_pause();
+    return STARMG_OK;
+}
+
+static starmg_status start_workers(struct team *team)
+{
+    /* Some ranks may have started earlier, on another communicator. */
+    double missing = !starpu_is_initialized();
+    TRY(team_max(team, &missing, 1));
+    if (missing > 0) {
+        const struct core_share share = cores_share(team->comm);
+        if (!starpu_is_initialized())
+            TRY(start_starpu(&share));
+    }
+    if (team->size > 1 && runtime.owns_starpu && !runtime.owns_starpu_mpi) {
+        TRY(launch_starpu_mpi(&runtime.share, team->comm));
+        runtime.owns_starpu_mpi = true;
+    }
+    return STARMG_OK;
+}
+
+static starmg_status start(MPI_Comm comm, struct team **team)
+{
+    if (comm == MPI_COMM_NULL)
+        return fail(STARMG_BAD_INPUT, "the communicator is MPI_COMM_NULL");
+    TRY(start_mpi());
+    TRY(team_find(comm, team));
+    return team_agree(*team, start_workers(*team));
+}
+
+starmg_status runtime_start(MPI_Comm comm, struct team **team)
+{
+    pthread_mutex_lock(&runtime.lock);
+    const starmg_status status = start(comm, team);
+    pthread_mutex_unlock(&runtime.lock);
+    return status;
+}
+
+bool runtime_is_running(void)
+{
+    return !runtime.stopped && starpu_is_initialized();
+}
+
+starmg_status runtime_enter(void)
+{
+    pthread_mutex_lock(&runtime.lock);
+    if (!runtime_is_running()) {
+        pthread_mutex_unlock(&runtime.lock);
+        return fail(STARMG_BAD_INPUT, "MPI or StarPU has been shut down");
+    }
+    runtime.blas_threads = openblas_get_num_threads();
+    openblas_set_num_threads(1);
+    if (runtime.owns_starpu) {
+        become_driver();
+        starpu_resume();
+    }
+    return STARMG_OK;
+}
+
+void runtime_leave(void)
+{
+    tasks_wait();
+    if (runtime.owns_starpu)
+        starpu_pause();
+    openblas_set_num_threads(runtime.blas_threads);
+    memory_trim();
+    pthread_mutex_unlock(&runtime.lock);
+}
+
+void runtime_work(void)
+{
+    if (runtime.owns_starpu)
+        starpu_driver_run_once(&runtime.driver);
+    else
+        sched_yield();
+}
+
+double runtime_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+starmg_status starmg_start(MPI_Comm comm)
+{
+    struct team *team = NULL;
+    return runtime_start(comm, &team);
+}
+
+const char *starmg_version(void)
+{
+    return PACKAGE_VERSION;
+}

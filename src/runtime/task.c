@@ -1,0 +1,206 @@
+#include "runtime/task.h"
+#include "runtime/memory.h"
+#include "runtime/runtime.h"
+#include <stdalign.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A task's argument block. */
+struct envelope {
+    codelet_function *run;
+    int count;
+    uint64_t present; /* a bit for each buffer that StarPU was given */
+    alignas(max_align_t) char arguments[];
+};
+
+static atomic_long outstanding;
+static atomic_long executed[WORKER_KINDS];
+static _Thread_local bool inline_tasks;
+
+void buffer_register(struct buffer *buffer, void *data, size_t count, size_t size)
+{
+    *buffer = (struct buffer){.data = data, .bytes = count * size};
+    if (count == 0)
+        return;
+    /* StarPU counts elements in 32 bits. */
+    if (count > INT32_MAX) {
+        size *= count;
+        count = 1;
+    }
+    starpu_vector_data_register(&buffer->handle, STARPU_MAIN_RAM, (uintptr_t)data, (uint32_t)count,
+                                size);
+}
+
+void buffer_unregister(struct buffer *buffer)
+{
+    if (buffer->handle && runtime_is_running()) {
+        /* Unregistering blocks, and this thread may be the only worker. */
+        tasks_wait();
+        starpu_data_unregister(buffer->handle);
+    }
+    *buffer = (struct buffer){0};
+}
+
+starmg_status buffer_create(struct buffer *buffer, size_t count, size_t size)
+{
+    void *data = memory_allocate(count, size);
+    if (!data)
+        return STARMG_FAILURE;
+    buffer_register(buffer, data, count, size);
+    return STARMG_OK;
+}
+
+void buffer_destroy(struct buffer *buffer)
+{
+    void *data = buffer->data;
+    buffer_unregister(buffer);
+    memory_free(data);
+}
+
+static void run_on_cpu(void *interfaces[], void *block)
+{
+    const struct envelope *envelope = block;
+    void *data[TASK_MAX_BUFFERS];
+    int given = 0;
+    for (int i = 0; i < envelope->count; i++) {
+        data[i] = NULL;
+        if (envelope->present >> i & 1) {
+            data[i] = (void *)STARPU_VECTOR_GET_PTR(interfaces[given]);
+            given++;
+        }
+    }
+    envelope->run(data, envelope->arguments);
+    executed[WORKER_CPU]++;
+}
+
+/* Microseconds. Memory traffic bounds every codelet, so a model needs no calibration runs. */
+static double traffic_cost(struct starpu_task *task, unsigned implementation)
+{
+    (void)implementation;
+    const double overhead = 10;
+    const double bytes_per_microsecond = 1e4;
+    double bytes = 0;
+    for (unsigned i = 0; i < STARPU_TASK_GET_NBUFFERS(task); i++)
+        bytes += (double)starpu_data_get_size(STARPU_TASK_GET_HANDLE(task, i));
+    return overhead + bytes / bytes_per_microsecond;
+}
+
+static struct starpu_codelet *starpu_form(struct codelet *codelet)
+{
+    if (!codelet->starpu.name) {
+        codelet->model.type = STARPU_COMMON;
+        codelet->model.cost_function = traffic_cost;
+        codelet->starpu.cpu_funcs[0] = run_on_cpu;
+        codelet->starpu.nbuffers = STARPU_VARIABLE_NBUFFERS;
+        codelet->starpu.model = &codelet->model;
+        codelet->starpu.name = codelet->name;
+    }
+    return &codelet->starpu;
+}
+
+void task_use(struct task *task, const struct buffer *buffer, enum starpu_data_access_mode mode)
+{
+    task->buffers[task->count] = buffer && buffer->handle ? buffer : NULL;
+    task->modes[task->count++] = mode;
+}
+
+static void run_here(const struct task *task, const void *arguments)
+{
+    void *data[TASK_MAX_BUFFERS];
+    for (int i = 0; i < task->count; i++)
+        data[i] = task->buffers[i] ? task->buffers[i]->data : NULL;
+    task->codelet->run(data, arguments);
+}
+
+static bool attach_buffers(const struct task *task, struct starpu_task *job, uint64_t *present)
+{
+    starpu_data_handle_t *handles = job->handles;
+    enum starpu_data_access_mode *modes = job->modes;
+    int count = 0;
+    for (int i = 0; i < task->count; i++)
+        count += task->buffers[i] != NULL;
+    if (count > STARPU_NMAXBUFS) {
+        handles = job->dyn_handles = malloc((size_t)count * sizeof(starpu_data_handle_t));
+        modes = job->dyn_modes = malloc((size_t)count * sizeof *modes);
+        if (!handles || !modes)
+            return false;
+    }
+    for (int i = 0; i < task->count; i++)
+        if (task->buffers[i]) {
+            *present |= UINT64_C(1) << i;
+            handles[job->nbuffers] = task->buffers[i]->handle;
+            modes[job->nbuffers++] = task->modes[i];
+        }
+    return true;
+}
+
+static bool hand_to_starpu(const struct task *task, const void *arguments, size_t bytes)
+{
+    struct envelope *envelope = malloc(sizeof *envelope + bytes);
+    if (!envelope)
+        return false;
+    *envelope = (struct envelope){.run = task->codelet->run, .count = task->count};
+    if (bytes > 0)
+        memcpy(envelope->arguments, arguments, bytes);
+
+    struct starpu_task *job = starpu_task_create();
+    job->cl = starpu_form(task->codelet);
+    job->name = task->name;
+    job->cl_arg = envelope;
+    job->cl_arg_size = sizeof *envelope + bytes;
+    job->cl_arg_free = 1;
+    job->priority = task->codelet->urgent ? STARPU_MAX_PRIO : STARPU_DEFAULT_PRIO;
+    job->callback_func = tasks_arrived;
+    tasks_expect();
+    if (attach_buffers(task, job, &envelope->present) && starpu_task_submit(job) == 0)
+        return true;
+    tasks_arrived(NULL);
+    job->destroy = 0;
+    starpu_task_destroy(job);
+    return false;
+}
+
+void task_submit(struct task *task, const void *arguments, size_t bytes)
+{
+    if (inline_tasks) {
+        run_here(task, arguments);
+    } else if (!hand_to_starpu(task, arguments, bytes)) {
+        /* Out of memory, or no worker for it: doing it in turn needs neither. */
+        tasks_wait();
+        run_here(task, arguments);
+    }
+}
+
+void tasks_run_inline(bool on)
+{
+    inline_tasks = on;
+}
+
+bool tasks_are_inline(void)
+{
+    return inline_tasks;
+}
+
+void tasks_wait(void)
+{
+    while (outstanding > 0)
+        runtime_work();
+}
+
+void tasks_expect(void)
+{
+    outstanding++;
+}
+
+void tasks_arrived(void *unused)
+{
+    (void)unused;
+    outstanding--;
+}
+
+void tasks_executed(int64_t counts[WORKER_KINDS])
+{
+    for (int kind = 0; kind < WORKER_KINDS; kind++)
+        counts[kind] = executed[kind];
+}

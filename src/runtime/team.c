@@ -1,0 +1,178 @@
+#include "runtime/team.h"
+#include "runtime/task.h"
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Teams last until MPI ends, as StarPU-MPI keeps listening on every communicator it has seen. They
+ * come from plain calloc, being no part of any solver's memory. */
+static struct team *teams;
+
+static void free_team(struct team *team)
+{
+    if (team) {
+        free(team->sent);
+        free(team->received);
+    }
+    free(team);
+}
+
+static struct team *new_root(MPI_Comm comm)
+{
+    struct team *team = calloc(1, sizeof *team);
+    if (!team)
+        return NULL;
+    *team = (struct team){.root = team, .stride = 1};
+    MPI_Comm_size(comm, &team->size);
+    MPI_Comm_rank(comm, &team->member);
+    team->sent = calloc((size_t)team->size, sizeof *team->sent);
+    team->received = calloc((size_t)team->size, sizeof *team->received);
+    if (team->sent && team->received)
+        return team;
+    free_team(team);
+    return NULL;
+}
+
+starmg_status team_find(MPI_Comm comm, struct team **team)
+{
+    int is_inter = 0;
+    MPI_Comm_test_inter(comm, &is_inter);
+    if (is_inter)
+        return fail(STARMG_BAD_INPUT, "the communicator is an intercommunicator");
+    for (*team = teams; *team; *team = (*team)->next) {
+        int relation = MPI_UNEQUAL;
+        if ((*team)->root == *team)
+            MPI_Comm_compare(comm, (*team)->comm, &relation);
+        if (relation == MPI_IDENT || relation == MPI_CONGRUENT)
+            return STARMG_OK;
+    }
+    struct team *root = new_root(comm);
+    int failed = !root;
+    MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, comm);
+    if (failed || !root) {
+        free_team(root);
+        return fail(STARMG_FAILURE, "out of memory");
+    }
+    MPI_Comm_dup(comm, &root->comm);
+    root->next = teams;
+    *team = teams = root;
+    return STARMG_OK;
+}
+
+/* Only the members take part. */
+static void create_strided_comm(struct team *team)
+{
+    MPI_Group all = MPI_GROUP_NULL;
+    MPI_Group members = MPI_GROUP_NULL;
+    int range[1][3] = {{0, team->root->size - 1, team->stride}};
+    MPI_Comm_group(team->root->comm, &all);
+    MPI_Group_range_incl(all, 1, range, &members);
+    MPI_Comm_create_group(team->root->comm, members, 0, &team->comm);
+    MPI_Group_free(&members);
+    MPI_Group_free(&all);
+}
+
+starmg_status team_subset(struct team *parent, int factor, struct team **team)
+{
+    struct team *root = parent->root;
+    if (factor <= 1 || parent->size == 1) {
+        *team = parent;
+        return STARMG_OK;
+    }
+    const int stride = parent->stride * (factor < parent->size ? factor : parent->size);
+    *team = teams;
+    while (*team && ((*team)->root != root || (*team)->stride != stride))
+        *team = (*team)->next;
+    struct team *created = *team ? NULL : calloc(1, sizeof *created);
+    const starmg_status status =
+        team_agree(parent, *team || created ? STARMG_OK : fail(STARMG_FAILURE, "out of memory"));
+    if (status != STARMG_OK || !created) {
+        free(created);
+        return status;
+    }
+    *created = (struct team){.root = root,
+                             .comm = MPI_COMM_NULL,
+                             .size = (root->size + stride - 1) / stride,
+                             .stride = stride,
+                             .member = root->member % stride == 0 ? root->member / stride : -1,
+                             .next = teams};
+    if (team_has_me(created))
+        create_strided_comm(created);
+    *team = teams = created;
+    return STARMG_OK;
+}
+
+void team_destroy_all(void)
+{
+    while (teams) {
+        struct team *team = teams;
+        teams = team->next;
+        if (team->comm != MPI_COMM_NULL)
+            MPI_Comm_free(&team->comm);
+        free_team(team);
+    }
+}
+
+static bool all_members_know(const struct team *team)
+{
+    const struct team *knowing = error_last()->known_to;
+    return knowing && knowing->root == team->root && team->stride % knowing->stride == 0;
+}
+
+starmg_status team_agree(struct team *team, starmg_status status)
+{
+    tasks_wait();
+    if (!team_has_me(team) || team->size == 1 || (status != STARMG_OK && all_members_know(team)))
+        return status;
+    int first = status == STARMG_OK ? INT_MAX : team->member;
+    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, team->comm);
+    if (first == INT_MAX)
+        return STARMG_OK;
+    int code = (int)status;
+    MPI_Bcast(&code, 1, MPI_INT, first, team->comm);
+    MPI_Bcast(error_last()->message, MESSAGE_CAPACITY, MPI_CHAR, first, team->comm);
+    error_last()->known_to = team;
+    return (starmg_status)code;
+}
+
+starmg_status team_delegate(struct team *parent, struct team *team,
+                            starmg_status (*work)(void *context), void *context)
+{
+    TRY(team_agree(parent, STARMG_OK));
+    return team_agree(parent, team_has_me(team) ? team_agree(team, work(context)) : STARMG_OK);
+}
+
+static starmg_status reduce(struct team *team, void *values, int count, MPI_Datatype type,
+                            MPI_Op operation)
+{
+    TRY(team_agree(team, STARMG_OK));
+    if (team_has_me(team) && team->size > 1)
+        MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, team->comm);
+    return STARMG_OK;
+}
+
+starmg_status team_max(struct team *team, double *values, int count)
+{
+    return reduce(team, values, count, MPI_DOUBLE, MPI_MAX);
+}
+
+starmg_status team_sum(struct team *team, int64_t *values, int count)
+{
+    return reduce(team, values, count, MPI_INT64_T, MPI_SUM);
+}
+
+starmg_status team_gather(struct team *team, const void *mine, size_t bytes, void *all)
+{
+    TRY(team_agree(team, STARMG_OK));
+    if (team_has_me(team))
+        MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, team->comm);
+    return STARMG_OK;
+}
+
+starmg_status team_broadcast(struct team *team, void *data, size_t bytes)
+{
+    TRY(team_agree(team, STARMG_OK));
+    if (team_has_me(team) && team->size > 1)
+        MPI_Bcast(data, (int)bytes, MPI_BYTE, 0, team->comm);
+    return STARMG_OK;
+}
