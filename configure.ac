@@ -57,26 +57,26 @@ AC_CHECK_PROGS([MPIRUN], [mpirun mpiexec], [mpirun])
 PKG_CHECK_MODULES([CUNIT], [cunit], [have_cunit=yes], [have_cunit=no])
 AM_CONDITIONAL([HAVE_CUNIT], [test $have_cunit = yes])
 
-dnl hypre has no pkg-config module.
-AC_ARG_VAR([HYPRE_CFLAGS], [compiler flags for hypre, which only make bench uses])
-AC_ARG_VAR([HYPRE_LIBS], [linker flags for hypre])
-: "${HYPRE_CFLAGS=-I/usr/include/hypre}" "${HYPRE_LIBS=-lHYPRE}"
-AC_MSG_CHECKING([for hypre])
-saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
-CPPFLAGS="$CPPFLAGS $HYPRE_CFLAGS $MPI_CFLAGS" LIBS="$HYPRE_LIBS $MPI_LIBS $LIBS"
-AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <HYPRE_utilities.h>]], [[return HYPRE_Finalize();]])],
-               [have_hypre=yes], [have_hypre=no])
-CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
-AC_MSG_RESULT([$have_hypre])
-AM_CONDITIONAL([HAVE_HYPRE], [test $have_hypre = yes])
-
 dnl Other projects' headers are system headers, so that warnings are about starmg alone.
 dnl STARMG_SYSTEM_INCLUDES(variable, flags)
 AC_DEFUN([STARMG_SYSTEM_INCLUDES],
          [AC_SUBST([$1], [`echo " $2" | sed 's/ -I/ -isystem /g'`])])
 STARMG_SYSTEM_INCLUDES([DEPENDENCY_CPPFLAGS],
     [$STARPU_CFLAGS $MPI_CFLAGS $HWLOC_CFLAGS $OPENBLAS_CFLAGS $ZLIB_CFLAGS $CUNIT_CFLAGS])
+
+dnl hypre has no pkg-config module.
+AC_ARG_VAR([HYPRE_CFLAGS], [compiler flags for hypre, which only make bench uses])
+AC_ARG_VAR([HYPRE_LIBS], [linker flags for hypre])
+: "${HYPRE_CFLAGS=-I/usr/include/hypre}" "${HYPRE_LIBS=-lHYPRE}"
 STARMG_SYSTEM_INCLUDES([HYPRE_CPPFLAGS], [$HYPRE_CFLAGS])
+AC_MSG_CHECKING([for hypre])
+saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+CPPFLAGS="$CPPFLAGS $HYPRE_CPPFLAGS $DEPENDENCY_CPPFLAGS" LIBS="$HYPRE_LIBS $MPI_LIBS $LIBS"
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <HYPRE_utilities.h>]], [[return HYPRE_Finalize();]])],
+               [have_hypre=yes], [have_hypre=no])
+CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
+AC_MSG_RESULT([$have_hypre])
+AM_CONDITIONAL([HAVE_HYPRE], [test $have_hypre = yes])
 
 dnl ---- Instruction sets. All that the compiler can emit are built; one is chosen at run time. ----
 

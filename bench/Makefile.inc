@@ -6,13 +6,13 @@ bench_libbench_la_SOURCES = \
 	bench/mesh.c \
 	bench/problem.c bench/problem.h \
 	bench/support.c bench/support.h
-bench_libbench_la_LIBADD = $(ZLIB_LIBS) $(MPI_LIBS) -lm
+bench_libs = bench/libbench.la libio.la
 
 EXTRA_PROGRAMS += bench/time_starmg bench/time_hypre
-bench_time_starmg_LDADD = bench/libbench.la $(client_libs)
+bench_time_starmg_LDADD = $(bench_libs) $(client_libs)
 bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/pfmg.c bench/peer.h
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
-bench_time_hypre_LDADD = bench/libbench.la $(HYPRE_LIBS)
+bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
 EXTRA_DIST += bench/cases.txt bench/compare.sh
 
 .PHONY: bench bench-programs

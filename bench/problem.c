@@ -5,8 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
+#include <unistd.h>
 
+#include "io/io.h"
 #include "support.h"
 
 /* Reads "N", "NxN" or "NxNxN", and returns how many there are. */
@@ -58,18 +59,14 @@ static box smooth_box(const char *size)
 static double *read_permeability(const char *name, int64_t count)
 {
     const char *folder = getenv("STARMG_DATA");
-    char path[PATH_MAX], line[128];
+    char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/fields/%s", folder ? folder : "../shared/data", name);
-    gzFile file = gzopen(path, "r");
-    if (!file)
+    if (access(path, R_OK) != 0)
         stop(EXIT_SKIPPED, "%s is absent: set STARMG_DATA", path);
-    double *values = allocate(count, sizeof *values);
-    for (int64_t i = 0; i < count; i++) {
-        values[i] = gzgets(file, line, sizeof line) ? strtod(line, NULL) : 0;
-        if (!(values[i] > 0))
-            stop(EXIT_FAILURE, "%s, line %lld: expected a positive number", path, i + 1LL);
-    }
-    gzclose(file);
+    struct io_box all = io_box_of_all(count);
+    double *values;
+    if (io_read_field(MPI_COMM_SELF, path, &all, &values) != STARMG_OK)
+        stop(EXIT_FAILURE, "%s", io_message());
     return values;
 }
 

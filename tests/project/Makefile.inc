@@ -1,4 +1,4 @@
 shell_tests += tests/project/check_includes.sh
 
 unit_tests += tests/project/test_bench_problems
-tests_project_test_bench_problems_LDADD = bench/libbench.la tests/support/libharness.la
+tests_project_test_bench_problems_LDADD = $(bench_libs) tests/support/libharness.la
