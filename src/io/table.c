@@ -297,7 +297,7 @@ starmg_status io_table_vectors(struct io_text *text, const char *keyword, const 
         return check_orientation(&table);
     if (survey->comma_line && !survey->commas_separate)
         return io_refuse("%s, line %" PRId64 ": a comma may be a decimal mark or separate columns; "
-                         "write decimal points, or put blanks or semicolons between columns",
+                         "write the numbers with decimal points, or the columns with semicolons",
                          path, survey->comma_line);
     if (survey->lines != total || survey->ragged_line || survey->is_keyword)
         return refuse_count(&table);

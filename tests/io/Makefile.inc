@@ -1,0 +1,7 @@
+unit_tests += tests/io/number
+mpi_tests += tests/io/matrix tests/io/vectors tests/io/write
+
+io_fixture = tests/io/fixture.c tests/io/fixture.h
+tests_io_matrix_SOURCES = tests/io/matrix.c $(io_fixture)
+tests_io_vectors_SOURCES = tests/io/vectors.c $(io_fixture)
+tests_io_write_SOURCES = tests/io/write.c $(io_fixture)
