@@ -32,8 +32,8 @@ starmg_status io_matrix_begin(MPI_Comm comm, const char *path, int64_t rows, int
     enum { MANY_EMPTY_ROWS = 1000000 };
     if (rows != columns)
         return io_refuse("%s: the matrix is not square: it has %" PRId64 " rows and %" PRId64
-                         " columns",
-                         path, rows, columns);
+                         " column%s",
+                         path, rows, columns, columns == 1 ? "" : "s");
     if (rows < 1)
         return io_refuse("%s: the matrix has no rows", path);
     if (rows - MANY_EMPTY_ROWS > entries)
