@@ -1,0 +1,9 @@
+core_sources += \
+	src/codelets/sparse/codelets.c src/codelets/sparse/codelets.h \
+	src/codelets/sparse/kernels.c src/codelets/sparse/kernels.h \
+	src/codelets/sparse/tile.h
+
+kernel_sources += \
+	src/codelets/sparse/csr_kernels.c \
+	src/codelets/sparse/relaxation_kernels.c \
+	src/codelets/sparse/transfer_kernels.c

@@ -1,0 +1,269 @@
+#include "assembly/sparse/intake.h"
+#include "assembly/sparse/sharing.h"
+#include "runtime/memory.h"
+#include <inttypes.h>
+#include <string.h>
+
+/* total * part / parts, without overflow */
+static int64_t share_of(int64_t total, int part, int parts)
+{
+    return total / parts * part + total % parts * part / parts;
+}
+
+int64_t tiling_first_row(const struct tiling *tiling, int tile)
+{
+    const int64_t *first = tiling->rank_first;
+    if (tiling->per_rank == 0 || tile == tiling->tiles)
+        return share_of(first[tiling->ranks], tile, tiling->tiles);
+    const int rank = tile / tiling->per_rank;
+    return first[rank] +
+           share_of(first[rank + 1] - first[rank], tile % tiling->per_rank, tiling->per_rank);
+}
+
+static int tile_of(const struct tiling *tiling, int64_t row)
+{
+    int low = 0, high = tiling->tiles;
+    while (high - low > 1) {
+        const int middle = low + (high - low) / 2;
+        if (tiling_first_row(tiling, middle) <= row)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* The rows that a rank and a tile have in common are `count` from `first` on. */
+struct overlap {
+    int64_t first, count;
+};
+
+static struct overlap overlap_of(const struct tiling *tiling, int rank, int tile)
+{
+    int64_t first = tiling_first_row(tiling, tile), end = tiling_first_row(tiling, tile + 1);
+    first = first > tiling->rank_first[rank] ? first : tiling->rank_first[rank];
+    end = end < tiling->rank_first[rank + 1] ? end : tiling->rank_first[rank + 1];
+    return (struct overlap){first, end - first};
+}
+
+struct intake {
+    const struct tiling *tiling;
+    struct given_rows given;
+    struct rows *rows;
+};
+
+/* A parcel is a given_rows whose columns and values point at its first entry. For another rank its
+ * arrays follow it. */
+static int64_t entries_of(const struct given_rows *piece)
+{
+    return piece->start[piece->rows] - piece->start[0];
+}
+
+static void point_into_parcel(struct given_rows *piece)
+{
+    piece->start = (const int64_t *)(piece + 1);
+    piece->column = piece->start + piece->rows + 1;
+    piece->value = (const double *)(piece->column + entries_of(piece));
+}
+
+static starmg_status post_piece(struct mail *mail, int tile, struct given_rows piece)
+{
+    const bool stays = layout_is_local(mail->receivers, tile);
+    const size_t starts = (size_t)(piece.rows + 1) * sizeof *piece.start;
+    const size_t columns = (size_t)entries_of(&piece) * sizeof *piece.column;
+    const size_t values = (size_t)entries_of(&piece) * sizeof *piece.value;
+    char *parcel = mail_post(mail, 0, tile, sizeof piece + (stays ? 0 : starts + columns + values));
+    if (!parcel)
+        return STARMG_FAILURE;
+    memcpy(parcel, &piece, sizeof piece);
+    if (!stays) {
+        memcpy(parcel + sizeof piece, piece.start, starts);
+        memcpy(parcel + sizeof piece + starts, piece.column, columns);
+        memcpy(parcel + sizeof piece + starts + columns, piece.value, values);
+    }
+    return STARMG_OK;
+}
+
+static starmg_status check_starts(const struct given_rows *given, int64_t first_row)
+{
+    if (given->start[0] != 0)
+        return fail(STARMG_BAD_INPUT,
+                    "row %" PRId64 " starts at entry %" PRId64
+                    ", but row_start must begin with 0 on each rank",
+                    first_row + 1, given->start[0]);
+    for (int64_t i = 0; i < given->rows; i++)
+        if (given->start[i + 1] < given->start[i])
+            return fail(STARMG_BAD_INPUT,
+                        "row %" PRId64 " ends before it starts: row_start falls from %" PRId64
+                        " to %" PRId64,
+                        first_row + i + 1, given->start[i], given->start[i + 1]);
+    return STARMG_OK;
+}
+
+static starmg_status post_pieces(void *context, int local, struct mail *mail)
+{
+    const struct intake *intake = context;
+    const struct tiling *tiling = intake->tiling;
+    const struct given_rows *given = &intake->given;
+    const int rank = mail->senders->first_tile + local;
+    const int64_t first_row = tiling->rank_first[rank];
+    if (given->rows == 0)
+        return STARMG_OK;
+    TRY(check_starts(given, first_row));
+    const int last = tile_of(tiling, first_row + given->rows - 1);
+    for (int tile = tile_of(tiling, first_row); tile <= last; tile++) {
+        const struct overlap shared = overlap_of(tiling, rank, tile);
+        const int64_t *start = given->start + (shared.first - first_row);
+        if (shared.count > 0)
+            TRY(post_piece(mail, tile,
+                           (struct given_rows){shared.count, start, given->column + *start,
+                                               given->value + *start}));
+    }
+    return STARMG_OK;
+}
+
+struct builder {
+    const struct tiling *tiling;
+    struct rows_tile *tile;
+    int64_t first_row;
+    int32_t done;         /* rows so far */
+    struct names foreign; /* global columns, until the last row is in */
+    bool unsorted;
+};
+
+static starmg_status add_piece(struct builder *builder, const struct given_rows *piece)
+{
+    const struct csr a = builder->tile->csr;
+    const int64_t size = builder->tiling->rank_first[builder->tiling->ranks];
+    const int64_t first_row = builder->first_row, *given = piece->column;
+    int32_t *start = a.start + builder->done, *column = a.column + *start;
+    bool unsorted = false;
+    for (int64_t i = 0, k = 0; i < piece->rows; i++) {
+        int64_t last = -1;
+        for (const int64_t end = piece->start[i + 1] - piece->start[0]; k < end; k++) {
+            const uint64_t place = (uint64_t)given[k] - (uint64_t)first_row;
+            unsorted |= given[k] <= last;
+            last = given[k];
+            if (place < (uint64_t)a.rows) {
+                column[k] = (int32_t)place;
+                continue;
+            }
+            if (last < 0 || last >= size)
+                return fail(STARMG_BAD_INPUT,
+                            "row %" PRId64 " has the column index %" PRId64
+                            ", which is out of range: indices run from 0 to %" PRId64,
+                            first_row + builder->done + i + 1, last, size - 1);
+            TRY(names_find(&builder->foreign, last, &column[k]));
+            column[k] += a.rows;
+        }
+        start[i + 1] = start[0] + (int32_t)k;
+    }
+    if (builder->tile->storage)
+        memcpy(builder->tile->storage + *start, piece->value,
+               (size_t)entries_of(piece) * sizeof *piece->value);
+    builder->done += (int32_t)piece->rows;
+    builder->unsorted |= unsorted;
+    return STARMG_OK;
+}
+
+static starmg_status build_tile(struct builder *builder, int64_t rows, const struct mailbox *inbox,
+                                const double *borrowed)
+{
+    struct rows_tile *tile = builder->tile;
+    int64_t entries = 0;
+    for (int i = 0; i < inbox->count; i++)
+        entries += entries_of(inbox->parcels[i].data);
+    TRY(rows_tile_begin(tile, rows));
+    tile->csr.value = borrowed;
+    TRY(rows_tile_reserve(tile, entries, !borrowed));
+    for (int i = 0; i < inbox->count; i++)
+        TRY(add_piece(builder, inbox->parcels[i].data));
+    for (int32_t n = 0; n < builder->foreign.count; n++) {
+        int64_t *name = &builder->foreign.name[n];
+        const int owner = tile_of(builder->tiling, *name);
+        *name = unknown_name(owner, (int32_t)(*name - tiling_first_row(builder->tiling, owner)));
+    }
+    TRY(rows_tile_finish(tile, &builder->foreign));
+    return builder->unsorted ? rows_tile_merge_repeats(tile) : STARMG_OK;
+}
+
+static starmg_status read_pieces(void *context, int local, struct mailbox *inbox)
+{
+    const struct intake *intake = context;
+    const struct layout *layout = intake->rows->layout;
+    struct rows_tile *tile = &intake->rows->tiles[local];
+    const double *borrowed = NULL;
+    for (int i = 0; i < inbox->count; i++) {
+        struct given_rows *piece = inbox->parcels[i].data;
+        if (inbox->parcels[i].from != layout->team->member)
+            point_into_parcel(piece);
+        else if (inbox->count == 1)
+            borrowed = piece->value;
+    }
+    if (intake->rows->nonzeros > 0 && borrowed && !tile->storage) {
+        tile->csr.value = borrowed;
+        memory_free(tile->scaled);
+        tile->scaled = NULL;
+        return STARMG_OK;
+    }
+    struct builder builder = {.tiling = intake->tiling,
+                              .tile = tile,
+                              .first_row =
+                                  tiling_first_row(intake->tiling, layout->first_tile + local)};
+    const starmg_status status = build_tile(&builder, layout->length[local], inbox, borrowed);
+    names_destroy(&builder.foreign);
+    return status;
+}
+
+static starmg_status deliver(struct intake *intake, struct layout **callers)
+{
+    struct rows *rows = intake->rows;
+    struct team *team = rows->layout->team;
+    TRY(layout_create(team, team->size, callers));
+    TRY(mail_round_run(
+        &(struct mail_round){"intake", *callers, rows->layout, post_pieces, read_pieces, intake}));
+    if (rows->nonzeros > 0)
+        return STARMG_OK;
+    TRY(rows_connect(rows));
+    return rows_count(rows);
+}
+
+/* Nonzeros that are counted mark a pattern that is complete. */
+starmg_status intake_rows(const struct tiling *tiling, struct given_rows given, struct rows *rows)
+{
+    struct layout *callers = NULL;
+    const starmg_status status = deliver(&(struct intake){tiling, given, rows}, &callers);
+    layout_destroy(callers);
+    if (status != STARMG_OK)
+        rows->nonzeros = 0;
+    return status;
+}
+
+starmg_status intake_port(const struct tiling *tiling, const struct layout *layout,
+                          struct port **port)
+{
+    struct link *links = NULL;
+    TRY(ALLOCATE(links, layout->count + tiling->ranks));
+    const int64_t *rank_first = tiling->rank_first;
+    int count = 0, rank = 0;
+    for (int local = 0; local < layout->count; local++) {
+        const int tile = layout->first_tile + local;
+        for (int64_t done = 0; done < layout->length[local];) {
+            const struct overlap shared = overlap_of(tiling, rank, tile);
+            if (shared.count > 0) {
+                links[count++] = (struct link){
+                    .source_tile = rank,
+                    .target_local = local,
+                    .from = selection_run(shared.first - rank_first[rank], shared.count),
+                    .to = selection_run(done, shared.count)};
+                done += shared.count;
+            }
+            rank += done < layout->length[local];
+        }
+    }
+    const int me = layout->team->member;
+    const starmg_status status =
+        port_create(layout, rank_first[me + 1] - rank_first[me], links, count, port);
+    memory_free(links);
+    return status;
+}

@@ -1,0 +1,33 @@
+/* From the caller's CSR rows, wherever they are, to tiles. */
+#ifndef STARMG_ASSEMBLY_SPARSE_INTAKE_H
+#define STARMG_ASSEMBLY_SPARSE_INTAKE_H
+
+#include "assembly/sparse/rows.h"
+#include "data/port.h"
+
+/* Which of the caller's rows each tile holds. Tiles follow each other in the order of the rows. */
+struct tiling {
+    const int64_t *rank_first; /* each rank's first row, and last the number of all rows */
+    int ranks, tiles;
+    int per_rank; /* each rank's rows are split evenly in so many; if 0, all rows are */
+};
+
+/* `tile` may be the number of tiles. */
+int64_t tiling_first_row(const struct tiling *tiling, int tile);
+
+/* This rank's rows, with global columns. */
+struct given_rows {
+    int64_t rows;
+    const int64_t *start, *column;
+    const double *value;
+};
+
+/* Checks the pattern and builds the tiles, which borrow the values where they can. Called again, it
+ * takes new values on the same pattern. Collective. */
+starmg_status intake_rows(const struct tiling *tiling, struct given_rows given, struct rows *rows);
+
+/* Collective. */
+starmg_status intake_port(const struct tiling *tiling, const struct layout *layout,
+                          struct port **port);
+
+#endif

@@ -1,0 +1,256 @@
+/* Every kind of interpolation here is a few passes of one step: a row of P becomes the mean of its
+ * neighbours' rows, weighted by -a_ij, and is cut to its largest weights. */
+#include "assembly/sparse/interpolation.h"
+#include "assembly/sparse/accumulator.h"
+#include <string.h>
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+/* Weights below this share of a row's largest are cut. */
+static const float SMALLEST_SHARE = 0.2F;
+
+/* Weights are multiples of its inverse, so that a row that should sum to 1 does so exactly, and a
+ * constant null vector reaches the coarsest level without rounding. */
+static const double QUANTA = 1 << 20;
+
+/* A row whose couplings exceed its diagonal by more is not to be trusted. */
+static const double LARGEST_TOTAL = 1.5;
+
+struct pass {
+    enum row_role first, last; /* of the rows that it sets */
+    enum row_role source;      /* the last role of the neighbours that they use */
+    double least;              /* times a row's least strong coupling: the least that it uses */
+    bool whole;                /* the weights sum to 1, whatever the row sum */
+    double damping;            /* if not 0, a Jacobi step of this length from the tentative P */
+};
+
+static const struct pass FROM_ROOTS = {ROW_NEAR, ROW_NEAR, ROW_ROOT, .least = 1};
+static const struct pass FROM_NEAR = {ROW_FAR, ROW_FAR, ROW_NEAR, .least = 1};
+static const struct pass IMPROVE = {ROW_NEAR, ROW_FAR, ROW_LONE, .least = 0.5};
+static const struct pass SMOOTH = {ROW_ROOT, ROW_FAR, ROW_LONE, .least = 0.5, .damping = 0.75};
+
+struct job {
+    const struct splitting *splitting;
+    struct transfer *transfer;
+    int width;
+    struct pass pass;
+};
+
+/* One tile's part in a pass. */
+struct workspace {
+    const struct rows_tile *tile;
+    const uint8_t *role;
+    const struct strength *strength;
+    const struct weight *source;
+    int source_width;
+    struct weight *target;
+    struct accumulator accumulator;
+    int32_t *picked;
+};
+
+/* Keys order by weight if that is positive. */
+static inline int64_t make_key(float weight, int32_t column)
+{
+    uint32_t bits = 0;
+    memcpy(&bits, &weight, sizeof bits);
+    return (int64_t)((uint64_t)bits << 32 | (uint32_t)column);
+}
+
+static inline float key_weight(int64_t key)
+{
+    const uint32_t bits = (uint32_t)(key >> 32);
+    float weight = 0;
+    memcpy(&weight, &bits, sizeof weight);
+    return weight;
+}
+
+/* Empties the accumulator, whose sums times `scale` are the weights, into a row. The row's sum is
+ * `total` times that of all the weights, cut or not. */
+ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, double scale,
+                                double total, int width, struct weight *row)
+{
+    int64_t best[WIDEST_PROLONGATION] = {0};
+    double all = 0;
+    for (int64_t n = 0; n < count; n++) {
+        const int32_t column = accumulator.column[n];
+        const double weight = accumulator_take(accumulator, column) * scale;
+        all += weight;
+        int64_t key = make_key((float)weight, column);
+        for (int w = 0; w < width; w++) {
+            const int64_t larger = key > best[w] ? key : best[w];
+            key ^= best[w] ^ larger;
+            best[w] = larger;
+        }
+    }
+    const float smallest = SMALLEST_SHARE * key_weight(best[0]);
+    float kept = 0;
+    for (int w = 0; w < width; w++) {
+        best[w] = key_weight(best[w]) >= smallest ? best[w] : (int32_t)best[0];
+        kept += key_weight(best[w]);
+    }
+    if (!(kept > 0))
+        return;
+    int32_t left = (int32_t)(total * all * QUANTA + 0.5);
+    const float quanta = (float)left / kept, quantum = (float)(1 / QUANTA);
+    for (int w = 1; w < width; w++) {
+        const int32_t share = (int32_t)(key_weight(best[w]) * quanta);
+        row[w] = (struct weight){(int32_t)best[w], (float)share * quantum};
+        left -= share;
+    }
+    row[0] = (struct weight){(int32_t)best[0], (float)left * quantum};
+}
+
+/* `depth` weights of each neighbour are read. */
+ALWAYS_INLINE void set_row(const struct workspace *work, const struct pass *pass, int32_t i,
+                           int depth, int width)
+{
+    const struct csr *a = &work->tile->csr;
+    const double most = -pass->least * work->strength[i].least;
+    int64_t picked = 0, count = 0;
+    for (int32_t k = a->start[i], end = a->start[i + 1]; k < end; k++) {
+        work->picked[picked] = k;
+        picked += (a->value[k] <= most) & (work->role[a->column[k]] <= pass->source);
+    }
+    double used = 0;
+    for (int64_t n = 0; n < picked; n++) {
+        const int32_t j = a->column[work->picked[n]];
+        const double coupling = -a->value[work->picked[n]];
+        const struct weight *row = work->source + (int64_t)j * work->source_width;
+        if (row->value == 0) {
+            used += work->role[j] == ROW_LONE ? coupling : 0; /* its correction is 0 */
+            continue;
+        }
+        used += coupling;
+        for (int w = 0; w < depth; w++)
+            count = accumulate(work->accumulator, count, row[w].column, coupling * row[w].value);
+    }
+    if (count == 0 && pass->damping == 0)
+        return;
+    /* The couplings left out are taken to see the same mean. */
+    double total = pass->whole ? 1 : 1 - work->tile->sum[i] / work->strength[i].diagonal;
+    total = total < LARGEST_TOTAL ? total : LARGEST_TOTAL;
+    used = count > 0 ? used : 1;
+    const struct weight *own = &work->source[(int64_t)i * work->source_width];
+    if (pass->damping != 0 && own->value != 0) {
+        total = count > 0 ? total * pass->damping : 1 - pass->damping;
+        const double kept = (1 - pass->damping) / total * used;
+        count = accumulate(work->accumulator, count, own->column, kept);
+    }
+    keep_largest(work->accumulator, count, 1 / used, total, width,
+                 work->target + (int64_t)i * width);
+}
+
+ALWAYS_INLINE void set_rows(struct workspace work, struct pass pass, int depth, int width)
+{
+    for (int32_t i = 0, rows = work.tile->csr.rows; i < rows; i++)
+        if (work.role[i] >= pass.first && work.role[i] <= pass.last)
+            set_row(&work, &pass, i, depth, width);
+}
+
+/* The usual widths are compiled as constants. */
+static void set_rows_of_width(const struct workspace *work, const struct pass *pass, int width)
+{
+    const int depth = pass->source == ROW_ROOT ? 1 : work->source_width;
+    if (width == 3 && depth == 1)
+        set_rows(*work, *pass, 1, 3);
+    else if (width == 3 && depth == 3)
+        set_rows(*work, *pass, 3, 3);
+    else if (width == 4 && depth == 4)
+        set_rows(*work, *pass, 4, 4);
+    else
+        set_rows(*work, *pass, depth, width);
+}
+
+static starmg_status allocate_weights(const struct job *job, int local)
+{
+    const struct rows_tile *tile = &job->splitting->rows->tiles[local];
+    struct prolongation *p = &job->transfer->prolongations[local];
+    p->width = job->width;
+    return ALLOCATE_ZEROED(p->weights, ((int64_t)p->rows + tile->ghosts) * p->width);
+}
+
+static starmg_status sweep_tile(const struct job *job, int local, struct workspace *work)
+{
+    struct prolongation *p = &job->transfer->prolongations[local];
+    if (job->pass.damping != 0)
+        TRY(allocate_weights(job, local));
+    work->target = p->weights;
+    TRY(accumulator_create(&work->accumulator, p->window));
+    TRY(ALLOCATE(work->picked, work->tile->longest + 1));
+    set_rows_of_width(work, &job->pass, p->width);
+    return STARMG_OK;
+}
+
+static starmg_status run_pass(void *context, int local)
+{
+    const struct job *job = context;
+    struct weight *source = job->transfer->prolongations[local].weights;
+    struct workspace work = {.tile = &job->splitting->rows->tiles[local],
+                             .role = job->splitting->roles[local],
+                             .strength = job->splitting->strengths[local],
+                             .source = source,
+                             .source_width = job->transfer->prolongations[local].width};
+    const starmg_status status = sweep_tile(job, local, &work);
+    if (job->pass.damping != 0)
+        memory_free(source);
+    accumulator_destroy(&work.accumulator);
+    memory_free(work.picked);
+    return status;
+}
+
+/* Roots, or the members of aggregates, take their coarse unknown's value. */
+static starmg_status seed(void *context, int local)
+{
+    const struct job *job = context;
+    const struct splitting *splitting = job->splitting;
+    const struct prolongation *p = &job->transfer->prolongations[local];
+    TRY(allocate_weights(job, local));
+    const uint8_t *role = splitting->roles ? splitting->roles[local] : NULL;
+    const int32_t *aggregate = role ? NULL : splitting->aggregates[local];
+    for (int32_t i = 0, roots = 0; i < p->rows; i++) {
+        const int32_t column = aggregate ? aggregate[i] : role[i] == ROW_ROOT ? roots++ : -1;
+        for (int w = 0; column >= 0 && w < p->width; w++)
+            p->weights[(int64_t)i * p->width + w] = (struct weight){column, w == 0};
+    }
+    return STARMG_OK;
+}
+
+static starmg_status start(struct job *job)
+{
+    TRY(rows_phase(job->splitting->rows, "seed_interpolation", seed, job));
+    return transfer_share(job->transfer, job->splitting->rows);
+}
+
+static starmg_status apply(struct job *job, struct pass pass, bool whole)
+{
+    job->pass = pass;
+    job->pass.whole = whole;
+    TRY(rows_phase(job->splitting->rows, "interpolate", run_pass, job));
+    return transfer_share(job->transfer, job->splitting->rows);
+}
+
+starmg_status interpolate_classical(const struct splitting *splitting, int width,
+                                    struct transfer *transfer)
+{
+    struct job job = {.splitting = splitting, .transfer = transfer, .width = width};
+    TRY(start(&job));
+    TRY(apply(&job, FROM_ROOTS, false));
+    TRY(apply(&job, FROM_NEAR, false));
+    return apply(&job, IMPROVE, false);
+}
+
+starmg_status interpolate_smoothed(const struct splitting *splitting, int width,
+                                   struct transfer *transfer)
+{
+    struct job job = {.splitting = splitting, .transfer = transfer, .width = 1};
+    TRY(start(&job));
+    TRY(apply(&job, FROM_ROOTS, true));
+    TRY(apply(&job, FROM_NEAR, true));
+    job.width = width;
+    return apply(&job, SMOOTH, false);
+}
+
+starmg_status interpolate_constant(const struct splitting *splitting, struct transfer *transfer)
+{
+    return start(&(struct job){.splitting = splitting, .transfer = transfer, .width = 1});
+}

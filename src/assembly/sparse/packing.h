@@ -1,0 +1,17 @@
+/* Turns rows into the forms that a cycle uses. For use in a phase. */
+#ifndef STARMG_ASSEMBLY_SPARSE_PACKING_H
+#define STARMG_ASSEMBLY_SPARSE_PACKING_H
+
+#include "assembly/sparse/rows.h"
+#include "data/precision.h"
+
+/* `packed` is zeroed, or holds an earlier result for the same pattern, whose memory is reused. */
+starmg_status pack_tile(const struct rows_tile *tile, const struct packing *packing,
+                        enum precision precision, struct sparse_tile *packed);
+void packed_tile_destroy(struct sparse_tile *packed);
+
+/* The pseudo-inverse of `gain` times a tile without ghosts, by rows. Directions that the matrix
+ * maps to rounding noise are left out, however many there are. */
+starmg_status invert_tile(const struct rows_tile *tile, double gain, double *inverse);
+
+#endif

@@ -1,0 +1,215 @@
+#include "assembly/sparse/rows.h"
+#include "runtime/memory.h"
+#include "runtime/phase.h"
+#include <string.h>
+
+/* Leaves room for the ghosts' numbers and for what kernels read past an end. */
+enum { MOST_ROWS = 1 << 30, MOST_ENTRIES = INT32_MAX - 64 };
+
+starmg_status rows_create(const struct layout *layout, struct rows **rows)
+{
+    TRY(ALLOCATE_ZEROED(*rows, 1));
+    (*rows)->layout = layout;
+    return ALLOCATE_ZEROED((*rows)->tiles, layout->count);
+}
+
+static void clear_tile(struct rows_tile *tile)
+{
+    void *const arrays[] = {tile->csr.start, tile->csr.column, tile->storage,    tile->scaled,
+                            tile->diagonal,  tile->sum,        tile->ghost_name, tile->border};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        memory_free(arrays[i]);
+    *tile = (struct rows_tile){.readers = tile->readers};
+}
+
+void rows_destroy(struct rows *rows)
+{
+    if (!rows)
+        return;
+    for (int local = 0; rows->tiles && local < rows->layout->count; local++) {
+        struct rows_tile *tile = &rows->tiles[local];
+        clear_tile(tile);
+        for (int i = 0; i < tile->readers.count; i++)
+            memory_free(tile->readers.parcels[i].data);
+        memory_free(tile->readers.parcels);
+    }
+    memory_free(rows->tiles);
+    memory_free(rows);
+}
+
+starmg_status rows_phase(const struct rows *rows, const char *name,
+                         starmg_status (*function)(void *context, int local), void *context)
+{
+    return phase_run(rows->layout->team, name, rows->layout->count, function, context);
+}
+
+starmg_status rows_count(struct rows *rows)
+{
+    rows->nonzeros = 0;
+    for (int local = 0; local < rows->layout->count; local++) {
+        const struct csr *a = &rows->tiles[local].csr;
+        rows->nonzeros += a->start[a->rows];
+    }
+    return team_sum(rows->layout->team, &rows->nonzeros, 1);
+}
+
+static starmg_status too_large(void)
+{
+    return fail(STARMG_BAD_INPUT, "a tile may hold at most 2^30 rows and 2^31 entries: ask for "
+                                  "more tiles");
+}
+
+starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows)
+{
+    clear_tile(tile);
+    if (rows > MOST_ROWS)
+        return too_large();
+    TRY(ALLOCATE(tile->csr.start, rows + 1));
+    tile->csr.rows = (int32_t)rows;
+    tile->csr.start[0] = 0;
+    TRY(ALLOCATE(tile->diagonal, rows));
+    return ALLOCATE(tile->sum, rows);
+}
+
+starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool with_values)
+{
+    if (tile->csr.column && entries <= tile->capacity)
+        return STARMG_OK;
+    if (entries > MOST_ENTRIES)
+        return too_large();
+    entries += tile->capacity / 2;
+    const size_t capacity = (size_t)(entries < MOST_ENTRIES ? entries : MOST_ENTRIES);
+    int32_t *column = memory_resize(tile->csr.column, capacity, sizeof *column);
+    if (!column)
+        return STARMG_FAILURE;
+    tile->csr.column = column;
+    if (with_values) {
+        double *storage = memory_resize(tile->storage, capacity, sizeof *storage);
+        if (!storage)
+            return STARMG_FAILURE;
+        tile->csr.value = tile->storage = storage;
+    }
+    tile->capacity = (int64_t)capacity;
+    return STARMG_OK;
+}
+
+/* Also sets ghost_of[n] to 1 for each foreign name n in use. */
+static void find_border(struct rows_tile *tile, int32_t *ghost_of)
+{
+    const struct csr a = tile->csr;
+    int32_t i = 0;
+    for (int32_t k = 0, entries = a.start[a.rows]; k < entries; k++) {
+        if (a.column[k] < a.rows)
+            continue;
+        ghost_of[a.column[k] - a.rows] = 1;
+        if (k < a.start[i])
+            continue; /* in the row just noted */
+        while (k >= a.start[i])
+            i++;
+        tile->border[tile->border_count++] = i - 1;
+    }
+}
+
+static void number_ghosts(struct rows_tile *tile, const struct numbered_name *sorted, int32_t count,
+                          int32_t *ghost_of)
+{
+    for (const struct numbered_name *next = sorted; next < sorted + count; next++)
+        if (ghost_of[next->number]) {
+            ghost_of[next->number] = tile->ghosts;
+            tile->ghost_name[tile->ghosts++] = next->name;
+        }
+    const struct csr a = tile->csr;
+    for (const int32_t *row = tile->border; row < tile->border + tile->border_count; row++)
+        for (int32_t k = a.start[*row]; k < a.start[*row + 1]; k++)
+            if (a.column[k] >= a.rows)
+                a.column[k] = a.rows + ghost_of[a.column[k] - a.rows];
+}
+
+starmg_status rows_tile_finish(struct rows_tile *tile, const struct names *foreign)
+{
+    const struct csr a = tile->csr;
+    int32_t longest = 0;
+    for (int32_t i = 0; i < a.rows; i++)
+        longest = a.start[i + 1] - a.start[i] > longest ? a.start[i + 1] - a.start[i] : longest;
+    tile->longest = longest;
+    if (foreign->count == 0)
+        return STARMG_OK;
+
+    TRY(ALLOCATE(tile->ghost_name, foreign->count));
+    TRY(ALLOCATE(tile->border, a.rows));
+    int32_t *ghost_of = NULL;
+    TRY(ALLOCATE_ZEROED(ghost_of, foreign->count));
+    struct numbered_name *sorted = NULL;
+    const starmg_status status = names_sort(foreign, &sorted);
+    if (status == STARMG_OK) {
+        find_border(tile, ghost_of);
+        number_ghosts(tile, sorted, foreign->count, ghost_of);
+    }
+    memory_free(sorted);
+    memory_free(ghost_of);
+    TRY(status);
+    int32_t *border = memory_resize(tile->border, (size_t)tile->border_count, sizeof *border);
+    if (!border)
+        return STARMG_FAILURE;
+    tile->border = border;
+    return STARMG_OK;
+}
+
+/* In both, after[j] is the place after the last entry seen in column j. */
+static bool has_repeats(struct csr a, int32_t *after)
+{
+    for (int32_t i = 0; i < a.rows; i++)
+        for (int32_t k = a.start[i]; k < a.start[i + 1]; k++) {
+            if (after[a.column[k]] > a.start[i])
+                return true;
+            after[a.column[k]] = k + 1;
+        }
+    return false;
+}
+
+static void merge(struct csr a, int32_t *after, double *merged)
+{
+    int32_t count = 0;
+    for (int32_t i = 0, k = 0; i < a.rows; i++) {
+        for (; k < a.start[i + 1]; k++) {
+            const int32_t j = a.column[k];
+            if (after[j] > a.start[i]) {
+                merged[after[j] - 1] += a.value[k];
+            } else {
+                a.column[count] = j;
+                merged[count++] = a.value[k];
+                after[j] = count;
+            }
+        }
+        a.start[i + 1] = count;
+    }
+}
+
+starmg_status rows_tile_merge_repeats(struct rows_tile *tile)
+{
+    const struct csr a = tile->csr;
+    const size_t columns = (size_t)a.rows + (size_t)tile->ghosts;
+    int32_t *after = NULL;
+    TRY(ALLOCATE_ZEROED(after, columns));
+    starmg_status status = STARMG_OK;
+    if (has_repeats(a, after)) {
+        if (!tile->storage)
+            status = ALLOCATE(tile->storage, a.start[a.rows]);
+        if (status == STARMG_OK) {
+            memset(after, 0, columns * sizeof *after);
+            merge(a, after, tile->storage);
+            tile->csr.value = tile->storage;
+        }
+    }
+    memory_free(after);
+    return status;
+}
+
+int32_t rows_tile_run_end(const struct rows_tile *tile, int32_t first)
+{
+    const int owner = unknown_tile(tile->ghost_name[first]);
+    int32_t end = first + 1;
+    while (end < tile->ghosts && unknown_tile(tile->ghost_name[end]) == owner)
+        end++;
+    return end;
+}

@@ -1,0 +1,81 @@
+/* A sparse matrix in double precision, split into tiles: the form in which setup works. */
+#ifndef STARMG_ASSEMBLY_SPARSE_ROWS_H
+#define STARMG_ASSEMBLY_SPARSE_ROWS_H
+
+#include "assembly/sparse/names.h"
+#include "codelets/sparse/tile.h"
+#include "data/mail.h"
+
+struct rows_tile {
+    struct csr csr;
+    int64_t capacity; /* in entries */
+    double *storage;  /* the values, unless they are borrowed */
+    double *scaled;   /* what csr.value points to once they have been rescaled */
+    double *diagonal; /* of each row */
+    double *sum;      /* of each row, and exactly 0 where it is meant to be */
+    int32_t longest;  /* no row has more entries */
+
+    int32_t ghosts;
+    int64_t *ghost_name; /* ascending */
+    int32_t border_count;
+    int32_t *border; /* the rows with entries in ghost columns */
+
+    struct mailbox readers; /* for each tile that has ghosts from here, their rows as int32_t */
+};
+
+struct rows {
+    const struct layout *layout;
+    struct rows_tile *tiles;
+    bool symmetric;
+    int64_t nonzeros; /* over all ranks */
+};
+
+starmg_status rows_create(const struct layout *layout, struct rows **rows);
+void rows_destroy(struct rows *rows);
+
+/* phase_run for each local tile. */
+starmg_status rows_phase(const struct rows *rows, const char *name,
+                         starmg_status (*function)(void *context, int local), void *context);
+
+/* Sets `nonzeros`. Collective. */
+starmg_status rows_count(struct rows *rows);
+
+/* Whether a row has nothing but zeros beside its diagonal. */
+static inline bool csr_row_is_pinned(const struct csr *a, int32_t i)
+{
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
+        if (a->column[k] != i && a->value[k] != 0)
+            return false;
+    return true;
+}
+
+/* ---- Building a tile, in a phase: begin, write `start`, columns and values, and finish. ---- */
+
+/* Keeps `readers`, so that a tile can be built again with the same pattern. */
+starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows);
+
+/* Makes room for at least so many columns, and for their values in `storage` if asked. */
+starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool with_values);
+
+/* The column of an unknown while tile `number` is being built. */
+static inline starmg_status rows_tile_column(const struct rows_tile *tile, int number,
+                                             struct names *foreign, int64_t name, int32_t *column)
+{
+    *column = unknown_place(name);
+    if (unknown_tile(name) == number)
+        return STARMG_OK;
+    TRY(names_find(foreign, name, column));
+    *column += tile->csr.rows;
+    return STARMG_OK;
+}
+
+/* Turns the foreign names that are in use into ghosts. */
+starmg_status rows_tile_finish(struct rows_tile *tile, const struct names *foreign);
+
+/* Afterwards, where a row may repeat a column: sums the repeats, in `storage`. */
+starmg_status rows_tile_merge_repeats(struct rows_tile *tile);
+
+/* The ghost after the last one from the same tile as ghost `first`. */
+int32_t rows_tile_run_end(const struct rows_tile *tile, int32_t first);
+
+#endif

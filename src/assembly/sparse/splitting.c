@@ -1,0 +1,271 @@
+#include "assembly/sparse/splitting.h"
+#include "assembly/sparse/sharing.h"
+#include "runtime/memory.h"
+#include <math.h>
+
+/* Above this share of the diagonal in a row's sum, one sweep all but solves the row. */
+static const double DOMINANT = 0.9;
+
+/* A row gives way to a neighbour whose diagonal is this much larger. Roots then lie where the
+ * medium conducts well, which is where the rows around them take their values from. */
+static const double HEAVIER = 1.5;
+
+/* Longer rows are not searched, since all their neighbours would do so. */
+enum { LONGEST_SEARCH = 256 };
+
+struct round {
+    bool choosy; /* held rows, and rows beside a heavier one, do not become roots */
+    bool polite; /* nor do rows that depend on an undecided row of an earlier tile */
+};
+
+struct search {
+    struct splitting *splitting;
+    struct root_rule rule;
+    struct round round;
+    int limit;
+};
+
+/* What the search needs of one tile. */
+struct view {
+    struct csr a;
+    uint8_t *role;
+    const struct strength *strength;
+    int32_t earlier_end; /* ghost columns below it belong to earlier tiles */
+    bool symmetric;
+};
+
+static starmg_status create(const struct rows *rows, struct splitting **splitting)
+{
+    TRY(ALLOCATE_ZEROED(*splitting, 1));
+    (*splitting)->rows = rows;
+    return ALLOCATE_ZEROED((*splitting)->count, rows->layout->count);
+}
+
+static starmg_status count_all(struct splitting *splitting)
+{
+    const struct layout *layout = splitting->rows->layout;
+    for (int local = 0; local < layout->count; local++)
+        splitting->total += splitting->count[local];
+    return team_sum(layout->team, &splitting->total, 1);
+}
+
+void splitting_destroy(struct splitting *splitting)
+{
+    if (!splitting)
+        return;
+    rows_arrays_destroy(splitting->rows, splitting->roles);
+    rows_arrays_destroy(splitting->rows, splitting->strengths);
+    rows_arrays_destroy(splitting->rows, splitting->aggregates);
+    memory_free(splitting->count);
+    memory_free(splitting);
+}
+
+/* ---- Roots ---- */
+
+static starmg_status measure_strength(void *context, int local)
+{
+    const struct search *search = context;
+    const struct rows_tile *tile = &search->splitting->rows->tiles[local];
+    const struct csr a = tile->csr;
+    uint8_t *role = NULL;
+    struct strength *strength = NULL;
+    TRY(ALLOCATE(role, a.rows + tile->ghosts));
+    search->splitting->roles[local] = role;
+    TRY(ALLOCATE(strength, a.rows + tile->ghosts));
+    search->splitting->strengths[local] = strength;
+    for (int32_t i = 0; i < a.rows; i++) {
+        double lowest = 0;
+        for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
+            lowest = a.value[k] < lowest ? a.value[k] : lowest;
+        const double diagonal = tile->diagonal[i], least = -search->rule.strong * lowest;
+        const bool lone = !(least > 0 && diagonal > 0 && tile->sum[i] <= DOMINANT * diagonal);
+        role[i] = lone ? ROW_LONE : ROW_OPEN;
+        strength[i] = (struct strength){lone ? INFINITY : least, diagonal};
+    }
+    for (int32_t ghost = 0; ghost < tile->ghosts; ghost++)
+        role[a.rows + ghost] = ROW_OPEN;
+    return STARMG_OK;
+}
+
+/* a_ji, or 0 if it is not at hand. Row j then finds the root by itself. */
+static double mirror_entry(const struct csr *a, int32_t i, int32_t j)
+{
+    if (j < a->rows && a->start[j + 1] - a->start[j] <= LONGEST_SEARCH)
+        for (int32_t k = a->start[j]; k < a->start[j + 1]; k++)
+            if (a->column[k] == i)
+                return a->value[k];
+    return 0;
+}
+
+/* Ghosts are marked only if another round follows, in which their owners do the same. */
+static void make_root(const struct view *view, int32_t i, bool mark_ghosts)
+{
+    const struct csr *a = &view->a;
+    view->role[i] = ROW_ROOT;
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+        const int32_t j = a->column[k];
+        if (view->role[j] <= ROW_NEAR || (j >= a->rows && !mark_ghosts))
+            continue;
+        const double mirror = view->symmetric ? a->value[k] : mirror_entry(a, i, j);
+        if (-mirror >= view->strength[j].least)
+            view->role[j] = ROW_NEAR;
+        else if (view->role[j] == ROW_OPEN && -a->value[k] >= view->strength[i].least)
+            view->role[j] = ROW_HELD;
+    }
+}
+
+static bool depends_on_root(const struct view *view, int32_t i)
+{
+    const struct csr *a = &view->a;
+    bool found = false;
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
+        found |= (-a->value[k] >= view->strength[i].least) & (view->role[a->column[k]] == ROW_ROOT);
+    return found;
+}
+
+static bool is_covered(const struct view *view, int32_t i, double cover)
+{
+    const struct csr *a = &view->a;
+    const double least = view->strength[i].least;
+    double all = 0, covered = 0;
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+        const bool strong = -a->value[k] >= least, near = view->role[a->column[k]] <= ROW_NEAR;
+        if (cover == 0 && (strong & near))
+            return true;
+        all -= a->value[k] * strong;
+        covered -= a->value[k] * (strong & near);
+    }
+    return covered > cover * all;
+}
+
+static bool must_wait(const struct view *view, int32_t i, struct round round)
+{
+    const struct csr *a = &view->a;
+    const struct strength own = view->strength[i];
+    bool heavier = view->role[i] == ROW_HELD, undecided = false;
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+        const int32_t j = a->column[k];
+        const bool strong = -a->value[k] >= own.least;
+        heavier |= strong & (view->strength[j].diagonal > HEAVIER * own.diagonal);
+        if (j >= a->rows && j < view->earlier_end)
+            undecided |= strong && view->role[j] >= ROW_OPEN;
+    }
+    return (round.choosy && heavier) || (round.polite && undecided);
+}
+
+static starmg_status run_round(void *context, int local)
+{
+    const struct search *search = context;
+    struct splitting *splitting = search->splitting;
+    const struct rows_tile *tile = &splitting->rows->tiles[local];
+    struct view view = {tile->csr, splitting->roles[local], splitting->strengths[local],
+                        tile->csr.rows, splitting->rows->symmetric};
+    const int64_t first_name = unknown_name(splitting->rows->layout->first_tile + local, 0);
+    for (int32_t ghost = 0; ghost < tile->ghosts; ghost++)
+        view.earlier_end += tile->ghost_name[ghost] < first_name;
+
+    for (const int32_t *row = tile->border; row < tile->border + tile->border_count; row++)
+        if (view.role[*row] > ROW_NEAR && depends_on_root(&view, *row))
+            view.role[*row] = ROW_NEAR;
+    int32_t roots = 0;
+    for (int32_t i = 0; i < view.a.rows; i++) {
+        if (view.role[i] < ROW_OPEN)
+            continue;
+        if (!view.symmetric && depends_on_root(&view, i)) {
+            view.role[i] = ROW_NEAR;
+        } else if (is_covered(&view, i, search->rule.cover)) {
+            view.role[i] = ROW_FAR;
+        } else if (!must_wait(&view, i, search->round)) {
+            make_root(&view, i, search->round.polite);
+            roots++;
+        }
+    }
+    splitting->count[local] += roots;
+    return STARMG_OK;
+}
+
+starmg_status splitting_by_roots(const struct rows *rows, struct root_rule rule,
+                                 struct splitting **splitting)
+{
+    static const struct round rounds[] = {
+        {true, true}, {true, true}, {false, true}, {false, false}};
+    TRY(create(rows, splitting));
+    struct search search = {.splitting = *splitting, .rule = rule};
+    TRY(rows_arrays_create(rows, &search.splitting->roles));
+    TRY(rows_arrays_create(rows, &search.splitting->strengths));
+    TRY(rows_phase(rows, "strength", measure_strength, &search));
+    TRY(rows_share_arrays(rows, search.splitting->strengths, sizeof(struct strength)));
+    /* A single tile has nobody to wait for, and needs one round of each kind. */
+    const size_t stride = rows->layout->total_tiles > 1 ? 1 : 2;
+    for (size_t round = 0; round < sizeof rounds / sizeof *rounds; round += stride) {
+        search.round = rounds[round];
+        TRY(rows_phase(rows, "choose_roots", run_round, &search));
+        TRY(rows_share_arrays(rows, search.splitting->roles, sizeof(uint8_t)));
+    }
+    return count_all(search.splitting);
+}
+
+/* ---- Aggregates ---- */
+
+/* The neighbour in the smallest aggregate, where none counts as 1, and of those the most strongly
+ * coupled; or -1. */
+static int32_t choose_partner(const struct csr *a, int32_t i, const int32_t *aggregate,
+                              const int32_t *size)
+{
+    int32_t partner = -1, smallest = INT32_MAX;
+    double lowest = 0;
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+        const int32_t j = a->column[k];
+        if (j == i || j >= a->rows || a->value[k] >= 0)
+            continue;
+        const int32_t members = aggregate[j] < 0 ? 1 : size[aggregate[j]];
+        if (members < smallest || (members == smallest && a->value[k] < lowest)) {
+            partner = j;
+            smallest = members;
+            lowest = a->value[k];
+        }
+    }
+    return partner;
+}
+
+static starmg_status form_aggregates(void *context, int local)
+{
+    const struct search *search = context;
+    const struct csr *a = &search->splitting->rows->tiles[local].csr;
+    int32_t *aggregate = NULL, *size = NULL, count = 0;
+    TRY(ALLOCATE(aggregate, a->rows));
+    search->splitting->aggregates[local] = aggregate;
+    TRY(ALLOCATE(size, a->rows));
+    for (int32_t i = 0; i < a->rows; i++)
+        aggregate[i] = -1;
+    for (int32_t i = 0; i < a->rows; i++) {
+        const int32_t j = choose_partner(a, i, aggregate, size);
+        if (j < 0 || (aggregate[i] >= 0 && aggregate[j] >= 0))
+            continue;
+        if (aggregate[i] < 0 && aggregate[j] < 0) {
+            aggregate[i] = count;
+            size[count++] = 1;
+        }
+        const int32_t joined = aggregate[i] >= 0 ? aggregate[i] : aggregate[j];
+        if (size[joined] < search->limit) {
+            aggregate[i] = aggregate[j] = joined;
+            size[joined]++;
+        }
+    }
+    for (int32_t i = 0; i < a->rows; i++)
+        if (aggregate[i] < 0 && !csr_row_is_pinned(a, i))
+            aggregate[i] = count++;
+    search->splitting->count[local] = count;
+    memory_free(size);
+    return STARMG_OK;
+}
+
+starmg_status splitting_by_aggregates(const struct rows *rows, int limit,
+                                      struct splitting **splitting)
+{
+    TRY(create(rows, splitting));
+    struct search search = {.splitting = *splitting, .limit = limit};
+    TRY(rows_arrays_create(rows, &search.splitting->aggregates));
+    TRY(rows_phase(rows, "aggregate", form_aggregates, &search));
+    return count_all(search.splitting);
+}

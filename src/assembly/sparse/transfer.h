@@ -1,0 +1,45 @@
+/* The prolongation from a coarser level, whose transpose restricts. All calls are collective on the
+ * fine level's team. */
+#ifndef STARMG_ASSEMBLY_SPARSE_TRANSFER_H
+#define STARMG_ASSEMBLY_SPARSE_TRANSFER_H
+
+#include "assembly/sparse/splitting.h"
+#include "data/halo.h"
+
+enum { WIDEST_PROLONGATION = 6 };
+
+/* The coarse unknowns that a fine tile refers to: first the `own` that it brought, which are
+ * consecutive in one coarse tile, and then those of other fine tiles. */
+struct window {
+    int32_t own;
+    int64_t first_name;
+    struct names foreign;
+};
+
+struct transfer {
+    const struct layout *fine, *coarse;
+    /* Of each local fine tile. The rows of its ghosts follow its own. */
+    struct prolongation *prolongations;
+    struct window *windows;
+};
+
+static inline int64_t window_name(const struct window *window, int32_t column)
+{
+    return column < window->own ? window->first_name + column
+                                : window->foreign.name[column - window->own];
+}
+
+/* Names the coarse unknowns and fills in the lengths of `coarse`, each of whose tiles takes those
+ * of consecutive fine tiles. There are no weights yet. */
+starmg_status transfer_create(const struct splitting *splitting, struct layout *coarse,
+                              struct transfer **transfer);
+void transfer_destroy(struct transfer *transfer);
+
+/* Copies the rows that other tiles have as ghosts, which may widen their windows. */
+starmg_status transfer_share(struct transfer *transfer, const struct rows *fine);
+
+/* The windows of coarse vectors during a solve. */
+starmg_status transfer_halo(const struct transfer *transfer, enum precision precision,
+                            struct halo **halo);
+
+#endif

@@ -1,0 +1,300 @@
+#include "codelets/sparse/codelets.h"
+#include "codelets/sparse/kernels.h"
+#include "runtime/scratch.h"
+
+/* What any codelet on packed tiles may need. */
+struct job {
+    const struct sparse_tile *tile;
+    const struct prolongation *prolongation;
+    enum precision precision;
+    bool backward, from_zero, add;
+    struct jacobi_step jacobi;
+    struct factor beta;
+};
+
+static void read_operand(struct task *task, struct operand x, int local)
+{
+    task_read(task, x.own, local);
+    task_read(task, x.ghosts, local);
+}
+
+static void write_or_update(struct task *task, struct vector *x, int local, bool overwrite)
+{
+    (overwrite ? task_write : task_update)(task, x, local);
+}
+
+static void run_sweep(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
+    if (job->from_zero)
+        kernels->sweep_from_zero(job->tile, job->backward, data[0], data[2]);
+    else
+        kernels->sweep(job->tile, job->backward, data[0], data[1], data[2]);
+}
+
+void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero,
+                  const struct vector *b, const struct vector *ghosts, struct vector *x)
+{
+    static struct codelet codelet = {.name = "sparse_sweep", .run = run_sweep};
+    struct job job = {.precision = x->precision, .backward = backward, .from_zero = from_zero};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, b, local);
+        task_read(&task, ghosts, local);
+        write_or_update(&task, x, local, from_zero);
+        job.tile = &tiles[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_jacobi(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
+    const struct jacobi_step *how = &job->jacobi;
+    void *r = how->from_zero ? data[0] : scratch_get();
+    if (!how->from_zero)
+        kernels->residual(job->tile, data[0], data[3], data[1], r);
+    kernels->jacobi_step(job->tile, r, how->keep, how->weight, how->from_zero, data[2], data[3]);
+}
+
+void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, const struct vector *b,
+                   const struct vector *ghosts, struct vector *step, struct vector *x)
+{
+    static struct codelet codelet = {.name = "sparse_jacobi", .run = run_jacobi};
+    struct job job = {.precision = x->precision, .jacobi = how};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, b, local);
+        task_read(&task, ghosts, local);
+        write_or_update(&task, step, local, how.keep == 0);
+        write_or_update(&task, x, local, how.from_zero);
+        job.tile = &tiles[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_residual(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    relaxation_kernels_for(job->precision)->residual(job->tile, data[0], data[1], data[2], data[3]);
+}
+
+void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, struct operand x,
+                     struct vector *r)
+{
+    static struct codelet codelet = {.name = "sparse_residual", .run = run_residual};
+    vector_touch(r);
+    for (int local = 0; local < r->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, b, local);
+        read_operand(&task, x, local);
+        task_write(&task, r, local);
+        const struct job job = {.tile = &tiles[local], .precision = r->precision};
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_restrict(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
+    void *b = data[0], *x = data[1], *r = x ? scratch_get() : b;
+    if (x && b)
+        kernels->residual(job->tile, b, x, data[2], r);
+    else if (x)
+        kernels->swept_residual(job->tile, x, data[2], r);
+    transfer_kernels_for(job->precision)->restrict_to(job->prolongation, r, data[3]);
+}
+
+void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation *prolongations,
+                     const struct vector *b, struct operand x, struct vector *windows)
+{
+    static struct codelet codelet = {.name = "sparse_restrict", .run = run_restrict};
+    struct job job = {.precision = windows->precision};
+    vector_touch(windows);
+    for (int local = 0; local < windows->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, b, local);
+        read_operand(&task, x, local);
+        task_write(&task, windows, local);
+        job.tile = &tiles[local];
+        job.prolongation = &prolongations[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_prolong(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    transfer_kernels_for(job->precision)->prolong(job->prolongation, data[0], job->add, data[1]);
+}
+
+void sparse_prolong(const struct prolongation *prolongations, const struct vector *windows,
+                    bool add, struct vector *x)
+{
+    static struct codelet codelet = {.name = "sparse_prolong", .run = run_prolong};
+    struct job job = {.precision = x->precision, .add = add};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, windows, local);
+        write_or_update(&task, x, local, !add);
+        job.prolongation = &prolongations[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_redirect(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    const double beta = factor_value(job->beta, data[1]);
+    *(double *)data[3] =
+        relaxation_kernels_for(job->precision)->redirect(job->tile, data[0], beta, data[2]);
+}
+
+void sparse_redirect(const struct sparse_tile *tiles, const struct vector *z, struct factor beta,
+                     struct vector *p, struct scalars *sums)
+{
+    static struct codelet codelet = {.name = "sparse_redirect", .run = run_redirect};
+    struct job job = {.precision = p->precision, .beta = beta};
+    vector_touch(p);
+    for (int local = 0; local < p->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, z, local);
+        task_factor(&task, beta);
+        write_or_update(&task, p, local, beta.value == 0);
+        task_sum(&task, sums, local);
+        job.tile = &tiles[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_border_energy(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    *(double *)data[2] +=
+        relaxation_kernels_for(job->precision)->border_energy(job->tile, data[0], data[1]);
+}
+
+void sparse_add_border_energy(const struct sparse_tile *tiles, struct operand p,
+                              struct scalars *sums)
+{
+    static struct codelet codelet = {.name = "sparse_border_energy", .run = run_border_energy};
+    for (int local = 0; local < p.own->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        read_operand(&task, p, local);
+        task_use(&task, &sums->partial[local], STARPU_RW);
+        const struct job job = {.tile = &tiles[local], .precision = p.own->precision};
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+struct dense_job {
+    const double *matrix;
+    int32_t rows;
+    enum precision precision;
+};
+
+static void run_dense(void *const data[], const void *arguments)
+{
+    const struct dense_job *job = arguments;
+    transfer_kernels_for(job->precision)->dense_product(job->rows, job->matrix, data[0], data[1]);
+}
+
+void dense_apply(const double *matrix, const struct vector *b, struct vector *x)
+{
+    static struct codelet codelet = {.name = "dense_solve", .run = run_dense};
+    vector_touch(x);
+    if (x->layout->count == 0)
+        return;
+    struct task task = {.codelet = &codelet};
+    task_read(&task, b, 0);
+    task_write(&task, x, 0);
+    const struct dense_job job = {matrix, (int32_t)x->layout->length[0], x->precision};
+    task_submit(&task, &job, sizeof job);
+}
+
+struct csr_job {
+    const struct csr *tile;
+    int32_t rows;
+    enum precision precision;
+    struct factor factor;
+};
+
+static void run_csr_residual(void *const data[], const void *arguments)
+{
+    const struct csr_job *job = arguments;
+    const double square_norm =
+        csr_kernels_for(job->precision)
+            ->residual(job->tile, data[0], data[1], data[2], job->factor.value, data[3], data[4]);
+    if (data[5])
+        *(double *)data[5] = square_norm;
+}
+
+void csr_residual(const struct csr *tiles, const struct vector *b, struct operand x, double scale,
+                  const struct vector *weights, struct vector *r, struct scalars *sums)
+{
+    static struct codelet codelet = {.name = "csr_residual", .run = run_csr_residual};
+    struct csr_job job = {.precision = r->precision, .factor = factor_of(scale)};
+    vector_touch(r);
+    for (int local = 0; local < r->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, b, local);
+        read_operand(&task, x, local);
+        task_read(&task, weights, local);
+        task_write(&task, r, local);
+        task_sum(&task, sums, local);
+        job.tile = &tiles[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_advance(void *const data[], const void *arguments)
+{
+    const struct csr_job *job = arguments;
+    const double step = factor_value(job->factor, data[0]);
+    if (step != 0)
+        csr_kernels_for(job->precision)->advance(job->rows, step, data[1], data[2]);
+}
+
+void csr_advance(struct factor step, const struct vector *p, struct vector *x)
+{
+    static struct codelet codelet = {.name = "csr_advance", .run = run_advance};
+    struct csr_job job = {.precision = p->precision, .factor = step};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_factor(&task, step);
+        task_read(&task, p, local);
+        task_update(&task, x, local);
+        job.rows = (int32_t)x->layout->length[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_pin(void *const data[], const void *arguments)
+{
+    const struct pins *pins = arguments;
+    const double *b = data[0];
+    double *x = data[1];
+    for (const struct pin *pin = pins->list; pin < pins->list + pins->count; pin++)
+        x[pin->row] = b[pin->row] / pin->diagonal;
+}
+
+void csr_pin(const struct pins *pins, const struct vector *b, struct vector *x)
+{
+    static struct codelet codelet = {.name = "csr_pin", .run = run_pin};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        if (pins[local].count == 0)
+            continue;
+        struct task task = {.codelet = &codelet};
+        task_read(&task, b, local);
+        task_update(&task, x, local);
+        task_submit(&task, &pins[local], sizeof pins[local]);
+    }
+}

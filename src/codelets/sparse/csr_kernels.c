@@ -1,0 +1,121 @@
+/* Between double-precision rows and a cycle's precision. */
+#include "codelets/kernel.h"
+#include "codelets/sparse/kernels.h"
+#include <math.h>
+
+static double residual(const struct csr *matrix, const double *b, const double *x,
+                       const double *ghosts, double scale, const double *weights, void *result)
+{
+    const struct csr a = *matrix;
+    real *r = result;
+    double square_norm = 0;
+    for (int64_t i = 0; i < a.rows; i++) {
+        double rest = b ? b[i] : 0;
+        for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++) {
+            const int64_t j = a.column[k];
+            rest -= a.value[k] * (j < a.rows ? x[j] : ghosts[j - a.rows]);
+        }
+        rest *= scale;
+        square_norm += rest * rest;
+        r[i] = (real)(weights ? weights[i] * rest : rest);
+    }
+    return square_norm;
+}
+
+static void advance(int32_t rows, double step, const void *direction, double *restrict x)
+{
+    const real *p = direction;
+    for (int64_t i = 0; i < rows; i++)
+        x[i] += step * p[i];
+}
+
+/* Of a row: the diagonal, and the sums of magnitudes in other columns and in ghost columns. */
+struct row_sizes {
+    double diagonal, others, ghosts;
+};
+
+/* Relaxation converges on a positive definite matrix if twice each pivot exceeds the diagonal plus
+ * the couplings that it treats as Jacobi does: all of them, or those across a border. Unsymmetric
+ * sweeps are stable if the pivots dominate their rows. The rules change nothing where the plain
+ * method is safe by a margin. */
+KERNEL_INLINE double pivot_of(struct row_sizes row, const struct packing *packing)
+{
+    const double diagonal = fabs(row.diagonal);
+    double pivot = diagonal, least = 0;
+    if (packing->rule == PIVOT_JACOBI)
+        pivot = row.others > diagonal ? (diagonal + row.others) / 2 : diagonal;
+    else if (row.ghosts > 0)
+        least = (diagonal + row.ghosts) * (2.0 / 3);
+    if (packing->rule == PIVOT_UNSYMMETRIC_SWEEP && row.others > pivot)
+        pivot = row.others;
+    pivot /= packing->omega;
+    return pivot > least ? pivot : least;
+}
+
+/* Writes always and advances only if `taken`, which costs less than the unpredictable branch. */
+KERNEL_INLINE int64_t append(const struct sparse_part *part, int64_t count, bool taken,
+                             int32_t column, real value)
+{
+    part->column[count] = column;
+    ((real *)part->value)[count] = value;
+    return count + taken;
+}
+
+static void close_part(const struct sparse_part *part, int64_t rows, int64_t count)
+{
+    part->start[rows] = (int32_t)count;
+    for (int extra = 0; extra < SPARSE_OVERREAD; extra++)
+        append(part, count + extra, false, 0, 0);
+}
+
+static void pack(const struct csr *matrix, const double *sum, const struct packing *choices,
+                 struct sparse_tile *tile)
+{
+    const struct csr a = *matrix;
+    const struct sparse_tile packed = *tile;
+    const struct packing packing = *choices;
+    int64_t lower = 0, upper = 0, border = 0, border_rows = 1;
+    packed.border_row[0] = -1;
+    packed.border.start[0] = packed.border.start[1] = 0;
+    for (int64_t i = 0; i < a.rows; i++) {
+        packed.lower.start[i] = (int32_t)lower;
+        packed.upper.start[i] = (int32_t)upper;
+        double band[4] = {0}, all = 0, ghosts = 0; /* columns i - 1 to i + 1, then any other */
+        for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++) {
+            const int32_t j = a.column[k];
+            const double value = packing.gain * a.value[k];
+            all += fabs(value);
+            if (j >= a.rows) {
+                border = append(&packed.border, border, true, j - a.rows, (real)value);
+                ghosts += fabs(value);
+                continue;
+            }
+            const uint64_t place = (uint64_t)(j - i + 1);
+            band[place < 3 ? place : 3] = value;
+            lower = append(&packed.lower, lower, j < i - 1, j, (real)value);
+            upper = append(&packed.upper, upper, j > i + 1, j, (real)value);
+        }
+        if (border > packed.border.start[border_rows]) {
+            packed.border_row[border_rows++] = (int32_t)i;
+            packed.border.start[border_rows] = (int32_t)border;
+        }
+        /* A floating part of the matrix ends as a single coarse row of zeros, which stays 0. */
+        const double pivot =
+            pivot_of((struct row_sizes){band[1], all - fabs(band[1]), ghosts}, &packing);
+        ((real *)packed.inverse)[i] = (real)pivot > 0 ? (real)(1 / pivot) : 0;
+        ((real *)packed.slack)[i] = (real)(pivot - band[1]);
+        ((real *)packed.sum)[i] = (real)(packing.gain * sum[i]);
+        ((real *)packed.previous)[i] = (real)band[0];
+        ((real *)packed.next)[i] = (real)band[2];
+    }
+    packed.border_row[border_rows] = a.rows;
+    close_part(&packed.lower, a.rows, lower);
+    close_part(&packed.upper, a.rows, upper);
+    close_part(&packed.border, border_rows + 1, border);
+}
+
+const struct csr_kernels KERNEL(csr_kernels) = {
+    .residual = residual,
+    .advance = advance,
+    .pack = pack,
+};

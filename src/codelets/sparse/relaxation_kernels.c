@@ -1,0 +1,209 @@
+/* Smoothers, residuals and energies on a packed tile.
+ *
+ * Residuals and energies are formed from differences, as in b_i - s_i x_i - sum a_ij (x_j - x_i)
+ * with the row sum s_i. Where x is nearly constant over strong couplings the plain form cancels,
+ * and single precision would lose the weak couplings beside them. */
+#include "codelets/kernel.h"
+#include "codelets/sparse/kernels.h"
+
+/* Rows are short and uneven, so the end of a loop over single entries is mispredicted in most rows.
+ * They are read a chunk at a time instead, the last one masked, and most take just that one. */
+enum { CHUNK = 16 / sizeof(real) };
+typedef real chunk __attribute__((vector_size(16), aligned(sizeof(real)), may_alias));
+typedef real_bits chunk_mask __attribute__((vector_size(16), aligned(sizeof(real)), may_alias));
+
+KERNEL_INLINE chunk gather(const real *x, const int32_t *column)
+{
+#if KERNEL_BITS == 32
+    return (chunk){x[column[0]], x[column[1]], x[column[2]], x[column[3]]};
+#else
+    return (chunk){x[column[0]], x[column[1]]};
+#endif
+}
+
+KERNEL_INLINE real chunk_sum(chunk terms)
+{
+#if KERNEL_BITS == 32
+    terms += (chunk){terms[2], terms[3], terms[2], terms[3]};
+#endif
+    return terms[0] + terms[1];
+}
+
+KERNEL_INLINE chunk keep_first(chunk terms, int64_t count)
+{
+    static const real_bits window[] = {-1, -1, -1, -1, 0, 0, 0, 0};
+    return (chunk)((chunk_mask)terms & *(const chunk_mask *)(window + 4 - count));
+}
+
+KERNEL_INLINE chunk weigh(const real *values, chunk steps, bool squared)
+{
+    const chunk terms = *(const chunk *)values * steps;
+    if (squared)
+        return terms * steps;
+    return terms;
+}
+
+/* Terms that add up to the sum over a row of a_ij (x_j - centre), or of a_ij (x_j - centre)^2. */
+KERNEL_INLINE chunk row_terms(const struct sparse_part *part, int64_t row, const real *x,
+                              real centre, bool squared)
+{
+    const real *value = part->value;
+    const int64_t end = part->start[row + 1];
+    int64_t k = part->start[row];
+    chunk terms = {0};
+    for (; k + CHUNK < end; k += CHUNK) {
+        const chunk step = gather(x, part->column + k) - centre;
+        terms += weigh(value + k, step, squared);
+    }
+    const chunk step = keep_first(gather(x, part->column + k) - centre, end - k);
+    return terms + weigh(value + k, step, squared);
+}
+
+KERNEL_INLINE chunk row_product(const struct sparse_part *part, int64_t row, const real *x)
+{
+    return row_terms(part, row, x, 0, false);
+}
+
+KERNEL_INLINE void sweep_rows(const struct sparse_tile a, bool backward, bool from_zero,
+                              const real *b, const real *ghosts, real *x)
+{
+    const struct sparse_part *behind = backward ? &a.upper : &a.lower;
+    const struct sparse_part *ahead = backward ? &a.lower : &a.upper;
+    const real *to_last = backward ? a.next : a.previous;
+    const real *to_coming = backward ? a.previous : a.next;
+    const real *inverse = a.inverse, *slack = a.slack;
+    const int64_t step = backward ? -1 : 1, end = backward ? -1 : a.rows;
+    int64_t border = backward ? a.border_count : 1;
+    real last = 0;
+    for (int64_t i = backward ? a.rows - 1 : 0; i != end; i += step) {
+        chunk terms = row_product(behind, i, x);
+        real rest = b[i];
+        if (!from_zero) {
+            terms += row_product(ahead, i, x);
+            rest += slack[i] * x[i] - to_coming[i] * x[i + step != end ? i + step : i];
+            if (a.border_row[border] == i) {
+                terms += row_product(&a.border, border, ghosts);
+                border += step;
+            }
+        }
+        /* In this order only one multiply-add waits for the last row. */
+        last = (rest - chunk_sum(terms)) * inverse[i] - (to_last[i] * inverse[i]) * last;
+        x[i] = last;
+    }
+}
+
+static void sweep(const struct sparse_tile *a, bool backward, const void *b, const void *ghosts,
+                  void *x)
+{
+    if (backward)
+        sweep_rows(*a, true, false, b, ghosts, x);
+    else
+        sweep_rows(*a, false, false, b, ghosts, x);
+}
+
+static void sweep_from_zero(const struct sparse_tile *a, bool backward, const void *b, void *x)
+{
+    if (backward)
+        sweep_rows(*a, true, true, b, NULL, x);
+    else
+        sweep_rows(*a, false, true, b, NULL, x);
+}
+
+static void subtract_border(const struct sparse_tile *a, const real *centres, const real *ghosts,
+                            real *r)
+{
+    for (int64_t k = 1; k <= a->border_count; k++) {
+        const int64_t i = a->border_row[k];
+        r[i] -= chunk_sum(row_terms(&a->border, k, ghosts, centres ? centres[i] : 0, false));
+    }
+}
+
+static void residual(const struct sparse_tile *tile, const void *rhs, const void *unknowns,
+                     const void *ghosts, void *result)
+{
+    const struct sparse_tile a = *tile;
+    const real *b = rhs, *x = unknowns, *previous = a.previous, *next = a.next, *sum = a.sum;
+    real *r = result;
+    for (int64_t i = 0; i < a.rows; i++) {
+        const real centre = x[i];
+        const chunk terms =
+            row_terms(&a.lower, i, x, centre, false) + row_terms(&a.upper, i, x, centre, false);
+        r[i] = b[i] - sum[i] * centre - previous[i] * (x[i - (i > 0)] - centre) -
+               next[i] * (x[i + (i + 1 < a.rows)] - centre) - chunk_sum(terms);
+    }
+    subtract_border(tile, x, ghosts, r);
+}
+
+/* The sweep solved (pivots + L) x = b. Its x is rough, so there is nothing to cancel. */
+static void swept_residual(const struct sparse_tile *tile, const void *unknowns, const void *ghosts,
+                           void *result)
+{
+    const struct sparse_tile a = *tile;
+    const real *x = unknowns, *next = a.next, *slack = a.slack;
+    real *r = result;
+    for (int64_t i = 0; i < a.rows; i++)
+        r[i] = slack[i] * x[i] - next[i] * x[i + (i + 1 < a.rows)] -
+               chunk_sum(row_product(&a.upper, i, x));
+    subtract_border(tile, NULL, ghosts, r);
+}
+
+static void jacobi_step(const struct sparse_tile *a, const void *residuals, double keep,
+                        double weight, bool from_zero, void *steps, void *unknowns)
+{
+    const real *r = residuals, *inverse = a->inverse;
+    real *step = steps, *x = unknowns;
+    for (int64_t i = 0; i < a->rows; i++) {
+        real change = (real)weight * inverse[i] * r[i];
+        if (keep != 0)
+            change += (real)keep * step[i];
+        if (step)
+            step[i] = change;
+        x[i] = from_zero ? change : x[i] + change;
+    }
+}
+
+/* p.Ap = sum s_i p_i^2 - sum over j < i of a_ij (p_j - p_i)^2 */
+static double redirect(const struct sparse_tile *tile, const void *preconditioned, double beta,
+                       void *direction)
+{
+    enum { BLOCK = 256 }; /* stays in the cache, and is short enough to be summed in `real` */
+    const struct sparse_tile a = *tile;
+    const real *z = preconditioned, *previous = a.previous, *sum = a.sum;
+    real *p = direction, last = 0;
+    double energy = 0;
+    for (int64_t first = 0; first < a.rows; first += BLOCK) {
+        const int64_t end = first + BLOCK < a.rows ? first + BLOCK : a.rows;
+        for (int64_t i = first; i < end; i++)
+            p[i] = beta != 0 ? z[i] + (real)beta * p[i] : z[i];
+        chunk terms = {0};
+        real rest = 0;
+        for (int64_t i = first; i < end; i++) {
+            const real centre = p[i], step = centre - last;
+            terms += row_terms(&a.lower, i, p, centre, true);
+            rest += sum[i] * centre * centre - previous[i] * step * step;
+            last = centre;
+        }
+        energy += (double)rest - chunk_sum(terms);
+    }
+    return energy;
+}
+
+/* Each coupling across a border is counted from both sides. */
+static double border_energy(const struct sparse_tile *a, const void *direction, const void *ghosts)
+{
+    const real *p = direction;
+    double energy = 0;
+    for (int64_t k = 1; k <= a->border_count; k++)
+        energy -= chunk_sum(row_terms(&a->border, k, ghosts, p[a->border_row[k]], true));
+    return energy / 2;
+}
+
+const struct relaxation_kernels KERNEL(relaxation_kernels) = {
+    .sweep = sweep,
+    .sweep_from_zero = sweep_from_zero,
+    .residual = residual,
+    .swept_residual = swept_residual,
+    .jacobi_step = jacobi_step,
+    .redirect = redirect,
+    .border_energy = border_energy,
+};

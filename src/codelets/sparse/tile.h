@@ -1,0 +1,64 @@
+/* The forms in which sparse kernels take a tile of a matrix or of a prolongation. */
+#ifndef STARMG_CODELETS_SPARSE_TILE_H
+#define STARMG_CODELETS_SPARSE_TILE_H
+
+#include <stdint.h>
+
+/* Rows in double precision, with columns in any order and none repeated. Columns below `rows` are
+ * the tile's own, and column rows + g is its ghost g. */
+struct csr {
+    int32_t rows;
+    int32_t *start, *column;
+    const double *value;
+};
+
+/* Kernels read rows in chunks, and up to this many entries past the end of a part. */
+enum { SPARSE_OVERREAD = 4 };
+
+struct sparse_part {
+    int32_t *start, *column;
+    void *value;
+};
+
+/* Rows as a cycle wants them, in its precision. The triangles lie apart so that a sweep from zero
+ * reads one and its residual the other. The entries next to the diagonal lie apart too: they need
+ * no column, and a sweep passes their unknown from row to row in a register. */
+struct sparse_tile {
+    int32_t rows;
+    void *previous, *next; /* a(i, i - 1) and a(i, i + 1) */
+    struct sparse_part lower, upper;
+
+    /* The entries in ghost columns. Row k of `border` belongs to row border_row[k]; the first and
+     * the last are empty and belong to rows -1 and `rows`, so that a sweep needs no end test. */
+    int32_t border_count;
+    int32_t *border_row;
+    struct sparse_part border;
+
+    void *sum;     /* of each row, formed in double; it stands in for the diagonal */
+    void *inverse; /* of the pivot, which the smoother divides by */
+    void *slack;   /* the pivot less the diagonal */
+};
+
+/* How the pivots follow from the rows; see pivot_of in csr_kernels.c. */
+enum pivot_rule { PIVOT_SYMMETRIC_SWEEP, PIVOT_UNSYMMETRIC_SWEEP, PIVOT_JACOBI };
+
+struct packing {
+    double gain; /* multiplies the matrix */
+    enum pivot_rule rule;
+    double omega;
+};
+
+struct weight {
+    int32_t column;
+    float value;
+};
+
+/* Each row has `width` weights, the largest first and zeros last. Columns count within the tile's
+ * window: the coarse unknowns that it refers to, wherever they live. */
+struct prolongation {
+    int32_t rows, window;
+    int width;
+    struct weight *weights;
+};
+
+#endif

@@ -1,0 +1,71 @@
+/* Restriction, prolongation and the dense product of the coarsest level. */
+#include "codelets/kernel.h"
+#include "codelets/sparse/kernels.h"
+#include <string.h>
+
+KERNEL_INLINE void restrict_rows(const struct prolongation *p, int width, const real *restrict r,
+                                 real *restrict window)
+{
+    const struct weight *row = p->weights;
+    for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width)
+        for (int w = 0; w < width; w++)
+            window[row[w].column] += row[w].value * r[i];
+}
+
+KERNEL_INLINE void prolong_rows(const struct prolongation *p, int width,
+                                const real *restrict window, bool add, real *restrict x)
+{
+    const struct weight *row = p->weights;
+    for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width) {
+        real sum = row[0].value * window[row[0].column];
+        for (int w = 1; w < width; w++)
+            sum += row[w].value * window[row[w].column];
+        x[i] = add ? x[i] + sum : sum;
+    }
+}
+
+/* The usual widths are compiled as constants. */
+static void restrict_to(const struct prolongation *p, const void *r, void *window)
+{
+    if (p->window == 0)
+        return;
+    memset(window, 0, (size_t)p->window * sizeof(real));
+    if (p->width == 3)
+        restrict_rows(p, 3, r, window);
+    else if (p->width == 4)
+        restrict_rows(p, 4, r, window);
+    else
+        restrict_rows(p, p->width, r, window);
+}
+
+static void prolong(const struct prolongation *p, const void *window, bool add, void *x)
+{
+    if (p->window == 0) {
+        if (!add && p->rows > 0)
+            memset(x, 0, (size_t)p->rows * sizeof(real));
+    } else if (p->width == 3) {
+        prolong_rows(p, 3, window, add, x);
+    } else if (p->width == 4) {
+        prolong_rows(p, 4, window, add, x);
+    } else {
+        prolong_rows(p, p->width, window, add, x);
+    }
+}
+
+static void dense_product(int32_t rows, const double *matrix, const void *rhs, void *unknowns)
+{
+    const real *b = rhs;
+    real *x = unknowns;
+    for (int32_t i = 0; i < rows; i++, matrix += rows) {
+        double sum = 0;
+        for (int32_t j = 0; j < rows; j++)
+            sum += matrix[j] * b[j];
+        x[i] = (real)sum;
+    }
+}
+
+const struct transfer_kernels KERNEL(transfer_kernels) = {
+    .restrict_to = restrict_to,
+    .prolong = prolong,
+    .dense_product = dense_product,
+};

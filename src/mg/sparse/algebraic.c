@@ -1,0 +1,75 @@
+#include "mg/sparse/algebraic.h"
+#include "assembly/sparse/sharing.h"
+#include "assembly/sparse/survey.h"
+#include "mg/sparse/hierarchy.h"
+#include "runtime/memory.h"
+
+struct reader {
+    const struct row_source *source;
+    struct rows *rows;
+};
+
+static starmg_status copy_rows(const struct reader *reader, int local, int64_t *names,
+                               struct names *foreign)
+{
+    const struct row_source *source = reader->source;
+    struct rows_tile *tile = &reader->rows->tiles[local];
+    const int number = source->layout->first_tile + local;
+    TRY(rows_tile_begin(tile, source->layout->length[local]));
+    TRY(rows_tile_reserve(tile, (int64_t)tile->csr.rows * source->longest, true));
+    for (int32_t i = 0, k = 0; i < tile->csr.rows; i++) {
+        const int length = source->row(source->context, local, i, names, tile->storage + k);
+        for (int n = 0; n < length; n++)
+            TRY(rows_tile_column(tile, number, foreign, names[n], &tile->csr.column[k++]));
+        tile->csr.start[i + 1] = k;
+    }
+    TRY(rows_tile_finish(tile, foreign));
+    return rows_tile_merge_repeats(tile);
+}
+
+static starmg_status read_tile(void *context, int local)
+{
+    const struct reader *reader = context;
+    int64_t *names = NULL;
+    TRY(ALLOCATE(names, reader->source->longest));
+    struct names foreign = {0};
+    const starmg_status status = copy_rows(reader, local, names, &foreign);
+    names_destroy(&foreign);
+    memory_free(names);
+    return status;
+}
+
+static starmg_status read_source(const struct row_source *source, struct rows **rows)
+{
+    TRY(rows_create(source->layout, rows));
+    (*rows)->symmetric = source->symmetric;
+    TRY(rows_phase(*rows, "read_rows", read_tile, &(struct reader){source, *rows}));
+    TRY(rows_connect(*rows));
+    TRY(rows_count(*rows));
+    struct survey survey;
+    TRY(rows_survey(*rows, (struct survey_request){0}, &survey));
+    return rows_clean_sums(*rows, &survey);
+}
+
+starmg_status algebraic_create(const struct row_source *source, struct method *method,
+                               struct level **finest)
+{
+    struct rows *rows = NULL;
+    starmg_status status = read_source(source, &rows);
+    if (status == STARMG_OK)
+        status = hierarchy_create(rows, 1, method, finest);
+    rows_destroy(rows);
+    return status;
+}
+
+starmg_status algebraic_refill(const struct row_source *source, const struct method *method,
+                               struct level *finest, bool *done)
+{
+    (void)method;
+    struct rows *rows = NULL;
+    starmg_status status = read_source(source, &rows);
+    if (status == STARMG_OK)
+        status = hierarchy_refill(rows, 1, finest, done);
+    rows_destroy(rows);
+    return status;
+}

@@ -1,0 +1,147 @@
+#include "mg/sparse/hierarchy.h"
+#include "assembly/sparse/galerkin.h"
+#include "assembly/sparse/interpolation.h"
+#include "assembly/sparse/sharing.h"
+#include "mg/placement.h"
+#include "mg/sparse/algebraic.h"
+#include "mg/sparse/sparse_level.h"
+
+enum {
+    MOST_LEVELS = 40,
+    LEAST_TILE_ROWS = 4000, /* on a coarse level, whose rows are long */
+    SMALL_LEVEL = 10000     /* rows; below it, robustness costs next to nothing */
+};
+
+/* A level that keeps more than this share of its rows is not worth having. */
+static const double STALLED = 0.8;
+
+static void settle_method(struct method *method)
+{
+    if (method->coarsening == COARSENING_AUTO)
+        method->coarsening = COARSENING_CLASSICAL;
+    if (method->smoother == SMOOTHER_AUTO)
+        method->smoother = SMOOTHER_GAUSS_SEIDEL;
+    if (method->sweeps.pre == 0 && method->sweeps.post == 0) {
+        const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL ? 1 : 2;
+        method->sweeps = (struct sweeps){sweeps, sweeps};
+    }
+    if (method->omega == 0)
+        method->omega = method->smoother == SMOOTHER_JACOBI ? 0.8 : 1;
+}
+
+struct builder {
+    const struct method *method;
+    double gain;
+    int64_t finest_nonzeros;
+    bool refilling;
+};
+
+/* The finest level dominates the cost and is coarsened hardest. */
+static struct root_rule root_rule_for(const struct rows *rows, int depth)
+{
+    const double cover = rows->layout->unknowns < SMALL_LEVEL ? 0.4 : depth > 0 ? 0.25 : 0;
+    return (struct root_rule){.strong = 0.15, .cover = cover};
+}
+
+/* By size alone, so that the ranks do not matter. */
+static int coarse_tiles(const struct layout *fine, int64_t unknowns, bool stalled)
+{
+    int tiles = stalled ? (fine->total_tiles + 1) / 2 : fine->total_tiles;
+    while (tiles > 1 && unknowns < (int64_t)tiles * LEAST_TILE_ROWS)
+        tiles = (tiles + 1) / 2;
+    return tiles;
+}
+
+/* Leaves the level without a transfer if coarsening has come to its end. */
+static starmg_status coarsen(const struct method *method, const struct rows *rows, int depth,
+                             struct sparse_level *level, struct splitting **splitting)
+{
+    const struct layout *layout = rows->layout;
+    if (method->coarsening == COARSENING_AGGREGATION)
+        TRY(splitting_by_aggregates(rows, method->aggregate_size, splitting));
+    else
+        TRY(splitting_by_roots(rows, root_rule_for(rows, depth), splitting));
+    const int64_t unknowns = (*splitting)->total;
+    /* It may be the borders that stall it, and merging tiles removes them. */
+    const bool stalled = (double)unknowns > STALLED * (double)layout->unknowns;
+    if (unknowns == 0 || (stalled && layout->total_tiles == 1))
+        return STARMG_OK;
+
+    const int64_t nonzeros = 3 * unknowns * (rows->nonzeros / layout->unknowns);
+    TRY(place_level(method, layout, coarse_tiles(layout, unknowns, stalled), nonzeros,
+                    &level->coarse_layout));
+    level->level.coarse_layout = level->coarse_layout;
+    TRY(transfer_create(*splitting, level->coarse_layout, &level->transfer));
+    if (method->coarsening == COARSENING_AGGREGATION)
+        TRY(interpolate_constant(*splitting, level->transfer));
+    else if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
+        TRY(interpolate_smoothed(*splitting, 4, level->transfer));
+    else
+        TRY(interpolate_classical(*splitting, depth == 0 ? 3 : 4, level->transfer));
+    return transfer_halo(level->transfer, level->level.precision, &level->windows);
+}
+
+static starmg_status create_level(const struct builder *builder, struct rows *rows, int depth,
+                                  struct level **level)
+{
+    const struct layout *layout = rows->layout;
+    const bool multigrid = builder->method->coarsening != COARSENING_NONE;
+    const bool direct =
+        multigrid && layout->total_tiles == 1 && layout->unknowns <= ALGEBRAIC_DIRECT_ROWS;
+    if (depth > 0) {
+        TRY(rows_connect(rows));
+        TRY(rows_count(rows));
+    }
+    TRY(sparse_level_create(rows, builder->method, direct, level));
+    if (depth > 0 && rows->nonzeros < 0.15 * builder->finest_nonzeros &&
+        builder->method->coarsening != COARSENING_AGGREGATION)
+        sparse_level_of(*level)->repeats = 2;
+    if (!multigrid || direct || depth + 1 == MOST_LEVELS)
+        return STARMG_OK;
+    struct splitting *splitting = NULL;
+    const starmg_status status =
+        coarsen(builder->method, rows, depth, sparse_level_of(*level), &splitting);
+    splitting_destroy(splitting);
+    return status;
+}
+
+static starmg_status fill_level(const struct builder *builder, struct rows *rows, int depth,
+                                struct level **level, struct rows **coarse)
+{
+    if (!builder->refilling)
+        TRY(create_level(builder, rows, depth, level));
+    struct sparse_level *self = sparse_level_of(*level);
+    TRY(sparse_level_fill(self, rows, builder->gain));
+    return self->transfer ? galerkin_product(rows, self->transfer, coarse) : STARMG_OK;
+}
+
+/* Destroys the rows of all levels but the finest, each before the next is begun. */
+static starmg_status fill_levels(const struct builder *builder, struct rows *rows, int depth,
+                                 struct level **level)
+{
+    struct team *team = rows->layout->team;
+    struct rows *coarse = NULL;
+    starmg_status status = team_agree(team, fill_level(builder, rows, depth, level, &coarse));
+    if (depth > 0)
+        rows_destroy(rows);
+    if (status == STARMG_OK && coarse && team_has_me(coarse->layout->team))
+        status = fill_levels(builder, coarse, depth + 1, &(*level)->coarser);
+    else
+        rows_destroy(coarse);
+    return team_agree(team, status);
+}
+
+starmg_status hierarchy_create(struct rows *rows, double gain, struct method *method,
+                               struct level **finest)
+{
+    settle_method(method);
+    return fill_levels(&(struct builder){method, gain, rows->nonzeros, false}, rows, 0, finest);
+}
+
+starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *finest, bool *done)
+{
+    *done = rows->nonzeros == finest->nonzeros;
+    if (!*done)
+        return STARMG_OK;
+    return fill_levels(&(struct builder){.gain = gain, .refilling = true}, rows, 0, &finest);
+}

@@ -1,0 +1,183 @@
+#include "mg/sparse/sparse_level.h"
+#include "assembly/sparse/packing.h"
+#include "assembly/sparse/sharing.h"
+#include "codelets/sparse/codelets.h"
+#include "codelets/vector/operations.h"
+#include "runtime/memory.h"
+#include "runtime/scratch.h"
+
+/* Jacobi's pivots put the eigenvalues of pivot^-1 A below 2, with no estimate. Chebyshev's
+ * polynomial damps the part of them that the coarser level does not reach. */
+static const double HIGHEST_EIGENVALUE = 2, LOWEST_SMOOTHED = 0.25;
+
+static const struct vector *ghosts_of(const struct sparse_level *self, const struct vector *x)
+{
+    return self->halo ? halo_fill(self->halo, x) : NULL;
+}
+
+static struct operand operand_of(const struct sparse_level *self, const struct vector *x)
+{
+    return (struct operand){x, ghosts_of(self, x)};
+}
+
+/* The three-term recurrence, as in Saad's Iterative Methods, algorithm 12.1. */
+static struct jacobi_step chebyshev_step(int step)
+{
+    const double centre = (HIGHEST_EIGENVALUE + LOWEST_SMOOTHED) / 2;
+    const double radius = (HIGHEST_EIGENVALUE - LOWEST_SMOOTHED) / 2;
+    struct jacobi_step how = {.weight = 1 / centre};
+    double rho = radius / centre;
+    for (int earlier = 0; earlier < step; earlier++) {
+        const double next = 1 / (2 * centre / radius - rho);
+        how = (struct jacobi_step){.keep = next * rho, .weight = 2 * next / radius};
+        rho = next;
+    }
+    return how;
+}
+
+static void smooth(struct level *level, struct smoothing smoothing, const struct vector *b,
+                   struct vector *x)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    for (int sweep = 0; sweep < smoothing.sweeps * self->repeats; sweep++) {
+        const bool from_zero = smoothing.from_zero && sweep == 0;
+        const struct vector *ghosts = from_zero ? NULL : ghosts_of(self, x);
+        if (self->smoother == SMOOTHER_GAUSS_SEIDEL) {
+            sparse_sweep(self->tiles, smoothing.reverse, from_zero, b, ghosts, x);
+            continue;
+        }
+        struct jacobi_step how = self->smoother == SMOOTHER_CHEBYSHEV
+                                     ? chebyshev_step(sweep)
+                                     : (struct jacobi_step){.weight = 1};
+        how.from_zero = from_zero;
+        sparse_jacobi(self->tiles, how, b, ghosts, self->step, x);
+    }
+}
+
+static void solve(struct level *level, const struct vector *b, struct vector *x)
+{
+    dense_apply(sparse_level_of(level)->inverse, b, x);
+}
+
+static void residual(struct level *level, const struct vector *b, const struct vector *x,
+                     struct vector *r)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    sparse_residual(self->tiles, b, operand_of(self, x), r);
+}
+
+/* `b` and `x` are those of sparse_restrict. */
+static void restrict_residual(const struct sparse_level *self, const struct vector *b,
+                              struct operand x, struct vector *coarse_b)
+{
+    vector_fill(coarse_b, 0);
+    sparse_restrict(self->tiles, self->transfer->prolongations, b, x, halo_ghosts(self->windows));
+    halo_return(self->windows, coarse_b);
+}
+
+static void restrict_to(struct level *level, const struct vector *r, struct vector *coarse_b)
+{
+    restrict_residual(sparse_level_of(level), r, (struct operand){0}, coarse_b);
+}
+
+static void descend(struct level *level, struct smoothing smoothing, const struct vector *b,
+                    struct vector *x, struct vector *coarse_b)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    const bool swept = self->smoother == SMOOTHER_GAUSS_SEIDEL && smoothing.from_zero &&
+                       !smoothing.reverse && smoothing.sweeps * self->repeats == 1;
+    smooth(level, smoothing, b, x);
+    restrict_residual(self, swept ? NULL : b, operand_of(self, x), coarse_b);
+}
+
+static void prolong(struct level *level, const struct vector *coarse_x, struct vector *x, bool add)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    sparse_prolong(self->transfer->prolongations, halo_fill(self->windows, coarse_x), add, x);
+}
+
+static void redirect(struct level *level, const struct vector *z, struct factor beta,
+                     struct vector *p, struct scalars *sums)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    sparse_redirect(self->tiles, z, beta, p, sums);
+    if (self->halo)
+        sparse_add_border_energy(self->tiles, operand_of(self, p), sums);
+}
+
+static void destroy(struct level *level)
+{
+    struct sparse_level *self = sparse_level_of(level);
+    for (int local = 0; self->tiles && local < level->layout->count; local++)
+        packed_tile_destroy(&self->tiles[local]);
+    memory_free(self->tiles);
+    memory_free(self->inverse);
+    halo_destroy(self->halo);
+    halo_destroy(self->windows);
+    vector_destroy(self->step);
+    transfer_destroy(self->transfer);
+    layout_destroy(self->coarse_layout);
+    memory_free(self);
+}
+
+static const struct level_operations smoothing_operations = {.smooth = smooth,
+                                                             .residual = residual,
+                                                             .restrict_to = restrict_to,
+                                                             .prolong = prolong,
+                                                             .descend = descend,
+                                                             .redirect = redirect,
+                                                             .destroy = destroy};
+
+static const struct level_operations direct_operations = {
+    .solve = solve, .residual = residual, .redirect = redirect, .destroy = destroy};
+
+starmg_status sparse_level_create(const struct rows *rows, const struct method *method, bool direct,
+                                  struct level **level)
+{
+    const struct layout *layout = rows->layout;
+    const enum precision precision = method_precision(method);
+    struct sparse_level *self = NULL;
+    TRY(ALLOCATE(self, 1));
+    *self = (struct sparse_level){
+        .level = {.operations = direct ? &direct_operations : &smoothing_operations,
+                  .layout = layout,
+                  .precision = precision,
+                  .kind = direct ? "dense" : "sparse",
+                  .nonzeros = rows->nonzeros},
+        .smoother = method->smoother,
+        .omega = method->smoother == SMOOTHER_CHEBYSHEV ? 1 : method->omega,
+        .repeats = 1,
+        .direct = direct};
+    *level = &self->level;
+    TRY(ALLOCATE_ZEROED(self->tiles, layout->count));
+    for (int local = 0; local < layout->count; local++)
+        TRY(scratch_reserve((size_t)layout->length[local] * precision_bytes(precision)));
+    if (direct && layout->count > 0)
+        TRY(ALLOCATE(self->inverse, layout->unknowns * layout->unknowns));
+    if (!direct && method->smoother == SMOOTHER_CHEBYSHEV)
+        TRY(vector_create(layout, precision, &self->step));
+    return rows_halo(rows, precision, &self->halo);
+}
+
+struct filling {
+    struct sparse_level *level;
+    const struct rows *rows;
+    struct packing packing;
+};
+
+static starmg_status fill_tile(void *context, int local)
+{
+    const struct filling *filling = context;
+    const struct rows_tile *tile = &filling->rows->tiles[local];
+    struct sparse_level *level = filling->level;
+    TRY(pack_tile(tile, &filling->packing, level->level.precision, &level->tiles[local]));
+    return level->direct ? invert_tile(tile, filling->packing.gain, level->inverse) : STARMG_OK;
+}
+
+starmg_status sparse_level_fill(struct sparse_level *level, const struct rows *rows, double gain)
+{
+    struct filling filling = {level, rows, {gain, PIVOT_JACOBI, level->omega}};
+    if (level->smoother == SMOOTHER_GAUSS_SEIDEL)
+        filling.packing.rule = rows->symmetric ? PIVOT_SYMMETRIC_SWEEP : PIVOT_UNSYMMETRIC_SWEEP;
+    return rows_phase(rows, "pack", fill_tile, &filling);
+}
