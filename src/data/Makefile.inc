@@ -1,4 +1,8 @@
 core_sources += \
+	src/data/box.c \
+	src/data/box.h \
+	src/data/box_halo.c \
+	src/data/box_halo.h \
 	src/data/exact_sum.c \
 	src/data/exact_sum.h \
 	src/data/exchange.c \
@@ -18,5 +22,7 @@ core_sources += \
 	src/data/scalars.h \
 	src/data/selection.c \
 	src/data/selection.h \
+	src/data/tiling.c \
+	src/data/tiling.h \
 	src/data/vector.c \
 	src/data/vector.h

@@ -6,7 +6,7 @@
 #include "data/layout.h"
 #include "runtime/task.h"
 
-enum { SCALAR_SLOTS = 64, SCALAR_MAX_SUMS = 32 };
+enum { SCALAR_SLOTS = 96, SCALAR_MAX_SUMS = 32 };
 
 struct reduction;
 

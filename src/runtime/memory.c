@@ -86,7 +86,7 @@ static void *allocate(size_t count, size_t size, bool zeroed)
                      wanted / 1e6, (double)in_use / 1e6, machine_bytes() / 1e6);
         return NULL;
     }
-    const size_t now = in_use += bytes;
+    const size_t now = atomic_fetch_add(&in_use, bytes) + bytes;
     size_t most = peak;
     while (now > most && !atomic_compare_exchange_weak(&peak, &most, now))
         continue;

@@ -169,6 +169,18 @@ starmg_status team_gather(struct team *team, const void *mine, size_t bytes, voi
     return STARMG_OK;
 }
 
+starmg_status team_check_alike(struct team *team, const void *data, size_t bytes, const char *what)
+{
+    uint64_t hash = UINT64_C(0xcbf29ce484222325); /* FNV-1a */
+    for (size_t i = 0; team->size > 1 && i < bytes; i++)
+        hash = (hash ^ ((const unsigned char *)data)[i]) * UINT64_C(0x100000001b3);
+    double range[] = {(double)(hash >> 11), -(double)(hash >> 11)};
+    TRY(team_max(team, range, 2));
+    return range[0] == -range[1]
+               ? STARMG_OK
+               : fail(STARMG_BAD_INPUT, "the ranks were given different %s", what);
+}
+
 starmg_status team_broadcast(struct team *team, void *data, size_t bytes)
 {
     TRY(team_agree(team, STARMG_OK));

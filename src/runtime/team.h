@@ -56,6 +56,9 @@ starmg_status team_sum(struct team *team, int64_t *values, int count);
 /* `all` receives `bytes` from each member in turn. */
 starmg_status team_gather(struct team *team, const void *mine, size_t bytes, void *all);
 
+/* Fails, naming `what`, unless all members have the same bytes. */
+starmg_status team_check_alike(struct team *team, const void *data, size_t bytes, const char *what);
+
 /* From member 0. */
 starmg_status team_broadcast(struct team *team, void *data, size_t bytes);
 

@@ -1,0 +1,15 @@
+core_sources += \
+	src/assembly/grid/axes.c \
+	src/assembly/grid/axes.h \
+	src/assembly/grid/coarsening.c \
+	src/assembly/grid/coarsening.h \
+	src/assembly/grid/input.h \
+	src/assembly/grid/mesh.c \
+	src/assembly/grid/mesh.h \
+	src/assembly/grid/right_hand_side.c \
+	src/assembly/grid/rows.c \
+	src/assembly/grid/rows.h \
+	src/assembly/grid/stencil.c \
+	src/assembly/grid/stencil.h \
+	src/assembly/grid/survey.c \
+	src/assembly/grid/survey.h

@@ -1,0 +1,14 @@
+core_sources += \
+	src/codelets/grid/axis.h \
+	src/codelets/grid/formulas.h \
+	src/codelets/grid/kernels.h \
+	src/codelets/grid/pass.c \
+	src/codelets/grid/pass.h \
+	src/codelets/grid/row_stencil.h \
+	src/codelets/grid/row_transfer.h \
+	src/codelets/grid/split_rows.h \
+	src/codelets/grid/stencil_tile.h \
+	src/codelets/grid/wavefront.h
+kernel_sources += \
+	src/codelets/grid/assembly_kernels.c \
+	src/codelets/grid/pass_kernel.c

@@ -1,0 +1,91 @@
+#include "assembly/grid/axes.h"
+#include "runtime/memory.h"
+#include <math.h>
+#include <string.h>
+
+static starmg_status allocate_axis(int64_t cells, bool periodic, const double leak[2],
+                                   struct axis *axis)
+{
+    *axis = (struct axis){.cells = cells,
+                          .periodic = periodic && cells > 1,
+                          .leak = {periodic ? 0 : leak[0], periodic ? 0 : leak[1]}};
+    TRY(ALLOCATE_ZEROED(axis->width, 4 * cells));
+    axis->measure = axis->width + cells;
+    axis->own = axis->measure + cells;
+    axis->side = axis->own + cells;
+    return STARMG_OK;
+}
+
+starmg_status axis_create(int64_t cells, const double *widths, bool periodic, const double leak[2],
+                          struct axis *axis)
+{
+    TRY(allocate_axis(cells, periodic, leak, axis));
+    memcpy(axis->width, widths, (size_t)cells * sizeof *widths);
+    memcpy(axis->measure, widths, (size_t)cells * sizeof *widths);
+    return STARMG_OK;
+}
+
+void axis_destroy(struct axis *axis)
+{
+    memory_free(axis->width);
+    *axis = (struct axis){0};
+}
+
+/* From a cell's centre to its parent's. */
+static double offset_from_parent(const struct axis *fine, int64_t cell)
+{
+    return (cell ^ 1) < fine->cells ? fine->width[cell ^ 1] / 2 : 0;
+}
+
+static void weigh_cell(struct axis *fine, const struct axis *coarse, int64_t cell, double typical_k)
+{
+    const int end = (int)(cell & 1);
+    const int64_t parent = cell / 2;
+    const int64_t neighbour = parent + (end ? 1 : -1);
+    const double offset = offset_from_parent(fine, cell);
+    if (fine->periodic || (neighbour >= 0 && neighbour < coarse->cells)) {
+        const double distance =
+            (coarse->width[parent] + coarse->width[wrap(neighbour, coarse->cells)]) / 2;
+        fine->side[cell] = offset / distance;
+        fine->own[cell] = 1 - fine->side[cell];
+    } else {
+        /* Continued in a straight line, a correction vanishes K / alpha beyond the end. */
+        fine->side[cell] = 0;
+        fine->own[cell] = 1 - offset / (coarse->width[parent] / 2 + typical_k / fine->leak[end]);
+    }
+}
+
+starmg_status axis_coarsen(struct axis *fine, bool halve, double typical_k, struct axis *coarse)
+{
+    fine->halved = halve;
+    TRY(allocate_axis((fine->cells + halve) >> halve, fine->periodic, fine->leak, coarse));
+    for (int64_t cell = 0; cell < fine->cells; cell++)
+        coarse->width[cell >> halve] += fine->width[cell];
+    for (int64_t cell = 0; halve && cell < fine->cells; cell++)
+        weigh_cell(fine, coarse, cell, typical_k);
+    for (int64_t cell = 0; cell < fine->cells; cell++) {
+        const struct tap tap = axis_tap(fine, cell, false);
+        coarse->measure[tap.parent] += tap.own * fine->measure[cell];
+        coarse->measure[wrap(tap.other, coarse->cells)] += tap.side * fine->measure[cell];
+    }
+    for (int end = 0; end < 2; end++) {
+        const double *outermost = coarse->width + (end ? coarse->cells - 2 : 0);
+        fine->overhang[end] = halve && coarse->cells > 1
+                                  ? 2 * offset_from_parent(fine, end ? fine->cells - 1 : 0) /
+                                        (outermost[0] + outermost[1])
+                                  : 0;
+    }
+    return STARMG_OK;
+}
+
+struct width_range axis_widths(const struct axis *axis)
+{
+    struct width_range range = {INFINITY, 0, 0};
+    for (int64_t cell = 0; cell < axis->cells; cell++) {
+        range.least = fmin(range.least, axis->width[cell]);
+        range.most = fmax(range.most, axis->width[cell]);
+        range.mean += axis->width[cell];
+    }
+    range.mean /= (double)axis->cells;
+    return range;
+}

@@ -1,0 +1,106 @@
+#include "assembly/grid/coarsening.h"
+#include "assembly/grid/axes.h"
+#include "runtime/memory.h"
+#include "runtime/scratch.h"
+#include <string.h>
+
+starmg_status mesh_step_create(struct mesh *fine, const bool halve[AXES],
+                               const double typical_k[AXES], struct mesh_step *step)
+{
+    const struct layout *layout = fine->grid.layout;
+    step->fine = fine;
+    step->coarse.dimensions = fine->dimensions;
+    memcpy(step->coarse.holder, fine->holder, sizeof fine->holder);
+    memcpy(step->coarse.constant, fine->constant, sizeof fine->constant);
+    for (int axis = X; axis < AXES; axis++)
+        TRY(axis_coarsen(&fine->axes[axis], halve[axis], typical_k[axis],
+                         &step->coarse.axes[axis]));
+    TRY(tiling_coarsen(fine->grid.tiling, halve, &step->aligned.tiling));
+    TRY(layout_create(layout->team, layout->total_tiles, &step->aligned.layout));
+    tiled_grid_measure(&step->aligned);
+    TRY(ALLOCATE(step->boxes, layout->count));
+    for (int local = 0; local < layout->count; local++)
+        step->boxes[local] = tiled_grid_box(&step->aligned, local);
+    return STARMG_OK;
+}
+
+starmg_status mesh_step_place(struct mesh_step *step)
+{
+    struct mesh *coarse = &step->coarse;
+    const struct layout *layout = coarse->grid.layout;
+    step->moves = layout->team != step->aligned.layout->team ||
+                  !tiling_equal(coarse->grid.tiling, step->aligned.tiling);
+    bool varies = false;
+    for (int field = 0; field < FIELDS; field++)
+        if (coarse->holder[field] == field) {
+            TRY(vector_create(layout, PRECISION_DOUBLE, &coarse->values[field]));
+            varies = true;
+        }
+    return varies ? landing_create(step, PRECISION_DOUBLE, &step->fields) : STARMG_OK;
+}
+
+void mesh_step_destroy(struct mesh_step *step)
+{
+    landing_destroy(&step->fields);
+    memory_free(step->boxes);
+    mesh_destroy(&step->coarse);
+    tiled_grid_destroy(&step->aligned);
+}
+
+starmg_status landing_create(const struct mesh_step *step, enum precision precision,
+                             struct landing *landing)
+{
+    if (!step->moves)
+        return STARMG_OK;
+    TRY(vector_create(step->aligned.layout, precision, &landing->aligned));
+    return box_move_create(&step->aligned, &step->coarse.grid, precision, &landing->move);
+}
+
+void landing_destroy(struct landing *landing)
+{
+    exchange_destroy(landing->move);
+    vector_destroy(landing->aligned);
+}
+
+struct averaging {
+    const struct axis *axes;
+    struct view fine;
+    struct box coarse_box;
+};
+
+/* The arithmetic mean overestimates the conductance of mixed cells, so a coarse correction falls
+ * short where it is wrong, and never overshoots. */
+static void run_average(void *const data[], const void *arguments)
+{
+    struct averaging averaging = *(const struct averaging *)arguments;
+    averaging.fine.body = data[0];
+    averaging.fine.ghosts = data[1];
+    if (data[2])
+        assembly_kernels_for(PRECISION_DOUBLE)
+            ->average(averaging.axes, &averaging.fine, &averaging.coarse_box, data[2],
+                      scratch_get());
+}
+
+static struct codelet average_codelet = {.name = "grid_average", .run = run_average};
+
+void mesh_step_average(struct mesh_step *step)
+{
+    const struct mesh *fine = step->fine;
+    memcpy(step->coarse.constant, fine->constant, sizeof fine->constant);
+    mesh_share(fine);
+    for (int field = 0; field < FIELDS; field++) {
+        if (fine->holder[field] != field)
+            continue;
+        struct vector *means = landing_begin(&step->fields, step->coarse.values[field]);
+        vector_touch(means);
+        for (int local = 0; local < fine->grid.layout->count; local++) {
+            struct task task = {.codelet = &average_codelet};
+            const struct averaging averaging = {fine->axes, mesh_view(fine, field, local).view,
+                                                step->boxes[local]};
+            task_read_field(&task, fine, field, local);
+            task_write(&task, means, local);
+            task_submit(&task, &averaging, sizeof averaging);
+        }
+        landing_end(&step->fields, step->coarse.values[field]);
+    }
+}

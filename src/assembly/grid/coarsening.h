@@ -1,0 +1,51 @@
+/* The step from a mesh to the next coarser one. Each fine tile produces the coarse cells above it,
+ * in the "aligned" tiles; where the coarse mesh has tiles of its own, they are then moved there. */
+#ifndef STARMG_ASSEMBLY_GRID_COARSENING_H
+#define STARMG_ASSEMBLY_GRID_COARSENING_H
+
+#include "assembly/grid/mesh.h"
+
+/* Where fine tiles write a coarse vector. */
+struct landing {
+    struct vector *aligned; /* NULL if they write straight to it */
+    struct exchange *move;
+};
+
+struct mesh_step {
+    struct mesh *fine;
+    struct mesh coarse; /* its grid is empty until mesh_step_place */
+    struct tiled_grid aligned;
+    bool moves;
+    struct box *boxes; /* of the local aligned tiles */
+    struct landing fields;
+};
+
+/* The coarse geometry and the aligned tiles. */
+starmg_status mesh_step_create(struct mesh *fine, const bool halve[AXES],
+                               const double typical_k[AXES], struct mesh_step *step);
+
+/* Once the caller has given the coarse mesh its grid. Collective on the fine mesh's team. */
+starmg_status mesh_step_place(struct mesh_step *step);
+
+void mesh_step_destroy(struct mesh_step *step);
+
+/* Submits the tasks that average the fine fields over the coarse cells. */
+void mesh_step_average(struct mesh_step *step);
+
+starmg_status landing_create(const struct mesh_step *step, enum precision precision,
+                             struct landing *landing);
+void landing_destroy(struct landing *landing);
+
+/* The vector for fine tiles to write, and the move that follows. */
+static inline struct vector *landing_begin(const struct landing *landing, struct vector *coarse)
+{
+    return landing->aligned ? landing->aligned : coarse;
+}
+
+static inline void landing_end(const struct landing *landing, struct vector *coarse)
+{
+    if (landing->aligned)
+        exchange_forward(landing->move, landing->aligned, coarse);
+}
+
+#endif

@@ -1,0 +1,133 @@
+#include "assembly/grid/stencil.h"
+#include "codelets/dispatch.h"
+#include "runtime/memory.h"
+#include "runtime/scratch.h"
+
+DEFINE_KERNEL_DISPATCH(assembly_kernels)
+
+static bool is_closed_sheet(const struct axis *axis)
+{
+    return axis->cells == 1 && axis->leak[0] == 0 && axis->leak[1] == 0;
+}
+
+static bool alike(const struct axis *axis, const double *values, int64_t position)
+{
+    return values[wrap(position, axis->cells)] == values[wrap(position - 1, axis->cells)];
+}
+
+/* Whether a field's rows at `position` along an axis equal those just before. */
+static bool repeats(const struct mesh *mesh, int field, int along, int64_t position)
+{
+    const struct axis *axis = &mesh->axes[along];
+    const bool constant = mesh->holder[field] == CONSTANT_FIELD;
+    if (field == FIELD_SHIFT ? constant && mesh->constant[field] == 0
+                             : is_closed_sheet(&mesh->axes[field]))
+        return true;
+    if (!constant)
+        return false;
+    if (field != along)
+        return alike(axis, axis->measure, position);
+    return (axis->periodic || (position > 1 && position < axis->cells)) &&
+           alike(axis, axis->width, position) && alike(axis, axis->width, position - 1);
+}
+
+/* Returns the entries that the rows along the axis take, at `stride` for each distinct one. */
+static int64_t map_rows(const struct mesh *mesh, const struct stencil_tile *tile, int field,
+                        int along, int64_t start, int64_t stride, int64_t *map)
+{
+    const int64_t count = tile->reach.count[along] + (field == along);
+    map[0] = start;
+    for (int64_t i = 1; i < count; i++)
+        map[i] =
+            map[i - 1] + (repeats(mesh, field, along, tile->reach.first[along] + i) ? 0 : stride);
+    return map[count - 1] + stride - start;
+}
+
+static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stencil, int local)
+{
+    struct stencil_tile *tile = &stencil->tiles[local];
+    tile->axes = mesh->axes;
+    tile->box = tiled_grid_box(&mesh->grid, local);
+    tile->reach = tiling_grow(mesh->grid.tiling, &tile->box, stencil->depth);
+    tile->origin = 2 * floor_divide(tile->reach.first[X], 2);
+    tile->pairs = (box_end(&tile->reach, X) - tile->origin + 1) / 2;
+    tile->half = (tile->pairs + ROW_UNIT - 1) / ROW_UNIT * ROW_UNIT;
+    stencil->bare[local] = window_create(&tile->box, &tile->box);
+
+    int64_t entries = 0;
+    for (int field = 0; field < FIELDS; field++) {
+        struct row_map *map = &tile->rows[field];
+        TRY(ALLOCATE(map->y, tile->reach.count[Y] + tile->reach.count[Z] + 2));
+        map->z = map->y + tile->reach.count[Y] + 1;
+        const int64_t plane = map_rows(mesh, tile, field, Y, 0, stencil_pitch(tile, field), map->y);
+        entries += map_rows(mesh, tile, field, Z, entries, plane, map->z);
+    }
+    return buffer_create(&stencil->values[local], (size_t)entries,
+                         precision_bytes(stencil->precision));
+}
+
+starmg_status stencil_create(struct mesh *mesh, int depth, int steps, bool both_colours,
+                             enum precision precision, struct stencil *stencil)
+{
+    const int count = mesh->grid.layout->count;
+    *stencil = (struct stencil){.grid = &mesh->grid, .precision = precision, .depth = depth};
+    TRY(ALLOCATE_ZEROED(stencil->tiles, count));
+    TRY(ALLOCATE_ZEROED(stencil->values, count));
+    TRY(ALLOCATE_ZEROED(stencil->bare, count));
+    for (int local = 0; local < count; local++) {
+        TRY(lay_out_tile(mesh, stencil, local));
+        TRY(scratch_reserve(
+            pass_scratch_bytes(&stencil->tiles[local], steps, both_colours, precision)));
+        TRY(scratch_reserve(assembly_scratch_bytes(&stencil->tiles[local])));
+    }
+    return mesh_reach(mesh, depth + 1);
+}
+
+void stencil_destroy(struct stencil *stencil)
+{
+    for (int local = 0; stencil->values && local < stencil->grid->layout->count; local++) {
+        buffer_destroy(&stencil->values[local]);
+        for (int field = 0; field < FIELDS; field++)
+            memory_free(stencil->tiles[local].rows[field].y);
+    }
+    memory_free(stencil->tiles);
+    memory_free(stencil->values);
+    memory_free(stencil->bare);
+}
+
+struct assembly {
+    const struct stencil_tile *tile;
+    struct field_view fields[FIELDS];
+    enum precision precision;
+    double gain;
+};
+
+/* Buffers: each field and its ghosts, then the stencil. */
+static void run_assemble(void *const data[], const void *arguments)
+{
+    struct assembly assembly = *(const struct assembly *)arguments;
+    for (int field = 0; field < FIELDS; field++) {
+        assembly.fields[field].view.body = data[2 * field];
+        assembly.fields[field].view.ghosts = data[2 * field + 1];
+    }
+    assembly_kernels_for(assembly.precision)
+        ->assemble(assembly.tile, assembly.fields, assembly.gain, data[2 * FIELDS], scratch_get());
+}
+
+static struct codelet assemble_codelet = {.name = "grid_assemble", .run = run_assemble};
+
+void stencil_assemble(struct stencil *stencil, const struct mesh *mesh, double gain)
+{
+    mesh_share(mesh);
+    for (int local = 0; local < mesh->grid.layout->count; local++) {
+        struct task task = {.codelet = &assemble_codelet};
+        struct assembly assembly = {
+            .tile = &stencil->tiles[local], .precision = stencil->precision, .gain = gain};
+        for (int field = 0; field < FIELDS; field++) {
+            assembly.fields[field] = mesh_view(mesh, field, local);
+            task_read_field(&task, mesh, field, local);
+        }
+        task_use(&task, &stencil->values[local], STARPU_W);
+        task_submit(&task, &assembly, sizeof assembly);
+    }
+}

@@ -1,0 +1,20 @@
+/* One look at a mesh's fields: are they valid, and how hard will they be? */
+#ifndef STARMG_ASSEMBLY_GRID_SURVEY_H
+#define STARMG_ASSEMBLY_GRID_SURVEY_H
+
+#include "assembly/grid/mesh.h"
+
+/* Ratios and means are right to about 6%. */
+struct survey {
+    double typical_k[AXES];    /* the geometric mean */
+    double contrast;           /* the largest K over the smallest */
+    double jump;               /* the largest ratio of K between neighbours in a tile */
+    double excess[AXES][AXES]; /* the largest K[a] / K[b] in any cell */
+    double largest_shift;
+};
+
+/* Fails, naming the cell, on a K that is not positive or a shift that is negative, or either not
+ * finite. Collective. */
+starmg_status mesh_survey(const struct mesh *mesh, struct survey *survey);
+
+#endif

@@ -1,0 +1,98 @@
+/* The kernels of grid levels. */
+#ifndef STARMG_CODELETS_GRID_KERNELS_H
+#define STARMG_CODELETS_GRID_KERNELS_H
+
+#include "codelets/grid/stencil_tile.h"
+
+enum colour { RED, BLACK, BOTH_COLOURS };
+
+/* x += weight (b - A x) / diagonal on the cells of a colour, all at once. */
+struct step {
+    enum colour colour;
+    double weight;
+};
+
+enum pass_finish {
+    FINISH_NOTHING,
+    FINISH_DOT,      /* sum b.x */
+    FINISH_ENERGY,   /* sum x.Ax */
+    FINISH_RESIDUAL, /* out = scale (b - A x), and the sum of its squares */
+    FINISH_RESTRICT  /* out = restricted b - A x */
+};
+
+enum { MAX_STEPS = 8 };
+
+/* Everything a grid level does is a pass: one wavefront through a tile that forms x, relaxes it and
+ * finishes with it, while the planes between its stages stay in the cache. Ghost cells are relaxed
+ * along with the tile, one layer fewer at each step, so the result is that of the same steps on the
+ * whole grid. */
+struct pass {
+    int step_count;
+    struct step steps[MAX_STEPS]; /* all of one colour each, or all of both */
+    enum pass_finish finish;
+    int finish_depth; /* how far outside the tile the finish needs x */
+    bool extrapolate; /* the coarse vector is a solution, not a correction */
+    double scale;
+    enum precision out_precision;
+};
+
+/* The pass starts from x_factor x + p_factor p + prolonged coarse. Absent terms and an absent b
+ * have no body, and count as 0. */
+struct pass_data {
+    const struct stencil_tile *tile;
+    const void *stencil;
+    struct view x, p, b;
+    double x_factor, p_factor;
+    const void *coarse; /* a copy of coarse_box */
+    struct box coarse_box;
+    void *new_x; /* may be x's own body, or NULL */
+    void *out;
+    struct box out_box; /* of coarse cells, when restricting */
+    void *scratch;
+};
+
+/* A field is `constant` where its view has no body. */
+struct field_view {
+    struct view view;
+    double constant;
+};
+
+struct pass_kernels {
+    double (*run)(const struct pass *pass, const struct pass_data *data);
+};
+
+struct assembly_kernels {
+    /* Fills a tile's stencil with `gain` times the operator. Fields reach one cell further. */
+    void (*assemble)(const struct stencil_tile *tile, const struct field_view fields[FIELDS],
+                     double gain, void *stencil, void *scratch);
+    /* The means by volume of a field in double over the coarse cells of `coarse_box`. */
+    void (*average)(const struct axis axes[AXES], const struct view *fine,
+                    const struct box *coarse_box, double *coarse, void *scratch);
+};
+
+const struct pass_kernels *pass_kernels_for(enum precision precision);
+const struct assembly_kernels *assembly_kernels_for(enum precision precision);
+
+/* Scratch rows, each of two halves that end in zeros. */
+enum { PASS_SPARE_ROWS = 7, ASSEMBLY_ROWS = 6 };
+
+static inline int64_t scratch_half(const struct stencil_tile *tile)
+{
+    return tile->half + ROW_UNIT;
+}
+
+/* For passes of up to `steps` steps: rings of planes for x, twice if `both_colours`, and for b. */
+static inline size_t pass_scratch_bytes(const struct stencil_tile *tile, int steps,
+                                        bool both_colours, enum precision precision)
+{
+    const int64_t planes = (both_colours ? 2 : 1) * (steps + 3) + steps + 2;
+    const int64_t rows = planes * (tile->reach.count[Y] + 2) + PASS_SPARE_ROWS;
+    return (size_t)(rows * 2 * scratch_half(tile) + 2 * ROW_UNIT) * precision_bytes(precision);
+}
+
+static inline size_t assembly_scratch_bytes(const struct stencil_tile *tile)
+{
+    return (size_t)(ASSEMBLY_ROWS * 2 * scratch_half(tile)) * sizeof(double);
+}
+
+#endif

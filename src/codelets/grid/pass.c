@@ -1,0 +1,145 @@
+#include "codelets/grid/pass.h"
+#include "codelets/dispatch.h"
+#include "runtime/scratch.h"
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+DEFINE_KERNEL_DISPATCH(pass_kernels)
+
+/* Each input is followed by its ghosts. */
+enum {
+    X_BODY = 0,
+    P_BODY = 2,
+    B_BODY = 4,
+    STENCIL = 6,
+    COARSE,
+    NEW_X,
+    OUT,
+    X_FACTOR,
+    P_FACTOR,
+    SUMS
+};
+
+struct pass_arguments {
+    struct pass pass;
+    struct pass_data data; /* without the addresses of buffers */
+    enum precision precision;
+    struct factor x_factor, p_factor;
+    bool in_place;
+};
+
+/* Around a point source a correction decays into numbers so small that many processors take a
+ * hundred times longer over them. In single precision they are far below what matters. */
+static double run_without_denormals(const struct pass_arguments *given,
+                                    const struct pass_data *data)
+{
+#ifdef __SSE2__
+    enum { FLUSH_INPUTS_AND_RESULTS = 0x8040 };
+    const unsigned before = _mm_getcsr();
+    if (given->precision == PRECISION_SINGLE)
+        _mm_setcsr(before | FLUSH_INPUTS_AND_RESULTS);
+#endif
+    const double sum = pass_kernels_for(given->precision)->run(&given->pass, data);
+#ifdef __SSE2__
+    _mm_setcsr(before);
+#endif
+    return sum;
+}
+
+static void run_pass(void *const buffers[], const void *arguments)
+{
+    const struct pass_arguments *given = arguments;
+    struct pass_data data = given->data;
+    struct view *const views[] = {&data.x, &data.p, &data.b};
+    for (int i = 0; i < 3; i++) {
+        views[i]->body = buffers[2 * i];
+        views[i]->ghosts = buffers[2 * i + 1];
+    }
+    data.x_factor = factor_value(given->x_factor, buffers[X_FACTOR]);
+    data.p_factor = factor_value(given->p_factor, buffers[P_FACTOR]);
+    if (data.p_factor == 0)
+        data.p.body = NULL;
+    data.stencil = buffers[STENCIL];
+    data.coarse = buffers[COARSE];
+    data.new_x = buffers[given->in_place ? X_BODY : NEW_X];
+    data.out = buffers[OUT];
+    data.scratch = scratch_get();
+    const double sum = run_without_denormals(given, &data);
+    if (buffers[SUMS])
+        *(double *)buffers[SUMS] = sum;
+}
+
+/* One function, under the names of what it is used for. */
+static struct codelet *codelet_for(const struct pass *pass, bool prolongs)
+{
+    static struct codelet smooth = {.name = "grid_smooth", .run = run_pass};
+    static struct codelet ascend = {.name = "grid_ascend", .run = run_pass};
+    static struct codelet descend = {.name = "grid_descend", .run = run_pass};
+    static struct codelet residual = {.name = "grid_residual", .run = run_pass};
+    static struct codelet redirect = {.name = "grid_redirect", .run = run_pass};
+    switch (pass->finish) {
+    case FINISH_ENERGY:
+        return &redirect;
+    case FINISH_RESIDUAL:
+        return &residual;
+    case FINISH_RESTRICT:
+        return &descend;
+    default:
+        return prolongs ? &ascend : &smooth;
+    }
+}
+
+static struct view view_of(const struct stencil *stencil, struct pass_input input, int local)
+{
+    return (struct view){.window = input.halo ? &input.halo->windows[local] : &stencil->bare[local],
+                         .precision = input.vector ? input.vector->precision : stencil->precision};
+}
+
+void pass_submit(const struct stencil *stencil, const struct pass *pass,
+                 const struct pass_vectors *vectors)
+{
+    const struct pass_input inputs[] = {vectors->x, vectors->p, vectors->b};
+    const struct vector *ghosts[3] = {0};
+    for (int i = 0; i < 3; i++)
+        if (inputs[i].vector && inputs[i].halo)
+            ghosts[i] = halo_fill(inputs[i].halo->halo, inputs[i].vector);
+    vector_touch(vectors->new_x);
+    vector_touch(vectors->out);
+
+    struct pass_arguments arguments = {.pass = *pass,
+                                       .precision = stencil->precision,
+                                       .x_factor = vectors->x_factor,
+                                       .p_factor = vectors->p_factor,
+                                       .in_place =
+                                           vectors->new_x && vectors->new_x == vectors->x.vector};
+    if (vectors->out)
+        arguments.pass.out_precision = vectors->out->precision;
+    for (int local = 0; local < stencil->grid->layout->count; local++) {
+        arguments.data = (struct pass_data){.tile = &stencil->tiles[local],
+                                            .x = view_of(stencil, vectors->x, local),
+                                            .p = view_of(stencil, vectors->p, local),
+                                            .b = view_of(stencil, vectors->b, local)};
+        if (vectors->coarse)
+            arguments.data.coarse_box = vectors->coarse_boxes[local];
+        if (vectors->out_boxes)
+            arguments.data.out_box = vectors->out_boxes[local];
+
+        struct task task = {.codelet = codelet_for(pass, vectors->coarse != NULL)};
+        for (int i = 0; i < 3; i++) {
+            if (i == 0 && arguments.in_place)
+                task_update(&task, vectors->new_x, local);
+            else
+                task_read(&task, inputs[i].vector, local);
+            task_read(&task, ghosts[i], local);
+        }
+        task_use(&task, &stencil->values[local], STARPU_R);
+        task_read(&task, vectors->coarse, local);
+        task_write(&task, arguments.in_place ? NULL : vectors->new_x, local);
+        task_write(&task, vectors->out, local);
+        task_factor(&task, vectors->x_factor);
+        task_factor(&task, vectors->p_factor);
+        task_sum(&task, vectors->sums, local);
+        task_submit(&task, &arguments, sizeof arguments);
+    }
+}

@@ -1,0 +1,52 @@
+/* Halos and exchanges between the tiles of grids. */
+#ifndef STARMG_DATA_BOX_HALO_H
+#define STARMG_DATA_BOX_HALO_H
+
+#include "data/halo.h"
+#include "data/tiling.h"
+
+/* A tiling with owners. */
+struct tiled_grid {
+    struct tiling *tiling;
+    struct layout *layout;
+};
+
+/* Fills in the layout's lengths from the tiling. */
+void tiled_grid_measure(struct tiled_grid *grid);
+void tiled_grid_destroy(struct tiled_grid *grid);
+
+static inline struct box tiled_grid_box(const struct tiled_grid *grid, int local)
+{
+    return tiling_box(grid->tiling, grid->layout->first_tile + local);
+}
+
+/* The ghosts to `depth` cells around each tile, corners included, laid out as in `windows`. */
+struct box_halo {
+    int depth;
+    struct window *windows; /* of each local tile */
+    struct halo *halo;
+};
+
+/* All three are collective. */
+starmg_status box_halo_create(const struct tiled_grid *grid, int depth, enum precision precision,
+                              struct box_halo *halo);
+void box_halo_destroy(struct box_halo *halo);
+
+/* Local tile t of `readers` gets a copy of boxes[t] of `source`. */
+starmg_status box_copies_create(const struct tiled_grid *source, const struct layout *readers,
+                                const struct box *boxes, enum precision precision,
+                                struct halo **halo);
+
+/* From one tiling of a grid to another. */
+starmg_status box_move_create(const struct tiled_grid *source, const struct tiled_grid *target,
+                              enum precision precision, struct exchange **exchange);
+
+/* A growing list of links. */
+struct links {
+    struct link *items;
+    int count, capacity;
+};
+
+starmg_status links_add(struct links *links, struct link link);
+
+#endif
