@@ -1,4 +1,18 @@
 core_sources += \
+	src/graphs/bicgstab.c \
+	src/graphs/cg.c \
+	src/graphs/cycle.c \
+	src/graphs/cycle.h \
+	src/graphs/fgmres.c \
+	src/graphs/iteration.c \
+	src/graphs/iteration.h \
 	src/graphs/level.c \
 	src/graphs/level.h \
-	src/graphs/system.h
+	src/graphs/nullspace.c \
+	src/graphs/nullspace.h \
+	src/graphs/progress.c \
+	src/graphs/progress.h \
+	src/graphs/stationary.c \
+	src/graphs/system.h \
+	src/graphs/workspace.c \
+	src/graphs/workspace.h

@@ -33,6 +33,10 @@ struct level_operations {
     void (*restrict_to)(struct level *level, const struct vector *r, struct vector *coarse_b);
     void (*prolong)(struct level *level, const struct vector *coarse_x, struct vector *x, bool add);
 
+    /* Optional: x from a coarse solution, which unlike a correction need not vanish on the
+     * boundary. Full multigrid uses `prolong` without it. */
+    void (*interpolate)(struct level *level, const struct vector *coarse_x, struct vector *x);
+
     /* Optional fused forms; see level_descend and level_ascend. */
     void (*descend)(struct level *level, struct smoothing smoothing, const struct vector *b,
                     struct vector *x, struct vector *coarse_b);

@@ -1,0 +1,155 @@
+#include "graphs/cycle.h"
+#include "codelets/vector/operations.h"
+#include "runtime/memory.h"
+
+/* From this size down, a level of one tile and all below it are visited within one task. */
+enum { TAIL_UNKNOWNS = 48 << 10 };
+
+struct cycle {
+    struct level *level;
+    struct vector *coarse_b, *coarse_x;
+    struct cycle *coarser;
+    bool is_tail;
+};
+
+static starmg_status create_stage(struct level *level, bool may_be_tail, struct cycle **cycle)
+{
+    TRY(ALLOCATE_ZEROED(*cycle, 1));
+    struct cycle *stage = *cycle;
+    stage->level = level;
+    stage->is_tail =
+        may_be_tail && level->layout->total_tiles == 1 && level->layout->unknowns <= TAIL_UNKNOWNS;
+    if (!level->coarse_layout)
+        return STARMG_OK;
+    TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse_b));
+    TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse_x));
+    if (!level->operations->descend)
+        TRY(vector_create(level->layout, level->precision, &level->spare));
+    return level->coarser ? create_stage(level->coarser, true, &stage->coarser) : STARMG_OK;
+}
+
+starmg_status cycle_create(struct level *finest, struct cycle **cycle)
+{
+    /* The finest level is never in the tail, as the outer iteration submits to it too. */
+    return create_stage(finest, false, cycle);
+}
+
+void cycle_destroy(struct cycle *cycle)
+{
+    if (!cycle)
+        return;
+    cycle_destroy(cycle->coarser);
+    vector_destroy(cycle->coarse_b);
+    vector_destroy(cycle->coarse_x);
+    vector_destroy(cycle->level->spare);
+    cycle->level->spare = NULL;
+    memory_free(cycle);
+}
+
+static void visit(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
+                  struct vector *x, bool from_zero, struct scalars *sums);
+
+/* The vectors are copies, so that the task's bookkeeping is its own. */
+struct tail {
+    struct cycle *stage;
+    struct cycle_plan plan;
+    struct vector b, x;
+    bool from_zero;
+};
+
+static void run_tail(void *const data[], const void *arguments)
+{
+    (void)data;
+    struct tail tail = *(const struct tail *)arguments;
+    tasks_run_inline(true);
+    visit(tail.stage, tail.plan, &tail.b, &tail.x, tail.from_zero, NULL);
+    tasks_run_inline(false);
+}
+
+static struct codelet tail_codelet = {.name = "coarse_levels", .run = run_tail, .urgent = true};
+
+/* Everything else that the tail touches is its alone, and x orders one visit after another. */
+static void submit_tail(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
+                        struct vector *x, bool from_zero)
+{
+    vector_touch(x);
+    if (x->layout->count == 0)
+        return;
+    struct task task = {.codelet = &tail_codelet};
+    const struct tail tail = {stage, plan, *b, *x, from_zero};
+    task_read(&task, b, 0);
+    task_update(&task, x, 0);
+    task_submit(&task, &tail, sizeof tail);
+}
+
+static void visit_coarsest(struct level *level, struct cycle_plan plan, const struct vector *b,
+                           struct vector *x, bool from_zero)
+{
+    const struct level_operations *operations = level->operations;
+    if (operations->solve) {
+        operations->solve(level, b, x);
+        return;
+    }
+    if (plan.pre > 0)
+        operations->smooth(level, (struct smoothing){plan.pre, from_zero, false}, b, x);
+    if (plan.post > 0)
+        operations->smooth(
+            level, (struct smoothing){plan.post, from_zero && plan.pre == 0, plan.mirrored}, b, x);
+}
+
+static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
+{
+    struct cycle *coarser = stage->coarser;
+    if (coarser) {
+        visit(coarser, plan, stage->coarse_b, stage->coarse_x, true, NULL);
+        const bool again = plan.shape == SHAPE_W || plan.shape == SHAPE_F;
+        plan.shape = plan.shape == SHAPE_F ? SHAPE_V : plan.shape;
+        if (again && !coarser->level->operations->solve)
+            visit(coarser, plan, stage->coarse_b, stage->coarse_x, false, NULL);
+    }
+    vector_touch(stage->coarse_x);
+}
+
+/* The start of full multigrid: x from the solution of the restricted problem. */
+static void start_from_coarse(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
+                              struct vector *x)
+{
+    struct level *level = stage->level;
+    level->operations->restrict_to(level, b, stage->coarse_b);
+    solve_coarse(stage, plan);
+    if (level->operations->interpolate)
+        level->operations->interpolate(level, stage->coarse_x, x);
+    else
+        level->operations->prolong(level, stage->coarse_x, x, false);
+}
+
+static void visit(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
+                  struct vector *x, bool from_zero, struct scalars *sums)
+{
+    struct level *level = stage->level;
+    if (stage->is_tail && !tasks_are_inline()) {
+        submit_tail(stage, plan, b, x, from_zero);
+        return;
+    }
+    if (!level->coarse_layout) {
+        visit_coarsest(level, plan, b, x, from_zero);
+        if (sums)
+            vector_dot(b, x, sums);
+        return;
+    }
+    if (plan.shape == SHAPE_FULL) {
+        start_from_coarse(stage, plan, b, x);
+        plan.shape = SHAPE_V;
+        from_zero = false;
+    }
+    level_descend(level, (struct smoothing){plan.pre, from_zero, false}, b, x, stage->coarse_b);
+    solve_coarse(stage, plan);
+    level_ascend(level, (struct smoothing){plan.post, from_zero && plan.pre == 0, plan.mirrored},
+                 stage->coarse_x, b, x, sums);
+}
+
+void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vector *b,
+                  struct vector *x, struct scalars *sums)
+{
+    visit(cycle, plan, b, x, true, sums);
+}

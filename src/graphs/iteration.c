@@ -1,0 +1,158 @@
+#include "graphs/iteration.h"
+#include "codelets/vector/operations.h"
+#include <float.h>
+#include <math.h>
+
+starmg_status iteration_vector(struct iteration *iteration, int index, struct vector **vector)
+{
+    return workspace_vector(iteration->workspace, WORK_METHOD + index, PRECISION_DOUBLE, vector);
+}
+
+starmg_status iteration_cycle_vector(struct iteration *iteration, int index, struct vector **vector)
+{
+    return workspace_vector(iteration->workspace, WORK_CYCLE + index, iteration->finest->precision,
+                            vector);
+}
+
+static struct factor step_factor(const struct iteration *iteration, double sign)
+{
+    return (struct factor){sign * iteration->system->gain / iteration->scale,
+                           iteration->workspace->scalars, SLOT_STEP};
+}
+
+static void update(struct iteration *iteration, const struct vector *p, struct vector *r,
+                   bool for_cycle)
+{
+    struct system *system = iteration->system;
+    struct scalars *scalars = iteration->workspace->scalars;
+    const bool projects = for_cycle && iteration->null_norm > 0;
+    system->operations->residual(
+        system, &(struct residual_request){.b = iteration->b,
+                                           .x = iteration->x,
+                                           .p = p,
+                                           .step = p ? step_factor(iteration, 1) : factor_of(0),
+                                           .r = r,
+                                           .scale = iteration->scale,
+                                           .weighted = for_cycle,
+                                           .sums = scalars});
+    scalars_reduce(scalars, SLOT_NORM, 1, NULL);
+    if (projects) {
+        vector_dot(r, NULL, scalars);
+        scalars_reduce(scalars, SLOT_SUM, 1, NULL);
+        vector_combine(r, (struct factor){-1 / (double)system->layout->unknowns, scalars, SLOT_SUM},
+                       NULL, factor_of(1), NULL);
+    }
+    const double *values = scalars_wait(scalars);
+    const double outside = projects ? values[SLOT_SUM] / iteration->null_norm : 0;
+    const double square = values[SLOT_NORM] - outside * outside;
+    iteration->norm = square < 0 ? 0 : sqrt(square);
+    iteration->norm_is_true = !projects;
+}
+
+void iteration_measure(struct iteration *iteration, struct vector *r, bool for_cycle)
+{
+    update(iteration, NULL, r, for_cycle);
+}
+
+starmg_status iteration_start(struct iteration *iteration, struct vector *r, bool for_cycle)
+{
+    iteration_measure(iteration, r, for_cycle);
+    iteration->best_norm = iteration->norm;
+    iteration->best_is_kept = false;
+    iteration->verdict = progress_start(&iteration->progress, iteration->norm);
+    return iteration->listen(iteration, iteration->norm, false);
+}
+
+starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bool *at_floor)
+{
+    enum { MARGIN = 8 };
+    struct workspace *workspace = iteration->workspace;
+    struct vector *noise = NULL;
+    struct vector *image = NULL;
+    TRY(workspace_vector(workspace, WORK_PROBE, PRECISION_DOUBLE, &noise));
+    TRY(workspace_vector(workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &image));
+    vector_random(image, 1);
+    vector_weigh(noise, DBL_EPSILON, image, iteration->x);
+    iteration->system->operations->apply(iteration->system, noise, image);
+    vector_dots(image, iteration->scale, 1, (const struct vector *[]){image}, workspace->scalars);
+    const double floor = sqrt(workspace_sum(workspace));
+    *at_floor = isfinite(floor) && norm <= MARGIN * floor;
+    return STARMG_OK;
+}
+
+static starmg_status judge(struct iteration *iteration, bool estimated)
+{
+    struct progress *progress = &iteration->progress;
+    enum verdict verdict = progress_step(progress, iteration->norm, estimated);
+    if (verdict == STALLED || verdict == TOO_SLOW) {
+        bool at_floor = false;
+        TRY(iteration_is_at_floor(iteration, progress->lowest, &at_floor));
+        if (at_floor)
+            verdict = verdict == STALLED ? AT_FLOOR : GOING_ON;
+        else if (verdict == STALLED && !iteration->stalls_end)
+            verdict = GOING_ON;
+    }
+    iteration->verdict = verdict;
+    return iteration->listen(iteration, iteration->norm, true);
+}
+
+starmg_status iteration_keep_best(struct iteration *iteration)
+{
+    struct vector *best = NULL;
+    if (iteration->best_is_kept)
+        return STARMG_OK;
+    TRY(workspace_vector(iteration->workspace, WORK_BEST, PRECISION_DOUBLE, &best));
+    vector_copy(best, iteration->x);
+    iteration->best_is_kept = true;
+    return STARMG_OK;
+}
+
+starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
+                                struct vector *r)
+{
+    update(iteration, p, r, true);
+    if (scalars_wait(iteration->workspace->scalars)[SLOT_STEP] == 0) {
+        iteration->verdict = BROKE_DOWN;
+        return STARMG_OK;
+    }
+    if (iteration->norm < iteration->best_norm) {
+        iteration->best_norm = iteration->norm;
+        iteration->best_is_kept = false;
+    } else if (!iteration->best_is_kept) {
+        /* The iterate before was the best. Taking the step back only now costs a converging
+         * iteration nothing. */
+        TRY(iteration_keep_best(iteration));
+        vector_combine(iteration->workspace->vectors[PRECISION_DOUBLE][WORK_BEST],
+                       step_factor(iteration, -1), p, factor_of(1), NULL);
+    }
+    return judge(iteration, false);
+}
+
+starmg_status iteration_estimate(struct iteration *iteration, double norm)
+{
+    iteration->norm = norm;
+    iteration->norm_is_true = false;
+    return judge(iteration, true);
+}
+
+void iteration_restore_best(struct iteration *iteration)
+{
+    if (!iteration->best_is_kept)
+        return;
+    vector_copy(iteration->x, iteration->workspace->vectors[PRECISION_DOUBLE][WORK_BEST]);
+    iteration->best_is_kept = false;
+    iteration->norm_is_true = false;
+}
+
+starmg_status iteration_precondition(struct iteration *iteration, const struct vector *v,
+                                     struct vector *z, struct vector *wide, struct vector *image)
+{
+    struct system *system = iteration->system;
+    struct vector *r = NULL;
+    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, z->precision, &r));
+    vector_weigh(r, 1, system->weights, v);
+    cycle_submit(iteration->cycle, iteration->plan, r, z, NULL);
+    vector_weigh(wide, system->gain, NULL, z);
+    system->operations->apply(system, wide, image);
+    return STARMG_OK;
+}

@@ -1,0 +1,81 @@
+/* What the outer methods share: the true residual, the best iterate and the verdict.
+ *
+ * Residuals are multiplied by `scale`, a power of two that brings b to about 1, and so are all
+ * norms here. A cycle turns the weighted residual into a correction that is scale / gain times too
+ * large. */
+#ifndef STARMG_GRAPHS_ITERATION_H
+#define STARMG_GRAPHS_ITERATION_H
+
+#include "graphs/cycle.h"
+#include "graphs/progress.h"
+#include "graphs/system.h"
+#include "graphs/workspace.h"
+
+struct iteration {
+    struct system *system;
+    struct level *finest;
+    struct cycle *cycle;
+    struct cycle_plan plan;
+    struct workspace *workspace;
+    const struct vector *b;
+    struct vector *x;
+    double scale;
+    /* If not 0, |W 1|: the part of the residual along W 1, which the cycle cannot reduce, is left
+     * out of it. */
+    double null_norm;
+
+    struct progress progress;
+    bool stalls_end; /* there is something else to try */
+    enum verdict verdict;
+    /* Told of the norm at an attempt's start and after each iteration; may set the verdict to
+     * STOPPED. Collective. */
+    starmg_status (*listen)(struct iteration *iteration, double norm, bool stepped);
+
+    double norm;       /* the last one */
+    bool norm_is_true; /* it is |b - A x| of the present x */
+    double best_norm;
+    bool best_is_kept; /* in WORK_BEST; otherwise x is the best */
+};
+
+/* Each runs an attempt from the present x until there is a verdict. Collective. */
+starmg_status iterate_stationary(struct iteration *iteration);
+starmg_status iterate_cg(struct iteration *iteration);
+starmg_status iterate_bicgstab(struct iteration *iteration);
+starmg_status iterate_fgmres(struct iteration *iteration);
+
+/* ---- For the methods ---- */
+
+/* The method's own vector `index`, in double or in the cycle's precision. */
+starmg_status iteration_vector(struct iteration *iteration, int index, struct vector **vector);
+starmg_status iteration_cycle_vector(struct iteration *iteration, int index,
+                                     struct vector **vector);
+
+/* r = b - A x, weighted and projected if it is for the cycle; sets `norm`. Waits. */
+void iteration_measure(struct iteration *iteration, struct vector *r, bool for_cycle);
+
+/* The same, as the start of an attempt. */
+starmg_status iteration_start(struct iteration *iteration, struct vector *r, bool for_cycle);
+
+/* One iteration: x += SLOT_STEP p, and r for the next cycle. A step of 0 is a breakdown. */
+starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
+                                struct vector *r);
+
+/* One iteration of a method that estimates its residual. */
+starmg_status iteration_estimate(struct iteration *iteration, double norm);
+
+/* Submits z = M W v for an unweighted v in double, and image = gain A z, which is near v. `wide`
+ * receives gain z in double. */
+starmg_status iteration_precondition(struct iteration *iteration, const struct vector *v,
+                                     struct vector *z, struct vector *wide, struct vector *image);
+
+/* Copies x aside, unless a better iterate already is. */
+starmg_status iteration_keep_best(struct iteration *iteration);
+
+/* ---- For the caller ---- */
+
+void iteration_restore_best(struct iteration *iteration);
+
+/* Whether `norm` is about what rounding x to double precision changes the residual by. */
+starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bool *at_floor);
+
+#endif
