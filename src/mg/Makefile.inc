@@ -1,5 +1,21 @@
 core_sources += \
+	src/mg/attempts.c \
+	src/mg/explain.c \
+	src/mg/matrix_operator.c \
 	src/mg/method.h \
+	src/mg/operator.c \
+	src/mg/operator.h \
+	src/mg/options.c \
+	src/mg/options.h \
 	src/mg/placement.c \
 	src/mg/placement.h \
-	src/mg/problem.h
+	src/mg/problem.h \
+	src/mg/record.c \
+	src/mg/record.h \
+	src/mg/setup.c \
+	src/mg/solve.c \
+	src/mg/solve.h \
+	src/mg/solver.c \
+	src/mg/solver.h \
+	src/mg/strategy.c \
+	src/mg/strategy.h

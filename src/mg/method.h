@@ -40,6 +40,10 @@ struct method {
     enum krylov krylov;
     enum precision_choice precision;
     int tiles;
+
+    /* No option: geometric coarsening has failed on this operator, and "auto" must not choose it.
+     */
+    bool shun_geometry;
 };
 
 static inline bool method_is_algebraic(const struct method *method)

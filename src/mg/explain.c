@@ -1,0 +1,59 @@
+#include "mg/solve.h"
+#include <stdio.h>
+
+static const char *advice(const struct solve *solve)
+{
+    const struct method *asked = &solve->solver->asked;
+    const struct system *system = solve->iteration.system;
+    if (asked->omega > 0)
+        return "Try a smaller omega, or leave it at auto";
+    if (asked->krylov == KRYLOV_CG || asked->krylov == KRYLOV_BICGSTAB ||
+        asked->krylov == KRYLOV_NONE)
+        return "Try krylov auto";
+    if (asked->coarsening != COARSENING_AUTO || asked->smoother != SMOOTHER_AUTO)
+        return "Try auto for the coarsening and the smoother";
+    if (asked->precision == CHOOSE_SINGLE)
+        return "Try precision auto";
+    if (system->singularity != SINGULAR_NO && !system->symmetric)
+        return "The rows of the matrix sum to zero, so the right-hand side may be inconsistent";
+    return "The matrix may be singular with an inconsistent right-hand side, indefinite, or not "
+           "elliptic";
+}
+
+starmg_status solve_explain(const struct solve *solve)
+{
+    const starmg_report *report = &solve->solver->record.report;
+    const enum verdict verdict = solve->iteration.verdict;
+    char outcome[128];
+    snprintf(outcome, sizeof outcome,
+             "not converged after %d iteration%s, at a relative residual of %.2e",
+             report->iterations, report->iterations == 1 ? "" : "s", report->residual);
+    if (verdict == STOPPED)
+        return fail(STARMG_NOT_CONVERGED, "%s: the solve was stopped on request", outcome);
+    if (solve->inconsistent)
+        return fail(
+            STARMG_NOT_CONVERGED,
+            "%s: the system is singular and the right-hand side is inconsistent, with %.2e of it "
+            "outside the range. "
+            "Sources and boundary fluxes must sum to zero; or add a Dirichlet condition or a shift",
+            outcome, solve->outside / solve->b_norm);
+    if (verdict == AT_FLOOR)
+        return fail(STARMG_NOT_CONVERGED,
+                    "%s: that is the floor that rounding x to double precision sets for this "
+                    "system. Try a larger rtol",
+                    outcome);
+    if (verdict == EXHAUSTED && (report->iterations == 0 ||
+                                 report->residual < 0.5 * report->history[report->iterations / 2]))
+        return fail(STARMG_NOT_CONVERGED,
+                    "%s: the limit on iterations was reached while the residual still fell. Try a "
+                    "larger max-iterations",
+                    outcome);
+    return fail(
+        STARMG_NOT_CONVERGED, "%s: %s. %s", outcome,
+        verdict == DIVERGED ? "the iteration diverged"
+        : verdict == BROKE_DOWN
+            ? "the Krylov method broke down, as it does on a matrix or cycle that is not definite"
+        : verdict == EXHAUSTED ? "max-iterations was reached with little progress"
+                               : "the iteration stalled",
+        advice(solve));
+}

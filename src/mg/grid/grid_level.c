@@ -1,0 +1,126 @@
+/* The storage of a grid level. */
+#include "mg/grid/grid_level.h"
+#include "runtime/memory.h"
+
+/* Deeper halos would cost more in repeated work than they save in passes. */
+enum { MOST_DEPTH = 6 };
+
+static int64_t count_nonzeros(const struct mesh *mesh)
+{
+    const int64_t cells = mesh->grid.layout->unknowns;
+    int64_t nonzeros = cells;
+    for (int axis = X; axis < AXES; axis++)
+        nonzeros += 2 * (cells - (mesh->axes[axis].periodic ? 0 : cells / mesh->axes[axis].cells));
+    return nonzeros;
+}
+
+starmg_status grid_level_create(struct mesh *mesh, const struct method *method,
+                                struct level **level)
+{
+    struct grid_level *created = NULL;
+    TRY(ALLOCATE_ZEROED(created, 1));
+    *level = &created->level;
+    created->level = (struct level){.operations = &grid_level_operations,
+                                    .layout = mesh->grid.layout,
+                                    .precision = method_precision(method),
+                                    .kind = "grid",
+                                    .nonzeros = count_nonzeros(mesh)};
+    created->mesh = mesh;
+    created->smoother = method->smoother;
+    created->omega = method->omega;
+    for (int axis = X; axis < AXES; axis++)
+        created->has_seam = created->has_seam || axis_has_seam(&mesh->axes[axis]);
+    return STARMG_OK;
+}
+
+/* Restriction reads the residual one cell outside a tile, or two where a cut parts two children. */
+static int restriction_depth(const struct mesh *mesh)
+{
+    const struct tiling *tiling = mesh->grid.tiling;
+    for (int axis = X; axis < AXES; axis++)
+        for (int place = 1; mesh->axes[axis].halved && place < tiling->count[axis]; place++)
+            if (tiling->cut[axis][place] % 2 == 1)
+                return 3;
+    return 2;
+}
+
+/* Deep enough, within reason, to descend from zero and to ascend in one pass each. */
+static int choose_depth(const struct grid_level *level, const struct method *method)
+{
+    const int steps_per_sweep = level->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 1;
+    const int down = method->sweeps.pre * steps_per_sweep - 1 + level->restriction_depth;
+    const int up = method->sweeps.post * steps_per_sweep;
+    int depth = down > up ? down : up;
+    if (level->most_steps == 1)
+        depth = 1;
+    depth = depth < MOST_DEPTH ? depth : MOST_DEPTH;
+    return depth > level->restriction_depth ? depth : level->restriction_depth;
+}
+
+static struct box interpolation_sources(const struct grid_level *level, int local)
+{
+    const struct tiling *coarse = level->step.coarse.grid.tiling;
+    struct box box = level->stencil.tiles[local].reach;
+    for (int axis = X; axis < AXES; axis++) {
+        if (!level->mesh->axes[axis].halved)
+            continue;
+        int64_t first = (box.first[axis] >> 1) - 1;
+        int64_t end = ((box_end(&box, axis) - 1) >> 1) + 2;
+        if (!level->mesh->axes[axis].periodic) {
+            first = first < 0 ? 0 : first;
+            end = end > coarse->cells[axis] ? coarse->cells[axis] : end;
+        }
+        box.first[axis] = first;
+        box.count[axis] = end - first;
+    }
+    return box;
+}
+
+static starmg_status connect_to_coarse(struct grid_level *level)
+{
+    const struct layout *layout = level->level.layout;
+    const enum precision precision = level->level.precision;
+    TRY(ALLOCATE(level->sources, layout->count));
+    for (int local = 0; local < layout->count; local++)
+        level->sources[local] = interpolation_sources(level, local);
+    TRY(box_copies_create(&level->step.coarse.grid, layout, level->sources, precision,
+                          &level->source_copies));
+    return landing_create(&level->step, precision, &level->landing);
+}
+
+starmg_status grid_level_complete(struct grid_level *level, const struct method *method,
+                                  bool finest)
+{
+    const struct tiled_grid *grid = &level->mesh->grid;
+    const enum precision precision = level->level.precision;
+    const bool coloured = level->smoother == SMOOTHER_GAUSS_SEIDEL;
+    level->level.coarse_layout = level->step.coarse.grid.layout;
+    level->restriction_depth = level->level.coarse_layout ? restriction_depth(level->mesh) : 1;
+    /* Across a seam a ghost has the other colour than its original, so it cannot be relaxed in its
+     * stead. */
+    level->most_steps = coloured && level->has_seam ? 1 : MAX_STEPS;
+    const int depth = choose_depth(level, method);
+    TRY(stencil_create(level->mesh, depth, depth + 1, !coloured, precision, &level->stencil));
+    TRY(box_halo_create(grid, depth, precision, &level->x_halo));
+    TRY(box_halo_create(grid, depth, precision, &level->b_halo));
+    if (finest) {
+        TRY(box_halo_create(grid, 1, precision, &level->z_halo));
+        TRY(box_halo_create(grid, 1, precision, &level->p_halo));
+    }
+    return level->level.coarse_layout ? connect_to_coarse(level) : STARMG_OK;
+}
+
+void grid_level_destroy(struct level *level)
+{
+    struct grid_level *grid = (struct grid_level *)level;
+    halo_destroy(grid->source_copies);
+    memory_free(grid->sources);
+    landing_destroy(&grid->landing);
+    box_halo_destroy(&grid->x_halo);
+    box_halo_destroy(&grid->b_halo);
+    box_halo_destroy(&grid->z_halo);
+    box_halo_destroy(&grid->p_halo);
+    stencil_destroy(&grid->stencil);
+    mesh_step_destroy(&grid->step);
+    memory_free(grid);
+}

@@ -1,0 +1,41 @@
+/* A grid level: the level interface in terms of passes. */
+#ifndef STARMG_MG_GRID_GRID_LEVEL_H
+#define STARMG_MG_GRID_GRID_LEVEL_H
+
+#include "assembly/grid/coarsening.h"
+#include "assembly/grid/stencil.h"
+#include "graphs/level.h"
+#include "mg/method.h"
+
+struct grid_level {
+    struct level level;
+    struct mesh *mesh;
+    struct stencil stencil;
+    enum smoother smoother;
+    double omega;
+    int most_steps; /* in one pass */
+    bool has_seam;
+    struct box_halo x_halo, b_halo; /* as deep as the stencil */
+    struct box_halo z_halo, p_halo; /* one cell deep, for the finest level's directions */
+
+    /* Unless this level is the coarsest: */
+    struct mesh_step step;
+    int restriction_depth; /* how far outside a tile restriction needs x */
+    struct landing landing;
+    struct box *sources; /* for each local tile, the coarse cells it interpolates from */
+    struct halo *source_copies;
+};
+
+extern const struct level_operations grid_level_operations;
+
+/* The caller may then fill in `step`, and completes the level. */
+starmg_status grid_level_create(struct mesh *mesh, const struct method *method,
+                                struct level **level);
+
+/* Collective. */
+starmg_status grid_level_complete(struct grid_level *level, const struct method *method,
+                                  bool finest);
+
+void grid_level_destroy(struct level *level);
+
+#endif

@@ -1,0 +1,169 @@
+/* The operations of a grid level. Each is a sequence of an optional prolongation, smoothing steps
+ * and a finish, cut into as few passes as the halos allow. */
+#include "mg/grid/grid_level.h"
+#include <math.h>
+
+struct sequence {
+    struct smoothing smoothing;
+    const struct vector *coarse_x;
+    bool extrapolate;
+    const struct vector *b;
+    struct vector *x;
+    enum pass_finish finish;
+    struct vector *out;
+    struct scalars *sums;
+};
+
+/* The Chebyshev polynomial as a product of Jacobi steps, one for each root. The spectrum of D^-1 A
+ * ends at 2, and what coarsening leaves starts at about 1 / d. Roots are taken from both ends in
+ * turn, which keeps the intermediate results small. */
+static double chebyshev_weight(const struct grid_level *level, int degree, int index)
+{
+    const double high = 2;
+    const double low = 1.0 / level->mesh->dimensions;
+    const int root = index % 2 == 0 ? index / 2 : degree - 1 - index / 2;
+    return 2 / (high + low + (high - low) * cos(M_PI * (root + 0.5) / degree));
+}
+
+static struct step step_at(const struct grid_level *level, struct smoothing smoothing, int index)
+{
+    if (level->smoother == SMOOTHER_GAUSS_SEIDEL)
+        return (struct step){(index + smoothing.reverse) % 2 ? BLACK : RED, level->omega};
+    if (level->smoother == SMOOTHER_CHEBYSHEV)
+        return (struct step){BOTH_COLOURS, chebyshev_weight(level, smoothing.sweeps, index)};
+    return (struct step){BOTH_COLOURS, level->omega};
+}
+
+static int finish_depth(const struct grid_level *level, enum pass_finish finish)
+{
+    return finish == FINISH_RESTRICT ? level->restriction_depth : finish == FINISH_RESIDUAL;
+}
+
+/* Submits as much of what remains as one pass can do; returns whether that was all. */
+static bool submit_pass(struct grid_level *level, struct sequence *sequence, int *done, int total)
+{
+    const bool from_zero = sequence->smoothing.from_zero;
+    const bool seeds = from_zero && !sequence->coarse_x;
+    int room = level->stencil.depth + seeds;
+    room = room < level->most_steps ? room : level->most_steps;
+    /* Interpolation is wrong for ghosts beyond a seam. */
+    if (sequence->coarse_x && level->has_seam)
+        room = 0;
+    const int remaining = total - *done;
+    const int outside = finish_depth(level, sequence->finish);
+    const bool last = remaining == 0 || (remaining + outside <= room);
+
+    struct pass pass = {.step_count = remaining < room ? remaining : room,
+                        .finish = last ? sequence->finish : FINISH_NOTHING,
+                        .finish_depth = last ? outside : 0,
+                        .extrapolate = sequence->extrapolate,
+                        .scale = 1};
+    for (int i = 0; i < pass.step_count; i++)
+        pass.steps[i] = step_at(level, sequence->smoothing, (*done)++);
+    const int x_depth = pass.step_count + pass.finish_depth;
+    struct pass_vectors vectors = {
+        .x = {from_zero ? NULL : sequence->x, x_depth > 0 ? &level->x_halo : NULL},
+        .b = {sequence->b, x_depth > 1 ? &level->b_halo : NULL},
+        .new_x = pass.step_count > 0 || sequence->coarse_x ? sequence->x : NULL,
+        .out = last ? sequence->out : NULL,
+        .out_boxes = level->step.boxes,
+        .sums = last ? sequence->sums : NULL};
+    if (pass.step_count == 0 && pass.finish == FINISH_NOTHING)
+        vectors.b.vector = NULL;
+    if (sequence->coarse_x) {
+        vectors.coarse = halo_fill(level->source_copies, sequence->coarse_x);
+        vectors.coarse_boxes = level->sources;
+    }
+    pass_submit(&level->stencil, &pass, &vectors);
+    sequence->smoothing.from_zero = false;
+    sequence->coarse_x = NULL;
+    return last;
+}
+
+static void submit(struct level *base, struct sequence sequence)
+{
+    struct grid_level *level = (struct grid_level *)base;
+    const int total =
+        sequence.smoothing.sweeps * (level->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 1);
+    int done = 0;
+    while (!submit_pass(level, &sequence, &done, total))
+        continue;
+}
+
+static void smooth(struct level *level, struct smoothing smoothing, const struct vector *b,
+                   struct vector *x)
+{
+    submit(level, (struct sequence){.smoothing = smoothing, .b = b, .x = x});
+}
+
+static void residual(struct level *level, const struct vector *b, const struct vector *x,
+                     struct vector *r)
+{
+    submit(level,
+           (struct sequence){.b = b, .x = (struct vector *)x, .finish = FINISH_RESIDUAL, .out = r});
+}
+
+static void descend(struct level *level, struct smoothing smoothing, const struct vector *b,
+                    struct vector *x, struct vector *coarse_b)
+{
+    const struct landing *landing = &((struct grid_level *)level)->landing;
+    submit(level, (struct sequence){.smoothing = smoothing,
+                                    .b = b,
+                                    .x = x,
+                                    .finish = FINISH_RESTRICT,
+                                    .out = landing_begin(landing, coarse_b)});
+    landing_end(landing, coarse_b);
+}
+
+static void restrict_to(struct level *level, const struct vector *r, struct vector *coarse_b)
+{
+    descend(level, (struct smoothing){.from_zero = true}, r, NULL, coarse_b);
+}
+
+static void ascend(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
+                   const struct vector *b, struct vector *x, struct scalars *sums)
+{
+    submit(level, (struct sequence){.smoothing = smoothing,
+                                    .coarse_x = coarse_x,
+                                    .b = b,
+                                    .x = x,
+                                    .finish = sums ? FINISH_DOT : FINISH_NOTHING,
+                                    .sums = sums});
+}
+
+static void prolong(struct level *level, const struct vector *coarse_x, struct vector *x, bool add)
+{
+    ascend(level, (struct smoothing){.from_zero = !add}, coarse_x, NULL, x, NULL);
+}
+
+static void interpolate(struct level *level, const struct vector *coarse_x, struct vector *x)
+{
+    submit(level, (struct sequence){.smoothing = {.from_zero = true},
+                                    .coarse_x = coarse_x,
+                                    .extrapolate = true,
+                                    .x = x});
+}
+
+static void redirect(struct level *base, const struct vector *z, struct factor beta,
+                     struct vector *p, struct scalars *sums)
+{
+    struct grid_level *level = (struct grid_level *)base;
+    const struct pass pass = {.finish = FINISH_ENERGY, .finish_depth = 1};
+    const struct pass_vectors vectors = {.x = {beta.value != 0 ? p : NULL, &level->p_halo},
+                                         .p = {z, &level->z_halo},
+                                         .x_factor = beta,
+                                         .p_factor = factor_of(1),
+                                         .new_x = p,
+                                         .sums = sums};
+    pass_submit(&level->stencil, &pass, &vectors);
+}
+
+const struct level_operations grid_level_operations = {.smooth = smooth,
+                                                       .residual = residual,
+                                                       .restrict_to = restrict_to,
+                                                       .prolong = prolong,
+                                                       .interpolate = interpolate,
+                                                       .descend = descend,
+                                                       .ascend = ascend,
+                                                       .redirect = redirect,
+                                                       .destroy = grid_level_destroy};

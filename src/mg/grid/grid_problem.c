@@ -1,0 +1,156 @@
+#include "mg/grid/grid_problem.h"
+#include "assembly/grid/axes.h"
+#include "mg/grid/grid_system.h"
+#include "mg/grid/hierarchy.h"
+#include "mg/grid/partition.h"
+#include "runtime/memory.h"
+
+struct grid_problem {
+    struct problem problem;
+    const struct grid_input *input;
+    struct mesh mesh;
+    struct survey survey;
+    struct grid_system system;
+};
+
+static starmg_status create_axes(const struct grid_input *input, struct mesh *mesh)
+{
+    for (int axis = X; axis < AXES; axis++) {
+        const struct given_face *faces = input->faces[axis];
+        const double ends[] = {face_leak(&faces[0]), face_leak(&faces[1]),
+                               faces[0].kind == STARMG_PERIODIC, faces[1].kind == STARMG_PERIODIC};
+        TRY(team_check_alike(input->team, ends, sizeof ends, "boundary conditions"));
+        TRY(team_check_alike(input->team, input->widths[axis],
+                             (size_t)input->cells[axis] * sizeof(double), "widths"));
+        if (ends[2] != ends[3])
+            return fail(STARMG_BAD_INPUT, "only one of the two %c faces is periodic",
+                        axis == Z && input->dimensions == 2 ? 'y' : "xyz"[axis]);
+        TRY(axis_create(input->cells[axis], input->widths[axis], ends[2] != 0, ends,
+                        &mesh->axes[axis]));
+    }
+    return STARMG_OK;
+}
+
+/* Ranks without cells may have no arrays, and take the others' word. */
+static starmg_status find_holders(const struct grid_input *input, struct mesh *mesh)
+{
+    enum { GIVEN = FIELDS, MISSING, FLAGS };
+    double flags[FIELDS][FLAGS] = {0}; /* first, whether it differs from each other field */
+    for (int field = 0; box_size(input_box(input)) > 0 && field < FIELDS; field++) {
+        flags[field][input->fields[field].values ? GIVEN : MISSING] = 1;
+        for (int other = 0; other < field; other++)
+            flags[field][other] = input->fields[field].values != input->fields[other].values;
+    }
+    TRY(team_max(input->team, flags[0], FIELDS * FLAGS));
+    for (int field = 0; field < FIELDS; field++) {
+        if (flags[field][GIVEN] > 0 && flags[field][MISSING] > 0)
+            return fail(STARMG_BAD_INPUT, "the %s is an array on some ranks and a number on others",
+                        field == FIELD_SHIFT ? "shift" : "coefficient");
+        int holder = 0;
+        while (flags[field][holder] > 0 && holder < field)
+            holder++;
+        mesh->holder[field] = flags[field][GIVEN] > 0 ? holder : CONSTANT_FIELD;
+    }
+    return STARMG_OK;
+}
+
+static starmg_status create_tiles(const struct grid_input *input, int tiles, struct mesh *mesh)
+{
+    const bool periodic[AXES] = {mesh->axes[X].periodic, mesh->axes[Y].periodic,
+                                 mesh->axes[Z].periodic};
+    TRY(partition_finest(input->cells, periodic, tiles, input->boxes, input->team->size,
+                         &mesh->grid.tiling));
+    TRY(layout_create(input->team, tiling_total(mesh->grid.tiling), &mesh->grid.layout));
+    tiled_grid_measure(&mesh->grid);
+    for (int local = 0; local < mesh->grid.layout->count; local++)
+        if (mesh->grid.layout->length[local] > INT32_MAX / 2)
+            return fail(STARMG_BAD_INPUT,
+                        "a tile would have more than 2^30 cells: ask for more tiles");
+    return STARMG_OK;
+}
+
+static starmg_status create_port(const struct grid_input *input, const struct mesh *mesh,
+                                 struct links *links, struct port **port)
+{
+    for (int local = 0; local < mesh->grid.layout->count; local++) {
+        const struct box tile = tiled_grid_box(&mesh->grid, local);
+        for (int rank = 0; rank < input->team->size; rank++) {
+            const struct box common = box_intersection(&tile, &input->boxes[rank]);
+            if (box_size(&common) > 0)
+                TRY(links_add(links, (struct link){rank, local,
+                                                   box_selection(&input->boxes[rank], &common),
+                                                   box_selection(&tile, &common)}));
+        }
+    }
+    return port_create(mesh->grid.layout, box_size(input_box(input)), links->items, links->count,
+                       port);
+}
+
+static starmg_status load(struct problem *base)
+{
+    struct grid_problem *problem = (struct grid_problem *)base;
+    const struct grid_input *input = problem->input;
+    struct mesh *mesh = &problem->mesh;
+    for (int field = 0; field < FIELDS; field++) {
+        mesh->constant[field] =
+            mesh->holder[field] == CONSTANT_FIELD ? input->fields[field].value : 0;
+        vector_destroy(mesh->values[field]);
+        mesh->values[field] = NULL;
+        if (mesh->holder[field] == field)
+            TRY(port_open(base->port, input->fields[field].values, &mesh->values[field]));
+    }
+    TRY(team_check_alike(input->team, mesh->constant, sizeof mesh->constant,
+                         "coefficients or shifts"));
+    TRY(mesh_survey(mesh, &problem->survey));
+    return grid_system_load(&problem->system, mesh, &problem->survey);
+}
+
+static starmg_status build(struct problem *base, struct method *method, struct level **finest)
+{
+    struct grid_problem *problem = (struct grid_problem *)base;
+    return grid_hierarchy_build(&problem->mesh, &problem->survey, base->system->gain, method,
+                                finest);
+}
+
+static starmg_status refill(struct problem *base, const struct method *method, struct level *finest,
+                            bool *done)
+{
+    struct grid_problem *problem = (struct grid_problem *)base;
+    return grid_hierarchy_refill(&problem->mesh, &problem->survey, base->system->gain, method,
+                                 finest, done);
+}
+
+static void describe(const struct problem *base, int64_t name, char *text, size_t capacity)
+{
+    mesh_describe(&((const struct grid_problem *)base)->mesh, name, text, capacity);
+}
+
+static void destroy(struct problem *base)
+{
+    struct grid_problem *problem = (struct grid_problem *)base;
+    grid_system_destroy(&problem->system);
+    port_destroy(base->port);
+    mesh_destroy(&problem->mesh);
+    memory_free(problem);
+}
+
+static const struct problem_operations operations = {load, build, refill, describe, destroy};
+
+starmg_status grid_problem_create(const struct grid_input *input, int tiles,
+                                  struct problem **problem)
+{
+    struct grid_problem *created = NULL;
+    TRY(ALLOCATE_ZEROED(created, 1));
+    *problem = &created->problem;
+    created->problem =
+        (struct problem){.operations = &operations, .system = &created->system.system};
+    created->input = input;
+    created->mesh.dimensions = input->dimensions;
+    TRY(create_axes(input, &created->mesh));
+    TRY(find_holders(input, &created->mesh));
+    TRY(create_tiles(input, tiles, &created->mesh));
+    struct links links = {0};
+    const starmg_status status = create_port(input, &created->mesh, &links, &created->problem.port);
+    memory_free(links.items);
+    return status;
+}

@@ -1,0 +1,23 @@
+/* The finest mesh's operator in double precision. */
+#ifndef STARMG_MG_GRID_GRID_SYSTEM_H
+#define STARMG_MG_GRID_GRID_SYSTEM_H
+
+#include "assembly/grid/stencil.h"
+#include "assembly/grid/survey.h"
+#include "graphs/system.h"
+
+struct grid_system {
+    struct system system;
+    struct mesh *mesh;
+    struct stencil stencil;
+    struct box_halo x_halo, p_halo;
+    enum precision p_precision;
+};
+
+/* Takes up the mesh's present fields; the first call, on a zeroed structure, also allocates.
+ * Collective. */
+starmg_status grid_system_load(struct grid_system *system, struct mesh *mesh,
+                               const struct survey *survey);
+void grid_system_destroy(struct grid_system *system);
+
+#endif

@@ -1,0 +1,67 @@
+/* The public calls that describe a matrix. */
+#include "mg/operator.h"
+#include "mg/sparse/matrix_problem.h"
+#include "runtime/memory.h"
+#include <inttypes.h>
+
+struct matrix_operator {
+    starmg_operator base;
+    struct matrix_input input;
+    int64_t *first_row;
+};
+
+static starmg_status initialise(starmg_operator *op, const void *arguments)
+{
+    struct matrix_operator *matrix = (struct matrix_operator *)op;
+    struct matrix_input *input = &matrix->input;
+    *input = *(const struct matrix_input *)arguments;
+    if (input->rows < 0)
+        return fail(STARMG_BAD_INPUT, "rank %d has %" PRId64 " rows", op->team->member,
+                    input->rows);
+    if (input->rows > 0 && (!input->row_start || !input->columns || !input->values))
+        return fail(STARMG_BAD_INPUT, "%s is NULL",
+                    !input->row_start ? "row_start"
+                    : !input->columns ? "columns"
+                                      : "values");
+    TRY(ALLOCATE_ZEROED(matrix->first_row, op->team->size + 1));
+    TRY(team_gather(op->team, &input->rows, sizeof input->rows, matrix->first_row + 1));
+    for (int rank = 0; rank < op->team->size; rank++)
+        matrix->first_row[rank + 1] += matrix->first_row[rank];
+    input->team = op->team;
+    input->first_row = matrix->first_row;
+    op->local_unknowns = input->rows;
+    return matrix->first_row[op->team->size] > 0 ? STARMG_OK
+                                                 : fail(STARMG_BAD_INPUT, "the matrix has no rows");
+}
+
+static starmg_status create_problem(const starmg_operator *op, int tiles, struct problem **problem)
+{
+    return matrix_problem_create(&((const struct matrix_operator *)op)->input, tiles, problem);
+}
+
+static void release(starmg_operator *op)
+{
+    memory_free(((struct matrix_operator *)op)->first_row);
+}
+
+static const struct operator_kind matrix_kind = {"matrix", sizeof(struct matrix_operator),
+                                                 initialise, create_problem, release};
+
+starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const int64_t *row_start,
+                                   const int64_t *columns, const double *values,
+                                   starmg_operator **matrix)
+{
+    const struct matrix_input input = {
+        .rows = rows, .row_start = row_start, .columns = columns, .values = values};
+    return operator_create(comm, &matrix_kind, &input, matrix);
+}
+
+starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *values)
+{
+    TRY(operator_check(matrix, &matrix_kind));
+    if (!values && matrix->local_unknowns > 0)
+        return fail(STARMG_BAD_INPUT, "values is NULL");
+    ((struct matrix_operator *)matrix)->input.values = values;
+    matrix->value_version++;
+    return STARMG_OK;
+}

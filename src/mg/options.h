@@ -1,0 +1,26 @@
+/* The option table: names, defaults and help, and values to and from text. */
+#ifndef STARMG_MG_OPTIONS_H
+#define STARMG_MG_OPTIONS_H
+
+#include "mg/method.h"
+#include "runtime/error.h"
+#include <stddef.h>
+
+/* How much of a solver an option shapes. Each scope includes those before it. */
+enum scope { SCOPE_SOLVE, SCOPE_HIERARCHY, SCOPE_PROBLEM };
+
+enum { METHOD_TEXT_CAPACITY = 512 };
+
+/* The defaults, and over them the environment's STARMG_OPTIONS. */
+starmg_status options_initial(struct method *method);
+
+/* A bad name or value leaves `method` as it was. */
+starmg_status options_set(struct method *method, const char *name, const char *value);
+
+/* Whether the two differ in an option of this scope or a wider one. */
+bool options_differ(const struct method *a, const struct method *b, enum scope scope);
+
+/* As "name=value name=value ...". */
+void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY]);
+
+#endif

@@ -1,0 +1,108 @@
+#include "mg/record.h"
+#include "runtime/memory.h"
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+starmg_status record_create(struct record *record)
+{
+    record->history_capacity = 64;
+    TRY(ALLOCATE_ZEROED(record->history, record->history_capacity));
+    for (int i = 0; i < MOST_LEVELS; i++)
+        record->level_list[i] = &record->levels[i];
+    record->report = (starmg_report){.history = record->history,
+                                     .levels = record->level_list,
+                                     .method = record->method,
+                                     .notes = record->notes};
+    return STARMG_OK;
+}
+
+void record_destroy(struct record *record)
+{
+    memory_free(record->history);
+}
+
+void record_open(struct record *record)
+{
+    starmg_report *report = &record->report;
+    report->converged = report->iterations = 0;
+    report->residual = record->history[0] = report->solve_seconds = 0;
+    if (record->closed) {
+        report->setup_seconds = 0;
+        record->notes[0] = '\0';
+        memset(record->tasks, 0, sizeof record->tasks);
+        record->closed = false;
+    }
+}
+
+void record_note(struct record *record, const char *format, ...)
+{
+    char line[MESSAGE_CAPACITY];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    const size_t used = strlen(record->notes);
+    if (!strstr(record->notes, line) && used + strlen(line) + 1 < NOTES_CAPACITY)
+        snprintf(record->notes + used, NOTES_CAPACITY - used, "%s\n", line);
+}
+
+starmg_status record_residual(struct record *record, struct team *team, double residual)
+{
+    if (record->report.iterations == record->history_capacity) {
+        const int capacity =
+            record->history_capacity > INT32_MAX / 2 ? INT32_MAX : 2 * record->history_capacity;
+        double *longer = memory_resize(record->history, (size_t)capacity, sizeof *longer);
+        if (longer)
+            record->report.history = record->history = longer;
+        const starmg_status status = team_agree(team, longer ? STARMG_OK : STARMG_FAILURE);
+        if (status != STARMG_OK) {
+            record->report.iterations--;
+            return status;
+        }
+        record->history_capacity = capacity;
+    }
+    record->report.residual = record->history[record->report.iterations] = residual;
+    return STARMG_OK;
+}
+
+starmg_status record_levels(struct record *record, const struct level *finest)
+{
+    /* Rank 0 is in every level's team. */
+    struct team *team = finest->layout->team;
+    int count = 0;
+    for (const struct level *level = finest; level && count < MOST_LEVELS;
+         level = level->coarser, count++) {
+        const struct layout *layout = level->layout;
+        const int ranks =
+            layout->team->size < layout->total_tiles ? layout->team->size : layout->total_tiles;
+        record->levels[count] = (starmg_level_report){NULL, layout->unknowns, level->nonzeros,
+                                                      layout->total_tiles, ranks};
+        snprintf(record->kinds[count], sizeof record->kinds[count], "%s", level->kind);
+    }
+    record->report.level_count = 0;
+    TRY(team_broadcast(team, &count, sizeof count));
+    TRY(team_broadcast(team, record->levels, (size_t)count * sizeof *record->levels));
+    TRY(team_broadcast(team, record->kinds, (size_t)count * sizeof *record->kinds));
+    for (int i = 0; i < count; i++)
+        record->levels[i].kind = record->kinds[i];
+    record->report.level_count = count;
+    record->report.unknowns = finest->layout->unknowns;
+    return STARMG_OK;
+}
+
+starmg_status record_share(struct record *record, struct team *team)
+{
+    starmg_report *report = &record->report;
+    double seconds[] = {report->setup_seconds, report->solve_seconds};
+    int64_t tasks[WORKER_KINDS];
+    memcpy(tasks, record->tasks, sizeof tasks);
+    TRY(team_max(team, seconds, 2));
+    TRY(team_sum(team, tasks, WORKER_KINDS));
+    report->setup_seconds = seconds[0];
+    report->solve_seconds = seconds[1];
+    report->cpu_tasks = tasks[WORKER_CPU];
+    report->opencl_tasks = tasks[WORKER_OPENCL];
+    report->cuda_tasks = tasks[WORKER_CUDA];
+    return STARMG_OK;
+}

@@ -1,0 +1,42 @@
+/* What a solver has to report, and the storage behind it. */
+#ifndef STARMG_MG_RECORD_H
+#define STARMG_MG_RECORD_H
+
+#include "graphs/level.h"
+#include "mg/options.h"
+
+enum { MOST_LEVELS = 96, NOTES_CAPACITY = 2048 };
+
+struct record {
+    starmg_report report;
+    starmg_level_report levels[MOST_LEVELS];
+    const starmg_level_report *level_list[MOST_LEVELS];
+    char kinds[MOST_LEVELS][16];
+    char method[METHOD_TEXT_CAPACITY];
+    char notes[NOTES_CAPACITY];
+    double *history;
+    int history_capacity;
+    int64_t tasks[WORKER_KINDS]; /* of this rank */
+    bool closed;                 /* by a solve: the next call starts afresh */
+};
+
+starmg_status record_create(struct record *record);
+void record_destroy(struct record *record);
+
+/* At the start of a setup or a solve. */
+void record_open(struct record *record);
+
+/* Adds a line, unless it is there. */
+__attribute__((format(printf, 2, 3))) void record_note(struct record *record, const char *format,
+                                                       ...);
+
+/* These are collective. */
+
+/* Sets entry `iterations` of the history. */
+starmg_status record_residual(struct record *record, struct team *team, double residual);
+starmg_status record_levels(struct record *record, const struct level *finest);
+
+/* Makes counts and times those of all ranks. */
+starmg_status record_share(struct record *record, struct team *team);
+
+#endif

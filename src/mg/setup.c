@@ -1,0 +1,116 @@
+/* Keeps a solver's problem and hierarchy in step with its operator and its options. */
+#include "mg/solver.h"
+#include "runtime/runtime.h"
+
+static void discard_hierarchy(starmg_solver *solver)
+{
+    tasks_wait();
+    cycle_destroy(solver->cycle);
+    levels_destroy(solver->finest);
+    solver->cycle = NULL;
+    solver->finest = NULL;
+}
+
+void solver_discard(starmg_solver *solver)
+{
+    discard_hierarchy(solver);
+    workspace_destroy(&solver->workspace);
+    if (solver->problem)
+        solver->problem->operations->destroy(solver->problem);
+    solver->problem = NULL;
+    solver->lessons = (struct lessons){0};
+}
+
+static enum precision_choice choose_precision(const starmg_solver *solver)
+{
+    if (solver->asked.precision != CHOOSE_PRECISION)
+        return solver->asked.precision;
+    return solver->lessons.double_precision || solver->problem->system->needs_double
+               ? CHOOSE_DOUBLE
+               : CHOOSE_SINGLE;
+}
+
+static starmg_status build(starmg_solver *solver)
+{
+    struct problem *problem = solver->problem;
+    struct system *system = problem->system;
+    discard_hierarchy(solver);
+    solver->chosen = solver->built_for = solver->asked;
+    solver->chosen.precision = choose_precision(solver);
+    solver->chosen.tiles = system->layout->total_tiles;
+    solver->chosen.shun_geometry = solver->lessons.algebraic;
+    solver->refilled = false;
+    solver->fresh_rate = 0;
+    if (system->operations->prepare)
+        TRY(system->operations->prepare(system, method_precision(&solver->chosen)));
+    TRY(problem->operations->build(problem, &solver->chosen, &solver->finest));
+    TRY(cycle_create(solver->finest, &solver->cycle));
+    options_write(&solver->chosen, solver->record.method);
+    return record_levels(&solver->record, solver->finest);
+}
+
+static starmg_status create_problem(starmg_solver *solver)
+{
+    solver_discard(solver);
+    TRY(solver->op->kind->create_problem(solver->op, solver->asked.tiles, &solver->problem));
+    TRY(solver->problem->operations->load(solver->problem));
+    return workspace_create(solver->problem->system->layout, &solver->workspace);
+}
+
+static starmg_status update(starmg_solver *solver)
+{
+    const starmg_operator *op = solver->op;
+    char options[METHOD_TEXT_CAPACITY] = {0};
+    options_write(&solver->asked, options);
+    TRY(team_check_alike(op->team, options, sizeof options, "options"));
+
+    enum { PROBLEM, VALUES, HIERARCHY, CHANGES };
+    double changed[CHANGES] = {
+        !solver->problem || solver->shape_version != op->shape_version ||
+            solver->pattern != op->pattern ||
+            options_differ(&solver->asked, &solver->built_for, SCOPE_PROBLEM),
+        solver->value_version != op->value_version,
+        options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY)};
+    TRY(team_max(op->team, changed, CHANGES));
+    solver->shape_version = op->shape_version;
+    solver->pattern = op->pattern;
+    solver->value_version = op->value_version;
+
+    struct problem *problem = solver->problem;
+    if (changed[PROBLEM] > 0 || !problem) {
+        TRY(create_problem(solver));
+        return build(solver);
+    }
+    if (changed[VALUES] > 0)
+        TRY(problem->operations->load(problem));
+    bool usable = changed[HIERARCHY] == 0 && choose_precision(solver) == solver->chosen.precision;
+    if (usable && changed[VALUES] > 0) {
+        TRY(problem->operations->refill(problem, &solver->chosen, solver->finest, &usable));
+        solver->refilled = true;
+        if (usable)
+            record_note(&solver->record, "The hierarchy was refilled with the new values.");
+    }
+    return usable ? STARMG_OK : build(solver);
+}
+
+static starmg_status timed(starmg_solver *solver, starmg_status (*work)(starmg_solver *solver))
+{
+    const double start = runtime_seconds();
+    const starmg_status status = team_agree(solver->op->team, work(solver));
+    solver->record.report.setup_seconds += runtime_seconds() - start + solver->op->seconds;
+    solver->op->seconds = 0;
+    return status;
+}
+
+starmg_status solver_rebuild(starmg_solver *solver)
+{
+    return timed(solver, build);
+}
+
+starmg_status solver_prepare(starmg_solver *solver)
+{
+    const starmg_status status = timed(solver, update);
+    if (status != STARMG_OK)
+        solver_discard(solver);
+    return status;
+}

@@ -1,0 +1,125 @@
+/* A solve from the caller's arrays and back: checks, scaling and the report. */
+#include "mg/solve.h"
+#include "codelets/vector/operations.h"
+#include "mg/strategy.h"
+#include "runtime/runtime.h"
+#include <math.h>
+
+/* Beyond this many times |b|, a guess leaves no digits for the solution. */
+static const double worst_guess = 1e12;
+
+static starmg_status check_finite(const struct solve *solve, const struct vector *vector,
+                                  const char *name, double *largest)
+{
+    const struct problem *problem = solve->solver->problem;
+    struct extremes extremes;
+    TRY(vector_extremes(vector, &extremes));
+    *largest = extremes.largest;
+    starmg_status status = STARMG_OK;
+    if (extremes.first_bad >= 0) {
+        char place[96];
+        const double *tile =
+            vector->tiles[unknown_tile(extremes.first_bad) - vector->layout->first_tile].data;
+        problem->operations->describe(problem, extremes.first_bad, place, sizeof place);
+        status = fail(STARMG_BAD_INPUT, "the %s is %s in %s", name,
+                      isnan(tile[unknown_place(extremes.first_bad)]) ? "NaN" : "infinite", place);
+    }
+    return team_agree(vector->layout->team, status);
+}
+
+static starmg_status open_vectors(struct solve *solve, const double *b, double *x)
+{
+    const starmg_solver *solver = solve->solver;
+    const int64_t count = solver->op->local_unknowns;
+    if (count > 0 && (!b || !x))
+        return fail(STARMG_BAD_INPUT, "%s is NULL", b ? "x" : "b");
+    if (count > 0 && (uintptr_t)b < (uintptr_t)(x + count) && (uintptr_t)x < (uintptr_t)(b + count))
+        return fail(STARMG_BAD_INPUT, "b and x overlap");
+    TRY(port_open(solver->problem->port, b, &solve->b));
+    return port_open(solver->problem->port, x, &solve->x);
+}
+
+static starmg_status drop_hopeless_guess(struct solve *solve, double largest_x)
+{
+    struct iteration *iteration = &solve->iteration;
+    struct vector *r = NULL;
+    /* The diagonal is about 1 / gain, so most guesses are cleared without a residual. */
+    if (largest_x * iteration->scale < 1e-6 * worst_guess * fabs(iteration->system->gain))
+        return STARMG_OK;
+    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, solve->solver->finest->precision,
+                         &r));
+    iteration_measure(iteration, r, false);
+    if (!(iteration->norm < worst_guess * solve->b_norm) &&
+        !(iteration->norm <= solve->tolerance)) {
+        record_note(&solve->solver->record,
+                    "The guess was far worse than zero, so the solve started from zero.");
+        vector_fill(solve->x, 0);
+    }
+    return STARMG_OK;
+}
+
+static starmg_status solve_scaled(struct solve *solve, double largest_b, double largest_x)
+{
+    starmg_solver *solver = solve->solver;
+    struct iteration *iteration = &solve->iteration;
+    *iteration =
+        (struct iteration){.system = solver->problem->system,
+                           .workspace = &solver->workspace,
+                           .b = solve->b,
+                           .x = solve->x,
+                           .scale = ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest_b))))};
+    vector_dots(solve->b, iteration->scale, 1, (const struct vector *[]){solve->b},
+                solver->workspace.scalars);
+    solve->b_norm = sqrt(workspace_sum(&solver->workspace));
+    solve->tolerance =
+        fmax(solver->asked.rtol * solve->b_norm, solver->asked.atol * iteration->scale);
+    if (iteration->system->singularity != SINGULAR_NO)
+        record_note(&solver->record, "The system is singular: its rows sum to zero, so x is "
+                                     "determined only up to a constant.");
+    TRY(drop_hopeless_guess(solve, largest_x));
+    TRY(solve_iterate(solve));
+    solver->record.report.converged = iteration->norm <= solve->tolerance;
+    return record_residual(&solver->record, solver->op->team, iteration->norm / solve->b_norm);
+}
+
+static starmg_status run(struct solve *solve, const double *b, double *x)
+{
+    starmg_solver *solver = solve->solver;
+    double largest_b = 0;
+    double largest_x = 0;
+    double monitored = solver->monitor != NULL;
+    TRY(strategy_choose(solver, &solve->method));
+    TRY(team_max(solver->op->team, &monitored, 1));
+    solve->monitored = monitored > 0;
+    TRY(open_vectors(solve, b, x));
+    TRY(check_finite(solve, solve->b, "right-hand side", &largest_b));
+    TRY(check_finite(solve, solve->x, "initial guess", &largest_x));
+    if (largest_b > 0) {
+        TRY(solve_scaled(solve, largest_b, largest_x));
+    } else {
+        vector_fill(solve->x, 0);
+        solver->record.report.converged = true;
+    }
+    return port_store(solver->problem->port, solve->x, x);
+}
+
+starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
+{
+    starmg_report *report = &solver->record.report;
+    const double start = runtime_seconds();
+    const double setup_before = report->setup_seconds;
+    struct solve solve = {.solver = solver};
+    const starmg_status status = team_agree(solver->op->team, run(&solve, b, x));
+    vector_destroy(solve.b);
+    vector_destroy(solve.x);
+    report->solve_seconds = runtime_seconds() - start - (report->setup_seconds - setup_before);
+    if (status != STARMG_OK) {
+        report->converged = false;
+        /* A new setup during the solve may have been left half done. */
+        if (status == STARMG_FAILURE || report->iterations > 0)
+            solver_discard(solver);
+        return status;
+    }
+    options_write(&solve.method, solver->record.method);
+    return report->converged ? STARMG_OK : solve_explain(&solve);
+}

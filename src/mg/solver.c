@@ -1,0 +1,115 @@
+/* The public calls on a solver. */
+#include "mg/solver.h"
+#include "runtime/memory.h"
+#include "runtime/runtime.h"
+
+static starmg_status check_solver(const starmg_solver *solver)
+{
+    return solver ? STARMG_OK : fail(STARMG_BAD_INPUT, "the solver is NULL");
+}
+
+static starmg_status create(starmg_operator *op, starmg_solver **solver)
+{
+    TRY(ALLOCATE_ZEROED(*solver, 1));
+    (*solver)->op = op;
+    op->references++;
+    TRY(record_create(&(*solver)->record));
+    TRY(options_initial(&(*solver)->asked));
+    options_write(&(*solver)->asked, (*solver)->record.method);
+    return STARMG_OK;
+}
+
+starmg_status starmg_solver_create(starmg_operator *op, starmg_solver **solver)
+{
+    starmg_solver *created = NULL;
+    if (solver)
+        *solver = NULL;
+    if (!op)
+        return fail(STARMG_BAD_INPUT, "the operator is NULL");
+    TRY(runtime_enter());
+    const starmg_status status = team_agree(
+        op->team, solver ? create(op, &created)
+                         : fail(STARMG_BAD_INPUT, "the place for the new solver is NULL"));
+    runtime_leave();
+    if (status == STARMG_OK && solver)
+        *solver = created;
+    else
+        starmg_solver_destroy(created);
+    return status;
+}
+
+starmg_status starmg_solver_destroy(starmg_solver *solver)
+{
+    if (!solver)
+        return STARMG_OK;
+    /* After MPI_Finalize only memory is left to free. */
+    const bool entered = runtime_is_running() && runtime_enter() == STARMG_OK;
+    solver_discard(solver);
+    record_destroy(&solver->record);
+    starmg_operator_destroy(solver->op);
+    memory_free(solver);
+    if (entered)
+        runtime_leave();
+    return STARMG_OK;
+}
+
+starmg_status starmg_solver_set(starmg_solver *solver, const char *name, const char *value)
+{
+    return options_set(solver ? &solver->asked : &(struct method){0}, name, value);
+}
+
+starmg_status starmg_solver_set_monitor(starmg_solver *solver, starmg_monitor monitor,
+                                        void *context)
+{
+    TRY(check_solver(solver));
+    solver->monitor = monitor;
+    solver->monitor_context = context;
+    return STARMG_OK;
+}
+
+static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const double *b,
+                                      double *x)
+{
+    struct record *record = &solver->record;
+    struct team *team = solver->op->team;
+    int64_t before[WORKER_KINDS];
+    int64_t after[WORKER_KINDS];
+    tasks_executed(before);
+    record_open(record);
+    TRY(solver_prepare(solver));
+    const starmg_status status = solves ? solver_run(solver, b, x) : STARMG_OK;
+    record->closed = solves;
+    tasks_executed(after);
+    for (int kind = 0; kind < WORKER_KINDS; kind++)
+        record->tasks[kind] += after[kind] - before[kind];
+    TRY(record_share(record, team));
+    return status;
+}
+
+static starmg_status call(starmg_solver *solver, bool solves, const double *b, double *x)
+{
+    TRY(check_solver(solver));
+    TRY(runtime_enter());
+    const starmg_status status = set_up_and_solve(solver, solves, b, x);
+    runtime_leave();
+    return status;
+}
+
+starmg_status starmg_setup(starmg_solver *solver)
+{
+    return call(solver, false, NULL, NULL);
+}
+
+starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x)
+{
+    return call(solver, true, b, x);
+}
+
+starmg_status starmg_solver_report(const starmg_solver *solver, const starmg_report **report)
+{
+    TRY(check_solver(solver));
+    if (!report)
+        return fail(STARMG_BAD_INPUT, "the place for the report is NULL");
+    *report = &solver->record.report;
+    return STARMG_OK;
+}

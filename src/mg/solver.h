@@ -1,0 +1,47 @@
+/* The solver object. */
+#ifndef STARMG_MG_SOLVER_H
+#define STARMG_MG_SOLVER_H
+
+#include "graphs/cycle.h"
+#include "graphs/progress.h"
+#include "graphs/workspace.h"
+#include "mg/operator.h"
+#include "mg/record.h"
+
+/* What failed attempts have taught the automatic choices. It holds for later solves too. */
+struct lessons {
+    bool algebraic, double_precision, not_definite;
+};
+
+struct starmg_solver {
+    starmg_operator *op;
+    struct method asked;
+    starmg_monitor monitor;
+    void *monitor_context;
+    struct record record;
+
+    /* As they were when the problem and the hierarchy were made. */
+    struct method built_for;
+    uint64_t shape_version, pattern, value_version;
+
+    struct problem *problem;
+    struct workspace workspace;
+    struct lessons lessons;
+
+    struct method chosen; /* by the hierarchy, in place of "auto" */
+    struct level *finest;
+    struct cycle *cycle;
+    bool refilled;
+    double fresh_rate; /* log of the gain in an iteration, when the hierarchy was new; or 0 */
+};
+
+/* All collective, between runtime_enter and runtime_leave. */
+
+/* Brings the problem and the hierarchy up to date. On failure the solver has neither. */
+starmg_status solver_prepare(starmg_solver *solver);
+starmg_status solver_rebuild(starmg_solver *solver);
+void solver_discard(starmg_solver *solver);
+
+starmg_status solver_run(starmg_solver *solver, const double *b, double *x);
+
+#endif

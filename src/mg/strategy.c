@@ -1,0 +1,115 @@
+#include "mg/strategy.h"
+#include <math.h>
+
+/* Of iterations, for eight digits: past this an algebraic hierarchy is worth its setup. */
+enum { GEOMETRIC_PATIENCE = 40 };
+
+starmg_status strategy_choose(const starmg_solver *solver, struct method *method)
+{
+    const struct method *asked = &solver->asked;
+    const bool symmetric = solver->problem->system->symmetric;
+    *method = solver->chosen;
+    method->rtol = asked->rtol;
+    method->atol = asked->atol;
+    method->max_iterations = asked->max_iterations;
+    method->cycle = asked->cycle == CHOOSE_CYCLE ? CHOOSE_V : asked->cycle;
+    method->krylov = asked->krylov;
+    if (method->krylov == KRYLOV_AUTO)
+        method->krylov = symmetric && !solver->lessons.not_definite ? KRYLOV_CG : KRYLOV_FGMRES;
+    if (method->krylov == KRYLOV_CG && !symmetric)
+        return fail(STARMG_BAD_INPUT, "krylov cg needs a symmetric matrix, and this one is not: "
+                                      "use fgmres, bicgstab or auto");
+    if (method->cycle == CHOOSE_SAWTOOTH) {
+        const bool automatic = asked->sweeps.pre + asked->sweeps.post == 0;
+        method->sweeps =
+            (struct sweeps){0, method->sweeps.post + (automatic ? method->sweeps.pre : 0)};
+        if (method->sweeps.post == 0)
+            return fail(
+                STARMG_BAD_INPUT,
+                "the sawtooth cycle sweeps only on the way up, so POST in sweeps cannot be 0");
+    }
+    return STARMG_OK;
+}
+
+static bool can_leave_geometry(const starmg_solver *solver)
+{
+    const enum coarsening coarsening = solver->chosen.coarsening;
+    return solver->asked.coarsening == COARSENING_AUTO &&
+           (coarsening == COARSENING_FULL || coarsening == COARSENING_SEMI);
+}
+
+/* Its coarse unknowns and transfers were chosen for other values. */
+static bool can_refresh(const starmg_solver *solver)
+{
+    return solver->refilled && method_is_algebraic(&solver->chosen);
+}
+
+static bool can_widen(const starmg_solver *solver)
+{
+    return solver->asked.precision == CHOOSE_PRECISION && solver->chosen.precision == CHOOSE_SINGLE;
+}
+
+static bool can_leave_cg(const starmg_solver *solver)
+{
+    return solver->asked.krylov == KRYLOV_AUTO && solver->problem->system->symmetric &&
+           !solver->lessons.not_definite;
+}
+
+/* With a weak method of the caller's own choosing, slowness says nothing about the hierarchy. */
+static bool is_all_automatic(const struct method *asked)
+{
+    return asked->smoother == SMOOTHER_AUTO && asked->omega == 0 && asked->krylov != KRYLOV_NONE &&
+           asked->sweeps.pre + asked->sweeps.post == 0;
+}
+
+void strategy_arm(const starmg_solver *solver, const struct method *method,
+                  struct iteration *iteration)
+{
+    const enum cycle_shape shape = method->cycle == CHOOSE_W   ? SHAPE_W
+                                   : method->cycle == CHOOSE_F ? SHAPE_F
+                                                               : SHAPE_V;
+    iteration->finest = solver->finest;
+    iteration->cycle = solver->cycle;
+    /* Cycles alone converge faster if each sweep takes up where the last left off. */
+    iteration->plan = (struct cycle_plan){shape, method->sweeps.pre, method->sweeps.post,
+                                          method->krylov != KRYLOV_NONE};
+    iteration->stalls_end = can_leave_geometry(solver) || can_refresh(solver) ||
+                            (can_widen(solver) && method->coarsening != COARSENING_NONE);
+
+    const double eight_digits = log(1e8);
+    const double digits = fmin(2, fmax(1, -log(method->rtol) / eight_digits));
+    iteration->progress.patience = 0;
+    if (can_leave_geometry(solver) && is_all_automatic(&solver->asked))
+        iteration->progress.patience = GEOMETRIC_PATIENCE * digits;
+    else if (can_refresh(solver) && solver->fresh_rate > 0)
+        iteration->progress.patience = 2 * digits * eight_digits / solver->fresh_rate;
+}
+
+starmg_status strategy_escalate(starmg_solver *solver, enum verdict verdict, bool *escalated)
+{
+    const char *trouble = verdict == TOO_SLOW   ? "was slow"
+                          : verdict == STALLED  ? "stalled"
+                          : verdict == DIVERGED ? "diverged"
+                                                : "broke down";
+    const char *remedy = NULL;
+    bool rebuilds = true;
+    if (can_refresh(solver)) {
+        remedy = "a new setup in place of the refilled one";
+    } else if (can_leave_geometry(solver)) {
+        solver->lessons.algebraic = true;
+        remedy = "an algebraic hierarchy";
+    } else if (can_widen(solver)) {
+        solver->lessons.double_precision = true;
+        remedy = "a cycle in double precision";
+    } else if (can_leave_cg(solver)) {
+        solver->lessons.not_definite = true;
+        remedy = "FGMRES, as the matrix or its cycle is not positive definite";
+        rebuilds = false;
+    }
+    *escalated = remedy != NULL;
+    if (!remedy)
+        return STARMG_OK;
+    record_note(&solver->record, "After %d iterations the solve %s, and went on with %s.",
+                solver->record.report.iterations, trouble, remedy);
+    return rebuilds ? solver_rebuild(solver) : STARMG_OK;
+}
