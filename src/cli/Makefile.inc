@@ -1,0 +1,23 @@
+bin_PROGRAMS += starmg
+starmg_LDADD = libio.la $(client_libs)
+starmg_SOURCES = \
+	src/cli/arguments.c \
+	src/cli/arguments.h \
+	src/cli/console.c \
+	src/cli/console.h \
+	src/cli/grid_options.c \
+	src/cli/grid_options.h \
+	src/cli/help.c \
+	src/cli/help.h \
+	src/cli/main.c \
+	src/cli/problem.c \
+	src/cli/problem.h \
+	src/cli/report.h \
+	src/cli/report_json.c \
+	src/cli/report_text.c \
+	src/cli/results.c \
+	src/cli/results.h \
+	src/cli/solve.c \
+	src/cli/solve.h \
+	src/cli/spelling.c \
+	src/cli/spelling.h

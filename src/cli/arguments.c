@@ -1,0 +1,148 @@
+#include "cli/arguments.h"
+
+#include "cli/spelling.h"
+#include "io/error.h"
+#include "io/number.h"
+#include <stdlib.h>
+#include <string.h>
+
+const starmg_option program_options[OPTION_COUNT] = {
+    [OPTION_GRID] = {"grid", "NXxNY[xNZ]", NULL, "Cells along each axis"},
+    [OPTION_SIZE] = {"size", "LXxLY[xLZ]", "1", "The extent of the box"},
+    [OPTION_WIDTHS] = {"widths", "V,V[,V]", NULL, "Cell widths along each axis, instead of --size"},
+    [OPTION_COEFFICIENT] = {"coefficient", "V[,V[,V]]", "1", "K, for all axes or for each"},
+    [OPTION_SHIFT] = {"shift", "V", "0", "The shift s"},
+    [OPTION_BC] = {"bc", "B[,B...]", "dirichlet",
+                   "One condition for all faces, or one each for x-,x+,y-,y+,z-,z+: dirichlet[=G] "
+                   "(u = G), neumann[=G] (K du/dn = G), robin=ALPHA[:G] (K du/dn + ALPHA u = G) or "
+                   "periodic"},
+    [OPTION_RHS] = {"rhs", "V|random", "1",
+                    "f for a grid, b for a matrix. Several columns are several systems. A PETSc "
+                    "matrix file may bring its own"},
+    [OPTION_GUESS] = {"guess", "V", "0", "Where the iteration starts"},
+    [OPTION_OUTPUT] = {"output", "FILE", NULL,
+                       "Write the solution as .npy, .mtx, .txt or, for a grid, .vtr"},
+    [OPTION_JSON] = {"json", NULL, NULL, "Print the report as one JSON object"},
+    [OPTION_HELP] = {"help", NULL, NULL, "Print this help"},
+};
+
+/* The program's options, then the solver's. */
+static const starmg_option *option_at(int index)
+{
+    return index < OPTION_COUNT ? &program_options[index] : starmg_option_at(index - OPTION_COUNT);
+}
+
+static starmg_status refuse_unknown(const char *word, const char *name, size_t length)
+{
+    struct spelling spelling = spelling_start(name, length);
+    for (int i = 0; option_at(i); i++)
+        spelling_consider(&spelling, option_at(i)->name);
+    io_record("unknown option %.*s; ", (int)(name + length - word), word);
+    if (spelling.best)
+        io_append("did you mean --%s?", spelling.best);
+    else
+        io_append("see starmg solve --help");
+    return STARMG_BAD_INPUT;
+}
+
+/* Takes the option at words[*at], and its value. */
+static starmg_status take_option(int count, char **words, int *at, struct arguments *arguments)
+{
+    const char *word = words[*at], *name = word + strspn(word, "-");
+    const size_t length = strcspn(name, "=");
+    int index = 0;
+    const starmg_option *option;
+    while ((option = option_at(index)) &&
+           (strlen(option->name) != length || strncmp(option->name, name, length) != 0))
+        index++;
+    if (!option || name != word + 2)
+        return refuse_unknown(word, name, length);
+
+    const char *value = name[length] == '=' ? name + length + 1 : NULL;
+    if (!option->argument) {
+        if (value)
+            return io_refuse("--%s takes no value", option->name);
+        value = "";
+    } else {
+        if (!value && *at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0)
+            value = words[++*at];
+        if (!value || !*value)
+            return io_refuse("--%s needs a value: %s", option->name, option->argument);
+    }
+    if (index < OPTION_COUNT) {
+        arguments->given[index] = value;
+        return STARMG_OK;
+    }
+    arguments->solver_values[index - OPTION_COUNT] = value;
+    const starmg_status status = starmg_solver_set(NULL, option->name, value);
+    return status == STARMG_OK ? status : io_fail(status, "%s", starmg_message());
+}
+
+static starmg_status check_combination(const struct arguments *arguments)
+{
+    const char *const *given = arguments->given;
+    if (!arguments->matrix && !given[OPTION_GRID])
+        return io_refuse("no problem given: name a matrix file or use --grid; see starmg solve "
+                         "--help");
+    if (arguments->matrix && given[OPTION_GRID])
+        return io_refuse("both --grid and the matrix file '%s' are given; choose one",
+                         arguments->matrix);
+    for (int option = 0; arguments->matrix && option < OPTION_RHS; option++)
+        if (given[option])
+            return io_refuse("--%s describes a grid, and cannot go with a matrix file",
+                             program_options[option].name);
+    if (given[OPTION_SIZE] && given[OPTION_WIDTHS])
+        return io_refuse("--size and --widths both set the extent; choose one");
+    return STARMG_OK;
+}
+
+starmg_status arguments_parse(int count, char **words, struct arguments *arguments)
+{
+    *arguments = (struct arguments){0};
+    int solver_options = 0;
+    while (starmg_option_at(solver_options))
+        solver_options++;
+    IO_TRY(IO_ALLOCATE("the command line", arguments->solver_values, solver_options));
+
+    bool options_ended = false;
+    for (int at = 0; at < count; at++) {
+        if (!options_ended && strcmp(words[at], "--") == 0)
+            options_ended = true;
+        else if (!options_ended && words[at][0] == '-')
+            IO_TRY(take_option(count, words, &at, arguments));
+        else if (arguments->matrix)
+            return io_refuse("both '%s' and '%s' are given as the matrix; a right-hand side goes "
+                             "after --rhs",
+                             arguments->matrix, words[at]);
+        else
+            arguments->matrix = words[at];
+    }
+    return check_combination(arguments);
+}
+
+void arguments_free(struct arguments *arguments)
+{
+    free(arguments->solver_values);
+}
+
+const char *arguments_value(const struct arguments *arguments, enum option option)
+{
+    const char *given = arguments->given[option];
+    return given ? given : program_options[option].default_value;
+}
+
+starmg_status arguments_configure(const struct arguments *arguments, starmg_solver *solver)
+{
+    starmg_status status = STARMG_OK;
+    for (int i = 0; starmg_option_at(i) && status == STARMG_OK; i++)
+        if (arguments->solver_values[i])
+            status =
+                starmg_solver_set(solver, starmg_option_at(i)->name, arguments->solver_values[i]);
+    return status;
+}
+
+bool arguments_is_number(const char *word, double *value)
+{
+    const char *end = io_parse_real(word, '.', value);
+    return end && !*end;
+}

@@ -1,0 +1,44 @@
+/* The command line of starmg solve. */
+#ifndef STARMG_CLI_ARGUMENTS_H
+#define STARMG_CLI_ARGUMENTS_H
+
+#include "starmg.h"
+#include <stdbool.h>
+
+/* The program's own options. The solver's come from the library. */
+enum option {
+    OPTION_GRID,
+    OPTION_SIZE,
+    OPTION_WIDTHS,
+    OPTION_COEFFICIENT,
+    OPTION_SHIFT,
+    OPTION_BC,
+    OPTION_RHS, /* the first that is not only for grids */
+    OPTION_GUESS,
+    OPTION_OUTPUT,
+    OPTION_JSON,
+    OPTION_HELP,
+    OPTION_COUNT
+};
+
+extern const starmg_option program_options[OPTION_COUNT];
+
+struct arguments {
+    const char *matrix;
+    const char *given[OPTION_COUNT]; /* NULL where absent, and "" for a flag */
+    const char **solver_values;      /* the same, by the index of starmg_option_at */
+};
+
+/* Checks all that can be checked without the problem. Free the result whatever the status. */
+starmg_status arguments_parse(int count, char **words, struct arguments *arguments);
+void arguments_free(struct arguments *arguments);
+
+/* What was given, or else the default. */
+const char *arguments_value(const struct arguments *arguments, enum option option);
+
+starmg_status arguments_configure(const struct arguments *arguments, starmg_solver *solver);
+
+/* Whether the whole word is a number. */
+bool arguments_is_number(const char *word, double *value);
+
+#endif

@@ -1,0 +1,107 @@
+#include "cli/console.h"
+
+#include "io/io.h"
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { TERMINAL_WIDTH = 80 };
+
+static bool progress_enabled;
+static int progress_length;
+static volatile sig_atomic_t deferring, interrupted;
+
+bool console_is_leader(void)
+{
+    int started, rank;
+    MPI_Initialized(&started);
+    if (started) {
+        MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+        return rank == 0;
+    }
+    const char *launched = getenv("PMIX_RANK");
+    if (!launched)
+        launched = getenv("PMI_RANK");
+    return !launched || strcmp(launched, "0") == 0;
+}
+
+void console_say(const char *label, const char *text)
+{
+    if (!*text || !console_is_leader())
+        return;
+    console_clear_progress();
+    fflush(stdout);
+    while (*text) {
+        const int length = (int)strcspn(text, "\n");
+        fprintf(stderr, "starmg: %s%.*s\n", label, length, text);
+        text += length + (text[length] == '\n');
+    }
+}
+
+starmg_status console_library(starmg_status status, const char *context)
+{
+    if (status != STARMG_OK)
+        io_record("%s%s%s", context ? context : "", context ? ": " : "", starmg_message());
+    return io_agree(MPI_COMM_WORLD, status);
+}
+
+void console_enable_progress(void)
+{
+    progress_enabled = console_is_leader() && isatty(STDERR_FILENO);
+}
+
+void console_progress(const char *format, ...)
+{
+    if (!progress_enabled)
+        return;
+    char line[TERMINAL_WIDTH];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "\r%-*s", progress_length, line);
+    progress_length = (int)strlen(line);
+}
+
+void console_clear_progress(void)
+{
+    if (progress_length > 0)
+        fprintf(stderr, "\r%*s\r", progress_length, "");
+    progress_length = 0;
+}
+
+static void on_signal(int number)
+{
+    if (number == SIGINT && deferring && !interrupted) {
+        interrupted = 1;
+        return;
+    }
+    io_abandon_output();
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+void console_catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART}, hangup;
+    sigemptyset(&action.sa_mask);
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* nohup */
+        sigaction(SIGHUP, &action, NULL);
+    /* A limit on file sizes then fails the write, as a full disk does. */
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+void console_defer_interrupt(bool defer)
+{
+    deferring = defer;
+}
+
+bool console_interrupted(void)
+{
+    return interrupted;
+}

@@ -1,0 +1,77 @@
+#include "cli/help.h"
+
+#include "cli/arguments.h"
+#include <stdio.h>
+#include <string.h>
+
+enum { HELP_COLUMN = 28, WIDTH = 80, LONGEST_TEXT = 1024 };
+
+void help_program(void)
+{
+    puts("starmg solves elliptic problems by multigrid.\n"
+         "\n"
+         "Usage: starmg solve --grid NXxNY[xNZ] [OPTION...]\n"
+         "       starmg solve MATRIX [OPTION...]\n"
+         "       starmg solve --help\n"
+         "       starmg --version\n"
+         "\n"
+         "Examples:\n"
+         "  starmg solve --grid 256x256x256\n"
+         "  starmg solve --grid 60x220x85 --coefficient k.npy --output u.vtr\n"
+         "  mpirun -n 4 starmg solve A.mtx --rhs b.mtx --output x.npy");
+}
+
+static void print_wrapped(const char *text, int column)
+{
+    while (*text) {
+        const int length = (int)strcspn(text, " ");
+        if (column + 1 + length > WIDTH && column > HELP_COLUMN) {
+            putchar('\n');
+            column = 0;
+        }
+        const int gap = column < HELP_COLUMN ? HELP_COLUMN - column : 1;
+        column += printf("%*s%.*s", gap, "", length, text);
+        text += length + strspn(text + length, " ");
+    }
+    putchar('\n');
+}
+
+static void print_option(const starmg_option *option)
+{
+    int column = printf("  --%s", option->name);
+    if (option->argument)
+        column += printf(" %s", option->argument);
+    if (column + 2 > HELP_COLUMN) {
+        putchar('\n');
+        column = 0;
+    }
+    char text[LONGEST_TEXT];
+    if (option->default_value && *option->default_value)
+        snprintf(text, sizeof text, "%s (default: %s)", option->help, option->default_value);
+    else
+        snprintf(text, sizeof text, "%s", option->help);
+    print_wrapped(text, column);
+}
+
+void help_solve(void)
+{
+    puts("Usage: starmg solve --grid NXxNY[xNZ] [OPTION...]\n"
+         "       starmg solve MATRIX [OPTION...]\n"
+         "\n"
+         "Solves -div(K grad u) + s u = f by cell-centred finite volumes, or A x = b for a\n"
+         "Matrix Market, PETSc binary or hypre IJ file. V is a number or a file: .npy,\n"
+         "Matrix Market, PETSc, hypre IJ or text, with x running fastest. Any file may be\n"
+         "gzipped.\n"
+         "\n"
+         "Grid:");
+    for (int option = 0; option < OPTION_COUNT; option++) {
+        if (option == OPTION_RHS)
+            puts("\nAll problems:");
+        print_option(&program_options[option]);
+    }
+    puts("\nSolver (also read from the environment variable STARMG_OPTIONS):");
+    for (int i = 0; starmg_option_at(i); i++)
+        print_option(starmg_option_at(i));
+    puts("\nExit status: 0 converged; 1 not converged (the best iterate is still written);\n"
+         "2 bad usage or input; 3 out of memory or another failure of the machine.");
+}

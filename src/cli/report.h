@@ -1,0 +1,12 @@
+/* Reports on standard output. `report` is the solver's latest, for its hierarchy and method. */
+#ifndef STARMG_CLI_REPORT_H
+#define STARMG_CLI_REPORT_H
+
+#include "cli/results.h"
+
+void report_hierarchy(const starmg_report *report);
+void report_summary(const starmg_report *report, const struct results *results);
+
+void report_json(const starmg_report *report, const struct results *results);
+
+#endif

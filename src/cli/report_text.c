@@ -1,0 +1,70 @@
+#include "cli/report.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { WIDTH = 80 };
+
+void report_hierarchy(const starmg_report *report)
+{
+    printf("%5s  %-7s %13s %14s %8s %6s %6s\n", "level", "kind", "unknowns", "nonzeros", "per row",
+           "tiles", "ranks");
+    double unknowns = 0, nonzeros = 0;
+    for (int i = 0; i < report->level_count; i++) {
+        const starmg_level_report *level = report->levels[i];
+        printf("%5d  %-7s %13" PRId64 " %14" PRId64 " %8.1f %6d %6d\n", i, level->kind,
+               level->unknowns, level->nonzeros,
+               (double)level->nonzeros / fmax((double)level->unknowns, 1), level->tiles,
+               level->ranks);
+        unknowns += (double)level->unknowns;
+        nonzeros += (double)level->nonzeros;
+    }
+    if (report->level_count > 0 && report->levels[0]->nonzeros > 0)
+        printf("grid complexity %.2f, operator complexity %.2f\n",
+               unknowns / (double)report->levels[0]->unknowns,
+               nonzeros / (double)report->levels[0]->nonzeros);
+    putchar('\n');
+    fflush(stdout);
+}
+
+static void print_method(const char *method)
+{
+    const int indent = printf("method:");
+    for (int column = indent; *method; method += strspn(method, " ")) {
+        const int length = (int)strcspn(method, " ");
+        if (column + 1 + length > WIDTH)
+            column = printf("\n%*s", indent, "") - 1;
+        column += printf(" %.*s", length, method);
+        method += length;
+    }
+    putchar('\n');
+}
+
+static void print_outcome(const struct outcome *outcome)
+{
+    printf("%s %d iteration%s, relative residual %.2e",
+           outcome->converged ? "converged in" : "NOT converged after", outcome->iterations,
+           outcome->iterations == 1 ? "" : "s", outcome->residual);
+    const double reduction = outcome->residual / outcome->history[0];
+    if (outcome->iterations > 1 && isfinite(reduction) && reduction > 0)
+        printf(" (factor %.3g)", pow(reduction, 1.0 / outcome->iterations));
+    putchar('\n');
+}
+
+void report_summary(const starmg_report *report, const struct results *results)
+{
+    print_method(report->method);
+    for (const char *note = results->notes; *note; note += strcspn(note, "\n") + 1)
+        printf("note: %.*s\n", (int)strcspn(note, "\n"), note);
+    for (int64_t i = 0; i < results->count; i++) {
+        if (results->planned > 1)
+            printf("system %" PRId64 ": ", i + 1);
+        print_outcome(&results->systems[i]);
+    }
+    const struct outcome all = results_worst(results);
+    printf("%" PRId64 " unknown%s, setup %.3f s, solve %.3f s, %" PRId64 " tasks\n",
+           report->unknowns, report->unknowns == 1 ? "" : "s", all.setup_seconds, all.solve_seconds,
+           all.cpu_tasks + all.opencl_tasks + all.cuda_tasks);
+}

@@ -1,0 +1,140 @@
+#include "cli/solve.h"
+
+#include "cli/console.h"
+#include "cli/problem.h"
+#include "cli/report.h"
+#include <errno.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+
+enum { EXIT_INTERRUPTED = 128 + SIGINT };
+
+static const double progress_interval = 0.1; /* seconds */
+
+struct run {
+    struct arguments arguments;
+    struct problem problem;
+    struct results results;
+    starmg_solver *solver;
+    const starmg_report *report;
+    bool json, interrupted;
+    char system[40]; /* "system N" where there are several, and otherwise empty */
+    double progress_time;
+};
+
+static int monitor(void *context, int iteration, double residual)
+{
+    struct run *run = context;
+    const double now = MPI_Wtime();
+    if (iteration == 0 || now - run->progress_time >= progress_interval) {
+        console_progress("%s%siteration %d, relative residual %.2e", run->system,
+                         *run->system ? ", " : "", iteration, residual);
+        run->progress_time = now;
+    }
+    return console_interrupted();
+}
+
+static starmg_status set_up(struct run *run)
+{
+    console_progress("setting up");
+    IO_TRY(console_library(starmg_solver_create(run->problem.op, &run->solver), NULL));
+    IO_TRY(console_library(arguments_configure(&run->arguments, run->solver), NULL));
+    IO_TRY(console_library(starmg_solver_set_monitor(run->solver, monitor, run), NULL));
+    IO_TRY(console_library(starmg_setup(run->solver), run->arguments.matrix));
+    IO_TRY(console_library(starmg_solver_report(run->solver, &run->report), NULL));
+    console_clear_progress();
+    if (!run->json && console_is_leader())
+        report_hierarchy(run->report);
+    return STARMG_OK;
+}
+
+/* A system that does not converge is recorded, and the next is tried. */
+static starmg_status solve_system(struct run *run, int64_t index)
+{
+    const struct problem *problem = &run->problem;
+    const int64_t start = index * io_box_size(&problem->box);
+    if (problem->rhs.columns > 1)
+        snprintf(run->system, sizeof run->system, "system %" PRId64, index + 1);
+
+    console_defer_interrupt(true);
+    starmg_status status =
+        starmg_solve(run->solver, problem->rhs.values + start, problem->solution.values + start);
+    status = console_library(status, *run->system ? run->system : NULL);
+    console_defer_interrupt(false);
+    run->interrupted = console_interrupted();
+    MPI_Allreduce(MPI_IN_PLACE, &run->interrupted, 1, MPI_C_BOOL, MPI_LOR, MPI_COMM_WORLD);
+    if (status != STARMG_OK && status != STARMG_NOT_CONVERGED)
+        return status;
+
+    const char *message = status == STARMG_OK ? NULL : io_message();
+    IO_TRY(console_library(starmg_solver_report(run->solver, &run->report), NULL));
+    return io_agree(MPI_COMM_WORLD, results_add(&run->results, run->report, message));
+}
+
+static starmg_status print_report(const struct run *run)
+{
+    if (!console_is_leader())
+        return STARMG_OK;
+    console_clear_progress();
+    if (run->json)
+        report_json(run->report, &run->results);
+    else
+        report_summary(run->report, &run->results);
+    if (fflush(stdout) != 0)
+        return io_fail_system(errno, "write", "the report");
+    for (int64_t i = 0; i < run->results.count && !run->interrupted; i++)
+        if (run->results.systems[i].message)
+            console_say("", run->results.systems[i].message);
+    return STARMG_OK;
+}
+
+static starmg_status start_results(struct run *run)
+{
+    IO_TRY(results_start(run->problem.rhs.columns, &run->results));
+    return results_add_notes(&run->results, run->problem.remark ? run->problem.remark : "");
+}
+
+static starmg_status solve(struct run *run, int count, char **words)
+{
+    struct problem *problem = &run->problem;
+    IO_TRY(io_agree(MPI_COMM_WORLD, arguments_parse(count, words, &run->arguments)));
+    run->json = run->arguments.given[OPTION_JSON];
+    if (!run->json)
+        console_enable_progress();
+    const starmg_status loaded = problem_load(&run->arguments, problem);
+    console_say("warning: ", io_take_warnings());
+    IO_TRY(loaded);
+
+    IO_TRY(io_agree(MPI_COMM_WORLD, start_results(run)));
+    IO_TRY(set_up(run));
+    for (int64_t i = 0; i < problem->rhs.columns && !run->interrupted; i++)
+        IO_TRY(solve_system(run, i));
+    /* The file comes first: whoever sees the report may go on to read it. */
+    if (problem->output && !run->interrupted) {
+        console_progress("writing %s", problem->output);
+        IO_TRY(io_write(MPI_COMM_WORLD, problem->output, &problem->box, &problem->solution,
+                        problem->faces));
+    }
+    return io_agree(MPI_COMM_WORLD, print_report(run));
+}
+
+int solve_command(int count, char **words)
+{
+    struct run run = {0};
+    console_catch_signals();
+    int status = solve(&run, count, words);
+    if (status != STARMG_OK) {
+        console_say("", io_message());
+    } else if (run.interrupted) {
+        console_say("", run.problem.output ? "interrupted; nothing was written" : "interrupted");
+        status = EXIT_INTERRUPTED;
+    } else if (!results_worst(&run.results).converged) {
+        status = STARMG_NOT_CONVERGED;
+    }
+    starmg_solver_destroy(run.solver);
+    problem_free(&run.problem);
+    results_free(&run.results);
+    arguments_free(&run.arguments);
+    return status;
+}

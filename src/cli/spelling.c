@@ -1,0 +1,58 @@
+#include "cli/spelling.h"
+
+#include <ctype.h>
+#include <stdbool.h>
+#include <string.h>
+#include <strings.h>
+
+enum { LONGEST = 40, SHORTEST_STEM = 3 };
+
+static size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static bool same(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* The fewest insertions, deletions, replacements and swaps of neighbours that turn a into b. */
+static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
+{
+    size_t cost[LONGEST + 1][LONGEST + 1] = {{0}};
+    for (size_t i = 0; i <= a_length; i++) {
+        for (size_t j = 0; j <= b_length; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            cost[i][j] = least(least(cost[i - 1][j], cost[i][j - 1]) + 1,
+                               cost[i - 1][j - 1] + !same(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1]))
+                cost[i][j] = least(cost[i][j], cost[i - 2][j - 2] + 1);
+        }
+    }
+    return cost[a_length][b_length];
+}
+
+struct spelling spelling_start(const char *typed, size_t length)
+{
+    return (struct spelling){.typed = typed, .length = least(length, LONGEST)};
+}
+
+void spelling_consider(struct spelling *spelling, const char *candidate)
+{
+    const size_t length = least(strlen(candidate), LONGEST);
+    const size_t distance = edit_distance(spelling->typed, spelling->length, candidate, length);
+    const size_t stem = least(length, spelling->length);
+    const bool shares_stem =
+        stem >= SHORTEST_STEM && strncasecmp(spelling->typed, candidate, stem) == 0;
+    /* An abbreviation such as "maxiter" lacks letters, but has no wrong ones. */
+    const bool abbreviates = stem > SHORTEST_STEM && distance + spelling->length == length;
+    const bool close = shares_stem || abbreviates || 3 * distance <= spelling->length + 1;
+    if (close && (!spelling->best || distance < spelling->distance)) {
+        spelling->best = candidate;
+        spelling->distance = distance;
+    }
+}
