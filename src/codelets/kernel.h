@@ -38,6 +38,15 @@ KERNEL_INLINE void lanes_store(real *address, lanes value)
     *(lanes *)address = value;
 }
 
+/* Has a value that is used twice kept in its register, where the compiler would load it again. */
+KERNEL_INLINE lanes lanes_keep(lanes value)
+{
+#ifdef __x86_64__
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 KERNEL_INLINE double lanes_sum(lanes value)
 {
     double sum = 0;

@@ -43,6 +43,26 @@ static int64_t map_rows(const struct mesh *mesh, const struct stencil_tile *tile
     return map[count - 1] + stride - start;
 }
 
+/* The run of equal cells around the middle of a row, without the cells at its ends, which have a
+ * face to an unequal one. */
+static void find_alike_pairs(const struct mesh *mesh, struct stencil_tile *tile)
+{
+    const struct axis *axis = &mesh->axes[X];
+    for (int field = 0; field < FIELDS; field++)
+        if (mesh->holder[field] != CONSTANT_FIELD)
+            return;
+    int64_t first = tile->reach.first[X] + tile->reach.count[X] / 2;
+    int64_t end = first + 1;
+    while (first > tile->reach.first[X] && alike(axis, axis->width, first) &&
+           alike(axis, axis->measure, first))
+        first--;
+    while (end < box_end(&tile->reach, X) && alike(axis, axis->width, end) &&
+           alike(axis, axis->measure, end))
+        end++;
+    tile->alike_first = (first + 1 - tile->origin + 1) / 2;
+    tile->alike_end = (end - 1 - tile->origin) / 2;
+}
+
 static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stencil, int local)
 {
     struct stencil_tile *tile = &stencil->tiles[local];
@@ -52,6 +72,7 @@ static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stenc
     tile->origin = 2 * floor_divide(tile->reach.first[X], 2);
     tile->pairs = (box_end(&tile->reach, X) - tile->origin + 1) / 2;
     tile->half = (tile->pairs + ROW_UNIT - 1) / ROW_UNIT * ROW_UNIT;
+    find_alike_pairs(mesh, tile);
     stencil->bare[local] = window_create(&tile->box, &tile->box);
 
     int64_t entries = 0;

@@ -28,10 +28,9 @@ static inline double end_conductance(double width, double k, double leak)
     (((s) * (u) + (c)[0] * ((u) - (v)[0]) + (c)[1] * ((u) - (v)[1]) + (c)[2] * ((u) - (v)[2])) +   \
      ((c)[3] * ((u) - (v)[3]) + (c)[4] * ((u) - (v)[4]) + (c)[5] * ((u) - (v)[5])))
 
-/* The value of u that zeroes the cell's residual. */
-#define CELL_SOLUTION(c, s, v, b)                                                                  \
-    ((((b) + (c)[0] * (v)[0] + (c)[1] * (v)[1] + (c)[2] * (v)[2]) +                                \
-      ((c)[3] * (v)[3] + (c)[4] * (v)[4] + (c)[5] * (v)[5])) /                                     \
-     CELL_DIAGONAL(c, s))
+/* Over the diagonal, this is the value of u that zeroes the cell's residual. */
+#define CELL_INFLOW(c, v, b)                                                                       \
+    (((b) + (c)[0] * (v)[0] + (c)[1] * (v)[1] + (c)[2] * (v)[2]) +                                 \
+     ((c)[3] * (v)[3] + (c)[4] * (v)[4] + (c)[5] * (v)[5]))
 
 #endif

@@ -1,128 +1,114 @@
-/* The wavefront of a pass. With the front at plane w, x is formed on plane w, relaxed for the s-th
- * time on plane w - s, and finished one plane behind the last step. All of that is done for one j
- * before the next, so that a row is fetched from the outer caches once for all stages. */
-#include "codelets/grid/row_stencil.h"
+/* The stages of a pass. All of them are done for one j before the next, so that a row comes from
+ * the outer caches once for them all. */
 #include "codelets/grid/row_transfer.h"
-#include <string.h>
 
-enum { MAX_LAG = MAX_STEPS + 2 };
-
-/* Planes that are reused as the front moves on. Each has a row of zeros on either side. */
-struct ring {
-    real *storage;
-    int planes;
-    ptrdiff_t row, plane;
-    real *behind[MAX_LAG + 1]; /* the first row of the plane that far behind the front */
+/* A stage on its present plane, with the addresses of that plane's first rows. */
+struct stage {
+    int64_t k;
+    int64_t first, end; /* its rows, counted from the first of the reach; none off its range */
+    const real *x_faces, *y_faces, *low_faces, *high_faces, *shift;
+    const real *below, *above, *b;
+    real *x, *out;
 };
 
-struct stages {
-    struct wavefront wave;
-    struct ring x[2], b;
-    int swap; /* 1 if steps go from one ring of x to the other */
-    const struct step
-        *seed; /* the first step if it starts from zero, when it needs no neighbours */
-    const struct step *steps;
-    int step_count;
-    bool has_x;
-    int finish_lag, b_lag;
-    ptrdiff_t edge;                /* the cell beyond the grid's high end, if rows hold it, or -1 */
-    struct box range[MAX_LAG + 1]; /* the cells that the stage of each lag works on */
-    struct box b_range;
+/* The same stages one row on: what to add to those addresses. */
+struct row {
+    int64_t j, index;
+    ptrdiff_t x, b, x_faces, y_faces[2], z_faces, shift;
+    const real *ahead[2 * MAX_LAG + 4]; /* to be fetched, by the first loops to run */
+    const real *const *next_ahead;
 };
 
-static struct box grown(const struct stencil_tile *tile, int depth)
-{
-    struct box box = tile->box;
-    for (int axis = X; axis < AXES; axis++) {
-        box.first[axis] -= depth;
-        box.count[axis] += 2 * depth;
-    }
-    return box_intersection(&box, &tile->reach);
-}
+/* One of the vectors that a pass copies in or out, on its present plane. */
+struct stream {
+    const char *start; /* of the tile's first row, or NULL */
+    ptrdiff_t row_bytes;
+};
 
-static real *set_up_ring(struct ring *ring, const struct wavefront *wave, int planes, real *next)
-{
-    const ptrdiff_t rows = wave->tile->reach.count[Y] + 2;
-    /* What is used only at once needs a single row. */
-    *ring = (struct ring){.storage = next, .planes = planes, .row = planes > 1 ? 2 * wave->gap : 0};
-    ring->plane = rows * ring->row;
-    return next + (planes > 1 ? planes * ring->plane : 2 * wave->gap);
-}
-
-static void turn_ring(struct ring *ring, int64_t front)
-{
-    int slot = (int)wrap(front, ring->planes);
-    for (int lag = 0; lag <= MAX_LAG; lag++) {
-        ring->behind[lag] = ring->storage + slot * ring->plane + ring->row;
-        slot = slot > 0 ? slot - 1 : ring->planes - 1;
-    }
-}
-
-KERNEL_INLINE real *ring_row(const struct stages *s, const struct ring *ring, int lag, int64_t j)
-{
-    return ring->behind[lag] + (j - s->wave.tile->reach.first[Y]) * ring->row;
-}
-
-KERNEL_INLINE const struct ring *ring_after(const struct stages *s, int step)
-{
-    return &s->x[step & s->swap];
-}
-
-static void plan_stages(struct stages *s, const struct pass *pass, const struct pass_data *data)
-{
-    const bool from_zero = !data->x.body && !data->p.body && !data->coarse;
-    s->seed = from_zero && pass->step_count > 0 ? pass->steps : NULL;
-    s->steps = pass->steps + (s->seed != NULL);
-    s->step_count = pass->step_count - (s->seed != NULL);
-    s->swap = s->step_count > 0 && s->steps[0].colour == BOTH_COLOURS;
-    s->has_x = !from_zero || s->seed;
-    const int behind = s->has_x && pass->finish >= FINISH_ENERGY;
-    s->finish_lag = s->step_count + behind;
-    for (int lag = 0; lag <= s->finish_lag; lag++)
-        s->range[lag] = grown(data->tile, pass->finish_depth + s->step_count - lag);
-    s->b_lag = s->seed ? 0 : s->step_count > 0 ? 1 : s->finish_lag;
-    s->b_range = s->range[s->b_lag];
-
-    const struct axis *x_axis = &data->tile->axes[X];
-    s->edge = x_axis->cells - data->tile->origin;
-    if (x_axis->periodic || s->edge >= 2 * scratch_half(data->tile))
-        s->edge = -1;
-}
-
-static void set_up_scratch(struct stages *s, const struct pass *pass, const struct pass_data *data)
-{
-    const struct stencil_tile *tile = data->tile;
-    struct wavefront *wave = &s->wave;
-    *wave = (struct wavefront){.pass = pass,
-                               .data = data,
-                               .tile = tile,
-                               .length = (tile->pairs + LANES - 1) / LANES * LANES,
-                               .gap = scratch_half(tile),
-                               .start = tile->box.first[X] - tile->origin};
-    real *next = (real *)data->scratch + ROW_UNIT;
-    real **const spare_rows[] = {&wave->zeros, &wave->mask, &wave->own,
-                                 &wave->side,  &wave->work, &wave->line};
-    for (size_t i = 0; i < sizeof spare_rows / sizeof *spare_rows; i++, next += 2 * wave->gap)
-        *spare_rows[i] = next;
-    for (int i = 0; i <= s->swap; i++)
-        next = set_up_ring(&s->x[i], wave, s->finish_lag > 0 ? s->finish_lag + 2 : 1, next);
-    next = set_up_ring(&s->b, wave, s->finish_lag - s->b_lag + 1, next);
-    memset(data->scratch, 0, (size_t)(next - (real *)data->scratch) * sizeof(real));
-
-    for (ptrdiff_t i = 0; i < tile->box.count[X]; i++)
-        *split_cell(halves(wave, wave->mask), wave->start + i) = 1;
-    if (data->coarse || pass->finish == FINISH_RESTRICT)
-        set_up_transfers(wave);
-}
+enum { STREAMS = 4, ROWS_AHEAD = 2 };
 
 KERNEL_INLINE bool spans(const struct box *box, int axis, int64_t position)
 {
     return (uint64_t)(position - box->first[axis]) < (uint64_t)box->count[axis];
 }
 
-KERNEL_INLINE bool has_row(const struct box *box, int64_t j, int64_t k)
+static void place_stage(const struct wavefront *wave, int64_t front, int lag, struct stage *stage)
 {
-    return spans(box, Y, j) && spans(box, Z, k);
+    const struct stencil_tile *tile = wave->tile;
+    const struct box *range = &wave->range[lag];
+    stage->k = front - lag;
+    stage->first = stage->end = 0;
+    if (!spans(range, Z, stage->k))
+        return;
+    const int64_t z = stage->k - tile->reach.first[Z];
+    const real *stencil = wave->data->stencil;
+    const struct ring *from = &wave->x[(lag > 0 ? lag - 1 : 0) & wave->swap];
+    *stage = (struct stage){.k = stage->k,
+                            .first = range->first[Y] - tile->reach.first[Y],
+                            .end = box_end(range, Y) - tile->reach.first[Y],
+                            .x_faces = stencil + tile->rows[X].z[z],
+                            .y_faces = stencil + tile->rows[Y].z[z],
+                            .low_faces = stencil + tile->rows[Z].z[z],
+                            .high_faces = stencil + tile->rows[Z].z[z + 1],
+                            .shift = stencil + tile->rows[FIELD_SHIFT].z[z],
+                            .below = from->behind[lag + 1],
+                            .above = from->behind[lag > 0 ? lag - 1 : 0],
+                            .b = wave->b.behind[lag],
+                            .x = from->behind[lag],
+                            .out = wave->x[lag & wave->swap].behind[lag]};
+}
+
+KERNEL_INLINE bool has_row(const struct stage *stage, const struct row *row)
+{
+    return row->index >= stage->first && row->index < stage->end;
+}
+
+KERNEL_INLINE void place_row(const struct wavefront *wave, const struct stream streams[STREAMS],
+                             int64_t index, struct row *row)
+{
+    const struct stencil_tile *tile = wave->tile;
+    row->index = index;
+    row->j = tile->reach.first[Y] + index;
+    row->x = index * wave->x[0].row;
+    row->b = index * wave->b.row;
+    row->x_faces = tile->rows[X].y[index];
+    row->y_faces[0] = tile->rows[Y].y[index];
+    row->y_faces[1] = tile->rows[Y].y[index + 1];
+    row->z_faces = tile->rows[Z].y[index];
+    row->shift = tile->rows[FIELD_SHIFT].y[index];
+    row->next_ahead = row->ahead;
+    for (int i = 0; i < STREAMS && streams[i].start; i++)
+        row->ahead[i] =
+            (const real *)(streams[i].start +
+                           (row->j + ROWS_AHEAD - tile->box.first[Y]) * streams[i].row_bytes);
+}
+
+/* Works on the even (0) or odd (1) cells of a stage's row, writing to the same half of `out`. */
+KERNEL_INLINE void work_on_half(enum row_work work, const struct wavefront *wave,
+                                const struct stage *stage, struct row *row, int parity, real factor,
+                                real *out)
+{
+    const ptrdiff_t half = wave->tile->half;
+    const ptrdiff_t stored = (1 - parity) * half;
+    const ptrdiff_t gap = parity * wave->gap;
+    const real *x_faces = stage->x_faces + row->x_faces;
+    const real *centre = stage->x + row->x + gap;
+    const real *west = stage->x + row->x + (1 - parity) * (wave->gap - 1);
+    const struct half_row half_row = {
+        .conductance = {x_faces + stored, x_faces + parity * (half + 1),
+                        stage->y_faces + row->y_faces[0] + stored,
+                        stage->y_faces + row->y_faces[1] + stored,
+                        stage->low_faces + row->z_faces + stored,
+                        stage->high_faces + row->z_faces + stored},
+        .beyond = {west, west + 1, centre - wave->x[0].row, centre + wave->x[0].row,
+                   stage->below + row->x + gap, stage->above + row->x + gap},
+        .shift = stage->shift + row->shift + stored,
+        .centre = centre,
+        .b = stage->b + row->b + gap,
+        .out = out + gap,
+        .ahead = {row->next_ahead[0], row->next_ahead[1]}};
+    row->next_ahead += work == ROW_RESIDUAL ? 2 : 1;
+    work_on_row(work, &half_row, wave->span, factor);
 }
 
 static void load_row(const struct wavefront *wave, const struct view *view, int64_t j, int64_t k,
@@ -148,71 +134,27 @@ static void store_row(const struct wavefront *wave, real *row, int64_t j, int64_
     split_read(halves(wave, row), wave->start, (char *)vector + offset, precision, box->count[X]);
 }
 
-/* The stencil around the even (0) or odd (1) cells of a row of a ring. */
-KERNEL_INLINE struct half_row half_row_at(const struct stages *s, const struct ring *ring, int lag,
-                                          int64_t j, int64_t k, int parity)
-{
-    const struct stencil_tile *tile = s->wave.tile;
-    const real *stencil = s->wave.data->stencil;
-    const struct row_map *maps = tile->rows;
-    const int64_t y = j - tile->reach.first[Y];
-    const int64_t z = k - tile->reach.first[Z];
-    const ptrdiff_t half = tile->half;
-    const real *x_faces = stencil + maps[X].y[y] + maps[X].z[z];
-    stencil += parity ? 0 : half;
-    const real *y_faces = stencil + maps[Y].z[z];
-    const real *z_faces = stencil + maps[Z].y[y];
-
-    const ptrdiff_t gap = parity ? s->wave.gap : 0;
-    const real *row = ring_row(s, ring, lag, j);
-    const real *west = parity ? row : row + s->wave.gap - 1;
-    return (struct half_row){.conductance = {parity ? x_faces : x_faces + half,
-                                             parity ? x_faces + half + 1 : x_faces,
-                                             y_faces + maps[Y].y[y], y_faces + maps[Y].y[y + 1],
-                                             z_faces + maps[Z].z[z], z_faces + maps[Z].z[z + 1]},
-                             .beyond = {west, west + 1, row + gap - ring->row,
-                                        row + gap + ring->row, ring_row(s, ring, lag + 1, j) + gap,
-                                        ring_row(s, ring, lag > 0 ? lag - 1 : 0, j) + gap},
-                             .shift = stencil + maps[FIELD_SHIFT].y[y] + maps[FIELD_SHIFT].z[z],
-                             .centre = row + gap};
-}
-
-KERNEL_INLINE bool has_colour(const struct step *step, int64_t j, int64_t k, int parity)
-{
-    return step->colour == BOTH_COLOURS || ((j + k + parity) & 1) == step->colour;
-}
-
-/* The grid's last face leads to this cell, so relaxation moves it; it must stay 0. */
-KERNEL_INLINE void clear_edge(const struct stages *s, real *row)
-{
-    if (s->edge >= 0)
-        *split_cell(halves(&s->wave, row), s->edge) = 0;
-}
-
 KERNEL_INLINE void clear_half(const struct wavefront *wave, real *half)
 {
-    memset(half, 0, (size_t)wave->length * sizeof(real));
+    memset(half, 0, (size_t)wave->span.length * sizeof(real));
 }
 
-static void seed_row(const struct stages *s, int64_t j, int64_t k)
+KERNEL_INLINE void seed_row(const struct wavefront *wave, const struct stage *stage,
+                            struct row *row)
 {
-    const struct wavefront *wave = &s->wave;
-    real *x = ring_row(s, s->x, 0, j);
+    const struct step *seed = wave->seed;
+    real *x = stage->out + row->x;
     for (int parity = 0; parity < 2; parity++) {
-        const ptrdiff_t gap = parity * wave->gap;
-        if (has_colour(s->seed, j, k, parity))
-            row_relax_from_zero(half_row_at(s, s->x, 0, j, k, parity), wave->length,
-                                ring_row(s, &s->b, 0, j) + gap, (real)s->seed->weight, x + gap);
+        if (seed->colour == BOTH_COLOURS || ((row->j + stage->k + parity) & 1) == seed->colour)
+            work_on_half(ROW_RELAX_FROM_ZERO, wave, stage, row, parity, (real)seed->weight, x);
         else
-            clear_half(wave, x + gap);
+            clear_half(wave, x + parity * wave->gap);
     }
 }
 
-static void form_row(const struct stages *s, int64_t j, int64_t k, struct tap z)
+static void form_row(const struct wavefront *wave, int64_t j, int64_t k, struct tap z, real *x)
 {
-    const struct wavefront *wave = &s->wave;
     const struct pass_data *data = wave->data;
-    real *x = ring_row(s, s->x, 0, j);
     if (data->x.body) {
         load_row(wave, &data->x, j, k, x);
     } else {
@@ -224,100 +166,143 @@ static void form_row(const struct stages *s, int64_t j, int64_t k, struct tap z)
         const real p_factor = (real)data->p_factor;
         real *p = wave->line;
         load_row(wave, &data->p, j, k, p);
-        for (ptrdiff_t h = 0, end = wave->gap + wave->length; h < end; h += LANES)
+        for (ptrdiff_t h = 0, end = wave->gap + wave->span.length; h < end; h += LANES)
             lanes_store(x + h, x_factor * lanes_load(x + h) + p_factor * lanes_load(p + h));
     }
     if (data->coarse)
         prolong_row(wave, j, z, x);
 }
 
-static void relax_row(const struct stages *s, int lag, int64_t j, int64_t k)
+KERNEL_INLINE void relax_row(const struct wavefront *wave, const struct stage *stage,
+                             const struct step *step, struct row *row)
 {
-    const struct step *step = &s->steps[lag - 1];
-    real *out = ring_row(s, ring_after(s, lag), lag, j);
-    const real *b = ring_row(s, &s->b, lag, j);
-    const int first = s->swap ? 0 : (int)((j + k + step->colour) & 1);
-    for (int parity = first; parity <= first + s->swap; parity++) {
-        const ptrdiff_t gap = parity * s->wave.gap;
-        row_relax(half_row_at(s, ring_after(s, lag - 1), lag, j, k, parity), s->wave.length,
-                  b + gap, (real)step->weight, out + gap);
-    }
-    clear_edge(s, out);
+    real *out = stage->out + row->x;
+    const int first = wave->swap ? 0 : (int)((row->j + stage->k + step->colour) & 1);
+    for (int parity = first; parity <= first + wave->swap; parity++)
+        work_on_half(ROW_RELAX, wave, stage, row, parity, (real)step->weight, out);
+    /* The grid's last face leads to this cell, so relaxation moves it; it must stay 0. */
+    if (wave->edge >= 0)
+        out[wave->edge] = 0;
 }
 
-static lanes finish_row(const struct stages *s, int64_t j, int64_t k, struct tap z, lanes sum)
+KERNEL_INLINE lanes finish_row(const struct wavefront *wave, const struct stage *stage,
+                               struct row *row, struct tap z, lanes sum)
 {
-    const struct wavefront *wave = &s->wave;
     const struct pass *pass = wave->pass;
-    const struct ring *ring = ring_after(s, s->step_count);
-    const real *x = ring_row(s, ring, s->finish_lag, j);
-    real *b = wave->data->b.body ? ring_row(s, &s->b, s->finish_lag, j) : wave->zeros;
+    const ptrdiff_t length = wave->span.length;
+    real *b = (real *)stage->b + row->b;
     if (pass->finish == FINISH_DOT)
-        return row_dot(sum, wave->length, wave->gap, wave->mask, b, x);
+        return row_dot(sum, length, wave->gap, wave->mask, b, stage->out + row->x);
 
-    real *r = s->has_x ? wave->work : b;
+    real *r = wave->has_x ? wave->work : b;
     const real scale = pass->finish == FINISH_RESIDUAL ? (real)pass->scale
                        : pass->finish == FINISH_ENERGY ? -1
                                                        : 1;
-    for (int parity = 0; s->has_x && parity < 2; parity++)
-        row_residual(half_row_at(s, ring, s->finish_lag, j, k, parity), wave->length,
-                     b + parity * wave->gap, scale, r + parity * wave->gap);
+    for (int parity = 0; wave->has_x && parity < 2; parity++)
+        work_on_half(ROW_RESIDUAL, wave, stage, row, parity, scale, r);
     if (pass->finish == FINISH_RESTRICT) {
-        restrict_row(wave, j, z, r);
+        restrict_row(wave, row->j, z, r);
         return sum;
     }
     if (pass->finish == FINISH_RESIDUAL)
-        store_row(wave, r, j, k, wave->data->out, pass->out_precision);
-    return row_dot(sum, wave->length, wave->gap, wave->mask, r,
-                   pass->finish == FINISH_ENERGY ? x : r);
+        store_row(wave, r, row->j, stage->k, wave->data->out, pass->out_precision);
+    return row_dot(sum, length, wave->gap, wave->mask, r,
+                   pass->finish == FINISH_ENERGY ? stage->x + row->x : r);
 }
 
-static double advance(struct stages *s, int64_t front)
+static struct stream *add_stream(const struct wavefront *wave, struct stream *next,
+                                 struct view view, int64_t k)
 {
-    const struct wavefront *wave = &s->wave;
+    const struct box *box = &wave->tile->box;
+    if (!view.body || !spans(&view.window->reach, Z, k) || (!view.ghosts && !spans(box, Z, k)))
+        return next;
+    next->start = view_row(&view, window_region(view.window, box->first[Y], k), box->first[Y], k);
+    next->row_bytes = box->count[X] * (ptrdiff_t)precision_bytes(view.precision);
+    return next + 1;
+}
+
+static void find_streams(const struct wavefront *wave, int64_t front,
+                         struct stream streams[STREAMS + 1])
+{
     const struct pass_data *data = wave->data;
-    const struct axis *z_axis = &wave->tile->axes[Z];
-    turn_ring(&s->b, front);
-    for (int i = 0; i <= s->swap; i++) {
-        turn_ring(&s->x[i], front);
-        if (front == z_axis->cells && !z_axis->periodic)
-            memset(s->x[i].behind[0] - s->x[i].row, 0, (size_t)s->x[i].plane * sizeof(real));
+    const struct window *window = data->x.window;
+    struct stream *next = add_stream(wave, streams, data->b, front - wave->b_lag);
+    next = add_stream(wave, next, data->x, front);
+    next = add_stream(wave, next, data->p, front);
+    if (!data->x.body)
+        next = add_stream(wave, next, (struct view){window, data->new_x, NULL, KERNEL_PRECISION},
+                          front - wave->step_count);
+    if (wave->pass->finish == FINISH_RESIDUAL)
+        next = add_stream(wave, next,
+                          (struct view){window, data->out, NULL, wave->pass->out_precision},
+                          front - wave->finish_lag);
+    next->start = NULL;
+}
+
+static void turn_rings(struct wavefront *wave, int64_t front)
+{
+    const struct axis *axis = &wave->tile->axes[Z];
+    turn_ring(&wave->b, front);
+    for (struct ring *ring = wave->x; ring <= wave->x + wave->swap; ring++) {
+        turn_ring(ring, front);
+        if (front == axis->cells && !axis->periodic)
+            memset(ring->behind[0] - ring->row, 0, (size_t)ring->plane * sizeof(real));
     }
-    const int64_t last_k = front - s->step_count;
-    const int64_t finish_k = front - s->finish_lag;
-    const struct tap form_tap = axis_tap(z_axis, front, wave->pass->extrapolate);
-    const struct tap finish_tap = axis_tap(z_axis, finish_k, false);
+}
+
+static double advance(const struct wavefront *wave, int64_t front)
+{
+    const struct pass_data *data = wave->data;
+    const struct stencil_tile *tile = wave->tile;
+    struct stage stages[MAX_LAG + 1];
+    struct stream streams[STREAMS + 1];
+    struct row row;
+    for (int lag = 0; lag <= wave->finish_lag; lag++)
+        place_stage(wave, front, lag, &stages[lag]);
+    find_streams(wave, front, streams);
+    for (size_t i = 0; i < sizeof row.ahead / sizeof *row.ahead; i++)
+        row.ahead[i] = wave->mask;
+
+    const struct stage *first_with_b = &stages[wave->b_lag];
+    const struct stage *last_step = &stages[wave->step_count];
+    const struct stage *finish = &stages[wave->finish_lag];
+    const bool stores = data->new_x && spans(&tile->box, Z, last_step->k);
+    const struct tap form_tap = axis_tap(&tile->axes[Z], front, wave->pass->extrapolate);
+    const struct tap finish_tap = axis_tap(&tile->axes[Z], finish->k, false);
     lanes sum = {0};
-    for (int64_t j = s->range[0].first[Y]; j < box_end(&s->range[0], Y); j++) {
-        if (data->b.body && has_row(&s->b_range, j, front - s->b_lag))
-            load_row(wave, &data->b, j, front - s->b_lag, ring_row(s, &s->b, s->b_lag, j));
-        if (s->seed && spans(&s->range[0], Z, front))
-            seed_row(s, j, front);
-        else if (s->has_x && spans(&s->range[0], Z, front))
-            form_row(s, j, front, form_tap);
-        for (int lag = 1; lag <= s->step_count; lag++)
-            if (has_row(&s->range[lag], j, front - lag))
-                relax_row(s, lag, j, front - lag);
-        if (data->new_x && has_row(&wave->tile->box, j, last_k))
-            store_row(wave, ring_row(s, ring_after(s, s->step_count), s->step_count, j), j, last_k,
-                      data->new_x, KERNEL_PRECISION);
-        if (wave->pass->finish != FINISH_NOTHING && has_row(&s->range[s->finish_lag], j, finish_k))
-            sum = finish_row(s, j, finish_k, finish_tap, sum);
+    for (int64_t j = wave->range[0].first[Y]; j < box_end(&wave->range[0], Y); j++) {
+        place_row(wave, streams, j - tile->reach.first[Y], &row);
+        if (data->b.body && has_row(first_with_b, &row))
+            load_row(wave, &data->b, j, first_with_b->k, (real *)first_with_b->b + row.b);
+        if (wave->seed && has_row(stages, &row))
+            seed_row(wave, stages, &row);
+        else if (wave->has_x && has_row(stages, &row))
+            form_row(wave, j, front, form_tap, stages->out + row.x);
+        for (int lag = 1; lag <= wave->step_count; lag++)
+            if (has_row(&stages[lag], &row))
+                relax_row(wave, &stages[lag], &wave->steps[lag - 1], &row);
+        if (stores && spans(&tile->box, Y, j))
+            store_row(wave, last_step->out + row.x, j, last_step->k, data->new_x, KERNEL_PRECISION);
+        if (wave->pass->finish != FINISH_NOTHING && has_row(finish, &row))
+            sum = finish_row(wave, finish, &row, finish_tap, sum);
     }
     return lanes_sum(sum);
 }
 
 static double run(const struct pass *pass, const struct pass_data *data)
 {
-    struct stages s = {0};
-    plan_stages(&s, pass, data);
-    set_up_scratch(&s, pass, data);
+    struct wavefront wave;
+    wavefront_create(pass, data, &wave);
+    if (data->coarse || pass->finish == FINISH_RESTRICT)
+        set_up_transfers(&wave);
     if (pass->finish == FINISH_RESTRICT && data->out)
         memset(data->out, 0, (size_t)box_size(&data->out_box) * sizeof(real));
     double sum = 0;
-    const int64_t end = box_end(&s.range[s.finish_lag], Z) + s.finish_lag;
-    for (int64_t front = s.range[0].first[Z]; front < end; front++)
-        sum += advance(&s, front);
+    const int64_t end = box_end(&wave.range[wave.finish_lag], Z) + wave.finish_lag;
+    for (int64_t front = wave.range[0].first[Z]; front < end; front++) {
+        turn_rings(&wave, front);
+        sum += advance(&wave, front);
+    }
     return sum;
 }
 

@@ -5,58 +5,76 @@
 
 #include "codelets/grid/formulas.h"
 #include "codelets/kernel.h"
+#include <stdbool.h>
 #include <stddef.h>
 
 enum { FACES = 6 };
 
+/* Entries from `first` to `end` have the same coefficients, which then stay in registers. */
+struct row_span {
+    ptrdiff_t first, end, length;
+};
+
 struct half_row {
     const real *conductance[FACES];
     const real *beyond[FACES];
-    const real *shift, *centre;
+    const real *shift, *centre, *b;
+    real *out;
+    /* Whole rows that the pass will soon copy in or out. Fetching them during arithmetic keeps the
+     * memory busy, which a processor does not do by itself for accesses that come in bursts. */
+    const real *ahead[2];
 };
 
-KERNEL_INLINE void load_faces(const real *const from[FACES], ptrdiff_t h, lanes to[FACES])
+enum row_work { ROW_RELAX_FROM_ZERO, ROW_RELAX, ROW_RESIDUAL };
+
+struct coefficients {
+    lanes c[FACES], shift;
+};
+
+KERNEL_INLINE struct coefficients coefficients_at(const struct half_row *row, ptrdiff_t h)
 {
+    struct coefficients at = {.shift = lanes_load(row->shift + h)};
     for (int face = 0; face < FACES; face++)
-        to[face] = lanes_load(from[face] + h);
+        at.c[face] = lanes_keep(lanes_load(row->conductance[face] + h));
+    return at;
 }
 
-KERNEL_INLINE void row_relax(struct half_row row, ptrdiff_t length, const real *b, real weight,
-                             real *out)
+/* `factor` is the weight of a relaxation or the scale of a residual, and `weighted_inverse` the
+ * weight over the diagonal. */
+KERNEL_INLINE void work_at(enum row_work work, const struct half_row *row, ptrdiff_t h,
+                           struct coefficients at, real factor, lanes weighted_inverse)
 {
-    for (ptrdiff_t h = 0; h < length; h += LANES) {
-        lanes c[FACES];
-        lanes v[FACES];
-        load_faces(row.conductance, h, c);
-        load_faces(row.beyond, h, v);
-        const lanes u = lanes_load(row.centre + h);
-        const lanes solution = CELL_SOLUTION(c, lanes_load(row.shift + h), v, lanes_load(b + h));
-        lanes_store(out + h, u + weight * (solution - u));
+    for (int stream = 0; stream <= (work == ROW_RESIDUAL); stream++)
+        for (int line = 0; line < 2 * KERNEL_VECTOR_BYTES; line += 64)
+            __builtin_prefetch((const char *)(row->ahead[stream] + 2 * h) + line, 0, 2);
+    const lanes b = lanes_load(row->b + h);
+    if (work == ROW_RELAX_FROM_ZERO) {
+        lanes_store(row->out + h, weighted_inverse * b);
+        return;
     }
+    lanes v[FACES];
+    for (int face = 0; face < FACES; face++)
+        v[face] = lanes_load(row->beyond[face] + h);
+    const lanes u = lanes_load(row->centre + h);
+    if (work == ROW_RELAX)
+        lanes_store(row->out + h, (1 - factor) * u + weighted_inverse * CELL_INFLOW(at.c, v, b));
+    else
+        lanes_store(row->out + h, factor * (b - CELL_PRODUCT(at.c, at.shift, v, u)));
 }
 
-KERNEL_INLINE void row_relax_from_zero(struct half_row row, ptrdiff_t length, const real *b,
-                                       real weight, real *out)
+KERNEL_INLINE void work_on_row(enum row_work work, const struct half_row *row, struct row_span span,
+                               real factor)
 {
-    for (ptrdiff_t h = 0; h < length; h += LANES) {
-        lanes c[FACES];
-        load_faces(row.conductance, h, c);
-        lanes_store(out + h,
-                    weight * lanes_load(b + h) / CELL_DIAGONAL(c, lanes_load(row.shift + h)));
-    }
-}
-
-KERNEL_INLINE void row_residual(struct half_row row, ptrdiff_t length, const real *b, real scale,
-                                real *out)
-{
-    for (ptrdiff_t h = 0; h < length; h += LANES) {
-        lanes c[FACES];
-        lanes v[FACES];
-        load_faces(row.conductance, h, c);
-        load_faces(row.beyond, h, v);
-        const lanes u = lanes_load(row.centre + h);
-        const lanes product = CELL_PRODUCT(c, lanes_load(row.shift + h), v, u);
-        lanes_store(out + h, scale * (lanes_load(b + h) - product));
+    for (ptrdiff_t h = 0; h < span.length;) {
+        const struct coefficients at = coefficients_at(row, h);
+        const lanes weighted_inverse = factor / CELL_DIAGONAL(at.c, at.shift);
+        if (h == span.first) {
+            for (; h < span.end; h += LANES)
+                work_at(work, row, h, at, factor, weighted_inverse);
+        } else {
+            work_at(work, row, h, at, factor, weighted_inverse);
+            h += LANES;
+        }
     }
 }
 
@@ -64,12 +82,13 @@ KERNEL_INLINE void row_residual(struct half_row row, ptrdiff_t length, const rea
 KERNEL_INLINE lanes row_dot(lanes sum, ptrdiff_t length, ptrdiff_t gap, const real *mask,
                             const real *x, const real *y)
 {
+    lanes even = {0};
     lanes odd = {0};
     for (ptrdiff_t h = 0; h < length; h += LANES) {
-        sum += lanes_load(mask + h) * lanes_load(x + h) * lanes_load(y + h);
+        even += lanes_load(mask + h) * lanes_load(x + h) * lanes_load(y + h);
         odd += lanes_load(mask + gap + h) * lanes_load(x + gap + h) * lanes_load(y + gap + h);
     }
-    return sum + odd;
+    return sum + (even + odd);
 }
 
 #endif

@@ -51,7 +51,7 @@ static void spread_along_x(const struct wavefront *wave, const real *line, real 
     const ptrdiff_t gap = wave->gap;
     const real *own = wave->own;
     const real *side = wave->side;
-    for (ptrdiff_t h = 0, length = wave->length; h < length; h += LANES) {
+    for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES) {
         const lanes parent = lanes_load(line + h);
         lanes_store(x + h, lanes_load(x + h) + lanes_load(own + h) * parent +
                                lanes_load(side + h) * lanes_load(line + h - 1));
@@ -91,7 +91,7 @@ static void prolong_row(const struct wavefront *wave, int64_t j, struct tap z, r
     blend_rows(box->count[X], rows, weights, wave->line);
     split_write(halves(wave, wave->work), box->first[X] - tile->origin, wave->line,
                 KERNEL_PRECISION, box->count[X]);
-    for (ptrdiff_t h = 0; h < wave->gap + wave->length; h += LANES)
+    for (ptrdiff_t h = 0; h < wave->gap + wave->span.length; h += LANES)
         lanes_store(x + h, lanes_load(x + h) + lanes_load(wave->work + h));
 }
 
@@ -101,7 +101,7 @@ static void collect_along_x(const struct wavefront *wave, const real *even, real
     const real *odd = even + gap;
     const real *own = wave->own;
     const real *side = wave->side;
-    for (ptrdiff_t h = 0, length = wave->length; h < length; h += LANES)
+    for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES)
         lanes_store(line + h, (lanes_load(own + h) * lanes_load(even + h) +
                                lanes_load(own + gap + h) * lanes_load(odd + h)) +
                                   (lanes_load(side + gap + h - 1) * lanes_load(odd + h - 1) +

@@ -28,6 +28,7 @@ struct stencil_tile {
     int64_t pairs;  /* of cells in a row */
     int64_t half;   /* pairs, padded */
     struct row_map rows[FIELDS];
+    int64_t alike_first, alike_end; /* pairs between which no row changes, if any */
 };
 
 /* A row holds its odd half and then its even half. Faces across x have one more even entry. */
