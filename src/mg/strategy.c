@@ -4,6 +4,9 @@
 /* Of iterations, for eight digits: past this an algebraic hierarchy is worth its setup. */
 enum { GEOMETRIC_PATIENCE = 40 };
 
+/* The same for a new setup, where a hierarchy was refilled before any solve showed its rate. */
+enum { REFILL_PATIENCE = 20 };
+
 starmg_status strategy_choose(const starmg_solver *solver, struct method *method)
 {
     const struct method *asked = &solver->asked;
@@ -83,6 +86,8 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
         iteration->progress.patience = GEOMETRIC_PATIENCE * digits;
     else if (can_refresh(solver) && solver->fresh_rate > 0)
         iteration->progress.patience = 2 * digits * eight_digits / solver->fresh_rate;
+    else if (can_refresh(solver))
+        iteration->progress.patience = REFILL_PATIENCE * digits;
 }
 
 starmg_status strategy_escalate(starmg_solver *solver, enum verdict verdict, bool *escalated)
