@@ -10,6 +10,7 @@ enum { RESTART_LENGTH = 30 };
 
 enum work_vector {
     WORK_BEST,         /* the best iterate */
+    WORK_GUESS,        /* x before its pinned rows were set */
     WORK_CONSISTENT_B, /* b without its part outside the range */
     WORK_PROBE,
     WORK_PROBE_IMAGE,

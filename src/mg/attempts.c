@@ -14,8 +14,8 @@ static starmg_status listen(struct iteration *iteration, double norm, bool stepp
         return STARMG_OK;
     solve->listened = true;
     report->iterations += stepped;
-    TRY(record_residual(&solver->record, solver->op->team,
-                        hypot(norm, solve->unreachable) / solve->b_norm));
+    norm = solve->guess && !stepped ? solve->guess_norm : hypot(norm, solve->unreachable);
+    TRY(record_residual(&solver->record, solver->op->team, norm / solve->b_norm));
     if (!solve->monitored)
         return STARMG_OK;
     double stop = solver->monitor && solver->monitor(solver->monitor_context, report->iterations,

@@ -39,21 +39,48 @@ static starmg_status open_vectors(struct solve *solve, const double *b, double *
     return port_open(solver->problem->port, x, &solve->x);
 }
 
-static starmg_status drop_hopeless_guess(struct solve *solve, double largest_x)
+/* Unlike iteration_measure, this leaves pinned rows of x as they are. */
+static starmg_status measure_guess(struct solve *solve)
 {
     struct iteration *iteration = &solve->iteration;
     struct vector *r = NULL;
+    TRY(workspace_vector(iteration->workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &r));
+    iteration->system->operations->apply(iteration->system, solve->x, r);
+    vector_combine(r, factor_of(1), solve->b, factor_of(-1), NULL);
+    vector_dots(r, iteration->scale, 1, (const struct vector *[]){r},
+                iteration->workspace->scalars);
+    solve->guess_norm = sqrt(workspace_sum(iteration->workspace));
+    return STARMG_OK;
+}
+
+static starmg_status drop_hopeless_guess(struct solve *solve, double largest_x)
+{
+    struct iteration *iteration = &solve->iteration;
     /* The diagonal is about 1 / gain, so most guesses are cleared without a residual. */
     if (largest_x * iteration->scale < 1e-6 * worst_guess * fabs(iteration->system->gain))
         return STARMG_OK;
-    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, solve->solver->finest->precision,
-                         &r));
-    iteration_measure(iteration, r, false);
-    if (!(iteration->norm < worst_guess * solve->b_norm) &&
-        !(iteration->norm <= solve->tolerance)) {
+    TRY(measure_guess(solve));
+    if (!(solve->guess_norm < worst_guess * solve->b_norm) &&
+        !(solve->guess_norm <= solve->tolerance)) {
         record_note(&solve->solver->record,
                     "The guess was far worse than zero, so the solve started from zero.");
         vector_fill(solve->x, 0);
+    }
+    return STARMG_OK;
+}
+
+/* Setting the pinned rows may raise the residual of their neighbours by more than a short solve
+ * wins back. */
+static starmg_status iterate_or_keep_guess(struct solve *solve)
+{
+    struct iteration *iteration = &solve->iteration;
+    TRY(measure_guess(solve));
+    TRY(workspace_vector(iteration->workspace, WORK_GUESS, PRECISION_DOUBLE, &solve->guess));
+    vector_copy(solve->guess, solve->x);
+    TRY(solve_iterate(solve));
+    if (!(iteration->norm <= solve->guess_norm)) {
+        vector_copy(solve->x, solve->guess);
+        iteration->norm = solve->guess_norm;
     }
     return STARMG_OK;
 }
@@ -77,7 +104,7 @@ static starmg_status solve_scaled(struct solve *solve, double largest_b, double 
         record_note(&solver->record, "The system is singular: its rows sum to zero, so x is "
                                      "determined only up to a constant.");
     TRY(drop_hopeless_guess(solve, largest_x));
-    TRY(solve_iterate(solve));
+    TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
     solver->record.report.converged = iteration->norm <= solve->tolerance;
     return record_residual(&solver->record, solver->op->team, iteration->norm / solve->b_norm);
 }

@@ -186,7 +186,8 @@ static starmg_status load(struct loading *loading, const struct tiling *tiling)
     self->system.norm = survey.norm;
     TRY(rows_balance(rows, &survey, &loading->balance));
     self->system.symmetric = rows->symmetric;
-    if (loading->balance.unpinned) {
+    self->system.pins = loading->balance.unpinned;
+    if (self->system.pins) {
         TRY(ALLOCATE_ZEROED(self->pins, layout->count));
         TRY(rows_phase(rows, "balance", list_pins, self));
     }
