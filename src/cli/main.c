@@ -58,5 +58,8 @@ int main(int argc, char **argv)
         console_say("", starmg_message());
         return status;
     }
-    return solves ? solve_command(argc - 2, argv + 2) : refuse_command(command);
+    const int exit_status = solves ? solve_command(argc - 2, argv + 2) : refuse_command(command);
+    /* After a failure the library leaves this out, as it cannot know that all ranks agree. */
+    MPI_Finalize();
+    return exit_status;
 }

@@ -33,6 +33,33 @@ static starmg_status read_field(const struct problem *problem, const char *path,
     return io_read_field(MPI_COMM_WORLD, path, box, values);
 }
 
+/* The library checks this too, but only at setup, where it cannot name the file. */
+static starmg_status check_sign(const char *path, const struct io_box *box, const double *values,
+                                enum option option)
+{
+    const bool allows_zero = option == OPTION_SHIFT;
+    struct io_walk walk = io_walk_start(box, 1, IO_BY_COLUMN);
+    for (; values && !walk.done; io_walk_step(&walk)) {
+        const double value = values[walk.in_memory];
+        if (value > 0 || (value == 0 && allows_zero))
+            continue;
+        io_record("%s: value %" PRId64 ", for cell ", path, walk.in_file + 1);
+        for (int axis = 0; axis < box->dimensions; axis++)
+            io_append("%s%" PRId64, axis ? ", " : "(", box->first[axis] + walk.axes[axis].at + 1);
+        io_append("), is %g, but the %s must be %s", value, program_options[option].name,
+                  allows_zero ? "0 or more" : "positive");
+        return STARMG_BAD_INPUT;
+    }
+    return STARMG_OK;
+}
+
+static starmg_status read_material(const struct problem *problem, enum option option,
+                                   const char *path, double **values)
+{
+    IO_TRY(read_field(problem, path, &problem->box, values));
+    return io_agree(MPI_COMM_WORLD, check_sign(path, &problem->box, *values, option));
+}
+
 /* The result of giving the library a quantity, with the option and the file in its message. */
 static starmg_status applied(starmg_status status, enum option option, const char *file)
 {
@@ -68,7 +95,7 @@ static starmg_status set_coefficient(struct problem *problem, int axis)
         owner++;
     MPI_Bcast(&owner, 1, MPI_INT, 0, MPI_COMM_WORLD);
     if (owner == axis)
-        IO_TRY(read_field(problem, file, &problem->box, &problem->coefficients[axis]));
+        IO_TRY(read_material(problem, OPTION_COEFFICIENT, file, &problem->coefficients[axis]));
     return applied(starmg_grid_set_coefficient(problem->op, axis, given[axis].number,
                                                problem->coefficients[owner]),
                    OPTION_COEFFICIENT, file);
@@ -92,7 +119,7 @@ static starmg_status load_grid(struct problem *problem)
         IO_TRY(set_extent(problem, axis));
         IO_TRY(set_coefficient(problem, axis));
     }
-    IO_TRY(read_field(problem, grid->shift.file, box, &problem->shift));
+    IO_TRY(read_material(problem, OPTION_SHIFT, grid->shift.file, &problem->shift));
     IO_TRY(applied(starmg_grid_set_shift(problem->op, grid->shift.number, problem->shift),
                    OPTION_SHIFT, grid->shift.file));
     for (int face = 0; face < 2 * grid->dimensions; face++) {
