@@ -1,0 +1,2 @@
+shell_tests += tests/cli/usage.sh tests/cli/grids.sh tests/cli/matrices.sh tests/cli/ranks.sh
+EXTRA_DIST += tests/cli/common.sh

@@ -1,0 +1,59 @@
+# Matrix problems.
+source "$STARMG_SOURCE/tests/cli/common.sh"
+
+known_answers() {
+    tridiagonal 4 | gzip >a.gz
+    run 0 solve a.gz --output x.txt
+    near x.txt 2 3 3 2
+    run 0 solve --rhs -2 --output=x.txt a.gz
+    near x.txt -4 -6 -6 -4
+    printf '5 0\n0 0\n0 0\n0 5\n' >b.txt
+    run 0 solve a.gz --rhs b.txt --guess 1 --output x.txt
+    near x.txt 4 1 3 2 2 3 1 4
+    has out "system 2: converged"
+}
+
+messages() {
+    tridiagonal 4 | sed 's/symmetric/general/' >a.mtx
+    run 0 solve a.mtx --json
+    is_json
+    has err "warning: a.mtx stores only the lower triangle"
+    tridiagonal 4 | sed 's/^3 3 2/3 3 0/' >a.mtx
+    refused "row 3" a.mtx
+    tridiagonal 4 | sed 's/^3 3 2/3 3 NaN/' >a.mtx
+    refused "a.mtx, line 5" a.mtx
+    refused "needs a grid" a.mtx --output x.vtr
+}
+
+petsc_vectors() {
+    needs_data petsc
+    run 0 solve "$STARMG_DATA/petsc/tiny_system" --output x.txt
+    near x.txt 1 1 1 1
+    run 0 solve "$STARMG_DATA/petsc/tiny_system_with_x0" --json
+    [ "$(value iterations)" = 0 ]
+    has out "the guess come from the matrix's file"
+}
+
+# solves NAME MOST_ITERATIONS WORD...
+solves() {
+    run 0 solve "$STARMG_DATA/matrices/$1.mtx" --json "${@:3}"
+    echo "$1: $(value iterations) iterations"
+    holds "$(value iterations) <= $2 && $(value residual) <= 1e-8"
+}
+
+real_matrices() {
+    needs_data matrices
+    local name
+    for name in 1138_bus ani4 hypre_tucker21935 jnlbrng1 orsreg_1 pyamg_airfoil pyamg_recirc_flow; do
+        solves $name 40
+    done
+    for name in cavity_pc_128_i10 stommel2; do
+        solves $name 40 --rhs "$STARMG_DATA/matrices/${name}_b.mtx"
+    done
+    solves hypre_beam_tet 1e9 --rhs "$STARMG_DATA/matrices/hypre_beam_tet_b.mtx"
+    # It is singular, so its right-hand side must add up to zero.
+    seq -95 95 >b.txt
+    solves pyamg_unit_square 40 --rhs b.txt
+}
+
+cases known_answers messages petsc_vectors real_matrices
