@@ -2,6 +2,7 @@
 #ifndef STARMG_ASSEMBLY_SPARSE_ACCUMULATOR_H
 #define STARMG_ASSEMBLY_SPARSE_ACCUMULATOR_H
 
+#include "codelets/sparse/tile.h"
 #include "runtime/memory.h"
 #include <stdbool.h>
 #include <stdint.h>
@@ -34,6 +35,30 @@ static inline int64_t accumulate(struct accumulator accumulator, int64_t count, 
     count += !accumulator.seen[column];
     accumulator.seen[column] = true;
     accumulator.sum[column] += term;
+    return count;
+}
+
+/* Adds `factor` times the first `width` weights of a row that is not all zeros. Loading everything
+ * before storing anything keeps the weights from waiting for each other; storing the sums backwards
+ * lets a column's true weight overwrite the zeros that repeat it. */
+static inline __attribute__((always_inline)) int64_t
+accumulate_weights(struct accumulator accumulator, int64_t count, double factor,
+                   const struct weight *row, int width)
+{
+    int64_t column[WIDEST_PROLONGATION], place[WIDEST_PROLONGATION];
+    double sum[WIDEST_PROLONGATION];
+    for (int w = 0; w < width; w++) {
+        column[w] = row[w].column;
+        sum[w] = accumulator.sum[column[w]] + factor * row[w].value;
+        place[w] = count;
+        count += !accumulator.seen[column[w]] & (w == 0 || row[w].value > 0);
+    }
+    for (int w = width - 1; w >= 0; w--) {
+        accumulator.sum[column[w]] = sum[w];
+        accumulator.seen[column[w]] = true;
+    }
+    for (int w = 0; w < width; w++)
+        accumulator.column[place[w]] = (int32_t)column[w];
     return count;
 }
 

@@ -10,6 +10,8 @@
 #include "assembly/sparse/sharing.h"
 #include <string.h>
 
+enum { AHEAD = 6 }; /* how many rows early memory is asked for */
+
 struct job {
     const struct rows *fine;
     const struct transfer *transfer;
@@ -61,7 +63,8 @@ static starmg_status transpose(struct factors *factors, int32_t first, int32_t e
     for (uint32_t row = 0; row < count; row++)
         next[row + 1] += next[row];
     const int64_t unused = next[count];
-    TRY(ALLOCATE(factors->gathered, unused + 1));
+    TRY(ALLOCATE(factors->gathered, unused + 2 * AHEAD + 1));
+    memset(factors->gathered + unused, 0, (2 * AHEAD + 1) * sizeof *factors->gathered);
     const struct weight *weight = p->weights;
     for (int32_t i = 0; i < p->rows; i++)
         for (int w = 0; w < p->width; w++, weight++) {
@@ -92,6 +95,23 @@ static void destroy_factors(struct factors *factors)
     accumulator_destroy(&factors->coarse);
 }
 
+/* The fine rows of a coarse one lie too far apart for the processor to foresee them. */
+static inline void prefetch_rows(const struct factors *factors, int64_t n)
+{
+    const struct csr *a = &factors->tile->csr;
+    const int32_t later = factors->gathered[n + 2 * AHEAD].column;
+    const int32_t soon = factors->gathered[n + AHEAD].column;
+    __builtin_prefetch(a->start + later);
+    __builtin_prefetch(factors->tile->sum + later);
+    const int64_t first = a->start[soon], last = a->start[soon + 1] - 1;
+    for (int64_t k = first; k < last; k += CACHE_LINE / sizeof *a->value) {
+        __builtin_prefetch(a->column + k);
+        __builtin_prefetch(a->value + k);
+    }
+    __builtin_prefetch(a->column + last);
+    __builtin_prefetch(a->value + last);
+}
+
 static inline __attribute__((always_inline)) int64_t
 multiply_row(const struct factors *factors, int32_t coarse_row, int width, double *row_sum)
 {
@@ -104,19 +124,21 @@ multiply_row(const struct factors *factors, int32_t coarse_row, int width, doubl
     for (int64_t n = start[0]; n < start[1]; n++) {
         const int32_t i = factors->gathered[n].column;
         const double weight = factors->gathered[n].value;
+        prefetch_rows(factors, n);
         sum += weight * factors->tile->sum[i];
         for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++)
             reached = accumulate(fine, reached, a.column[k], weight * a.value[k]);
     }
     for (int64_t n = 0; n < reached; n++) {
+        if (n + AHEAD < reached)
+            __builtin_prefetch(weights + (int64_t)fine.column[n + AHEAD] * width);
         const double value = accumulator_take(fine, fine.column[n]);
         const struct weight *row = weights + (int64_t)fine.column[n] * width;
         double shortfall = 1;
-        if (row->value != 0)
-            for (int w = 0; w < width; w++) {
-                count = accumulate(coarse, count, row[w].column, value * row[w].value);
-                shortfall -= row[w].value;
-            }
+        for (int w = 0; w < width; w++)
+            shortfall -= row[w].value;
+        if (row->value > 0)
+            count = accumulate_weights(coarse, count, value, row, width);
         sum -= value * shortfall;
     }
     *row_sum = sum;

@@ -45,7 +45,6 @@ struct workspace {
     int source_width;
     struct weight *target;
     struct accumulator accumulator;
-    int32_t *picked;
 };
 
 /* Keys order by weight if that is positive. */
@@ -69,6 +68,14 @@ static inline float key_weight(int64_t key)
 ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, double scale,
                                 double total, int width, struct weight *row)
 {
+    if (count == 1) {
+        const int32_t column = accumulator.column[0];
+        const double weight = accumulator_take(accumulator, column) * scale;
+        const int32_t quanta = (int32_t)(total * weight * QUANTA + 0.5);
+        for (int w = 0; w < width; w++)
+            row[w] = (struct weight){column, w == 0 ? (float)(quanta / QUANTA) : 0};
+        return;
+    }
     int64_t best[WIDEST_PROLONGATION] = {0};
     double all = 0;
     for (int64_t n = 0; n < count; n++) {
@@ -85,7 +92,7 @@ ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, d
     const float smallest = SMALLEST_SHARE * key_weight(best[0]);
     float kept = 0;
     for (int w = 0; w < width; w++) {
-        best[w] = key_weight(best[w]) >= smallest ? best[w] : (int32_t)best[0];
+        best[w] &= -(int64_t)(key_weight(best[w]) >= smallest);
         kept += key_weight(best[w]);
     }
     if (!(kept > 0))
@@ -94,10 +101,22 @@ ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, d
     const float quanta = (float)left / kept, quantum = (float)(1 / QUANTA);
     for (int w = 1; w < width; w++) {
         const int32_t share = (int32_t)(key_weight(best[w]) * quanta);
-        row[w] = (struct weight){(int32_t)best[w], (float)share * quantum};
+        row[w] = (struct weight){(int32_t)best[share > 0 ? w : 0], (float)share * quantum};
         left -= share;
     }
     row[0] = (struct weight){(int32_t)best[0], (float)left * quantum};
+}
+
+/* A bit for each of the entries from `first` to `end`, at most 64, that the pass uses. Walking the
+ * bits costs one unforeseen branch a row, not one an entry. */
+ALWAYS_INLINE uint64_t pick_entries(const struct workspace *work, const struct pass *pass,
+                                    double most, int64_t first, int64_t end)
+{
+    const struct csr *a = &work->tile->csr;
+    uint64_t picked = 0;
+    for (int64_t k = end - 1; k >= first; k--)
+        picked = 2 * picked + ((a->value[k] <= most) & (work->role[a->column[k]] <= pass->source));
+    return picked;
 }
 
 /* `depth` weights of each neighbour are read. */
@@ -106,23 +125,20 @@ ALWAYS_INLINE void set_row(const struct workspace *work, const struct pass *pass
 {
     const struct csr *a = &work->tile->csr;
     const double most = -pass->least * work->strength[i].least;
-    int64_t picked = 0, count = 0;
-    for (int32_t k = a->start[i], end = a->start[i + 1]; k < end; k++) {
-        work->picked[picked] = k;
-        picked += (a->value[k] <= most) & (work->role[a->column[k]] <= pass->source);
-    }
+    int64_t count = 0;
     double used = 0;
-    for (int64_t n = 0; n < picked; n++) {
-        const int32_t j = a->column[work->picked[n]];
-        const double coupling = -a->value[work->picked[n]];
-        const struct weight *row = work->source + (int64_t)j * work->source_width;
-        if (row->value == 0) {
-            used += work->role[j] == ROW_LONE ? coupling : 0; /* its correction is 0 */
-            continue;
+    for (int64_t first = a->start[i], end = a->start[i + 1]; first < end; first += 64) {
+        uint64_t picked =
+            pick_entries(work, pass, most, first, end < first + 64 ? end : first + 64);
+        for (; picked != 0; picked &= picked - 1) {
+            const int64_t k = first + __builtin_ctzll(picked), j = a->column[k];
+            const struct weight *row = work->source + j * work->source_width;
+            if (row->value > 0)
+                count = accumulate_weights(work->accumulator, count, -a->value[k], row, depth);
+            else if (work->role[j] != ROW_LONE)
+                continue; /* unknown as yet, whereas a lone row's correction is known to be 0 */
+            used -= a->value[k];
         }
-        used += coupling;
-        for (int w = 0; w < depth; w++)
-            count = accumulate(work->accumulator, count, row[w].column, coupling * row[w].value);
     }
     if (count == 0 && pass->damping == 0)
         return;
@@ -155,6 +171,8 @@ static void set_rows_of_width(const struct workspace *work, const struct pass *p
         set_rows(*work, *pass, 1, 3);
     else if (width == 3 && depth == 3)
         set_rows(*work, *pass, 3, 3);
+    else if (width == 4 && depth == 1)
+        set_rows(*work, *pass, 1, 4);
     else if (width == 4 && depth == 4)
         set_rows(*work, *pass, 4, 4);
     else
@@ -176,7 +194,6 @@ static starmg_status sweep_tile(const struct job *job, int local, struct workspa
         TRY(allocate_weights(job, local));
     work->target = p->weights;
     TRY(accumulator_create(&work->accumulator, p->window));
-    TRY(ALLOCATE(work->picked, work->tile->longest + 1));
     set_rows_of_width(work, &job->pass, p->width);
     return STARMG_OK;
 }
@@ -194,7 +211,6 @@ static starmg_status run_pass(void *context, int local)
     if (job->pass.damping != 0)
         memory_free(source);
     accumulator_destroy(&work.accumulator);
-    memory_free(work.picked);
     return status;
 }
 

@@ -244,7 +244,8 @@ static starmg_status adopt_scales(void *context, int local)
     const struct csr *a = &tile->csr;
     const double *mirror = job->mirrors[local], *weight = job->weights[local];
     struct parts *parts = &job->tiles[local];
-    for (const int32_t *row = tile->border; row < tile->border + tile->border_count; row++)
+    for (const int32_t *row = tile->csr.border; row < tile->csr.border + tile->csr.border_count;
+         row++)
         for (int32_t k = a->start[*row]; k < a->start[*row + 1]; k++) {
             if (a->column[k] < a->rows || !is_link(a->value[k], mirror[k]))
                 continue;
@@ -271,7 +272,8 @@ static starmg_status finish_weights(void *context, int local)
         parts->smallest = fmin(parts->smallest, weight[i] * tile->diagonal[i]);
         parts->largest = fmax(parts->largest, weight[i] * tile->diagonal[i]);
     }
-    for (const int32_t *row = tile->border; row < tile->border + tile->border_count; row++)
+    for (const int32_t *row = tile->csr.border; row < tile->csr.border + tile->csr.border_count;
+         row++)
         parts->events += count_mismatches(job, local, *row, INT32_MAX);
     return STARMG_OK;
 }

@@ -4,18 +4,40 @@
 #include <math.h>
 #include <string.h>
 
-static starmg_status allocate_reals(void **array, int64_t count, enum precision precision)
+/* One block for all of a tile's arrays wastes less of its huge pages. Without a base it only
+ * counts. */
+struct block {
+    char *base;
+    size_t used, real_bytes;
+};
+
+/* The spare lines keep arrays that are walked together out of each other's cache sets. */
+static void *carve(struct block *block, int64_t count, size_t size)
 {
-    *array = memory_allocate((size_t)count, precision_bytes(precision));
-    return *array ? STARMG_OK : STARMG_FAILURE;
+    void *array = block->base ? block->base + block->used : NULL;
+    block->used += ((size_t)count * size / CACHE_LINE + 3) * CACHE_LINE;
+    return array;
 }
 
-static starmg_status allocate_part(struct sparse_part *part, int64_t rows, int64_t entries,
-                                   enum precision precision)
+static void carve_part(struct block *block, int64_t rows, int64_t entries, struct sparse_part *part)
 {
-    TRY(ALLOCATE(part->start, rows + 1));
-    TRY(ALLOCATE(part->column, entries + SPARSE_OVERREAD));
-    return allocate_reals(&part->value, entries + SPARSE_OVERREAD, precision);
+    part->start = carve(block, rows + 1, sizeof *part->start);
+    part->column = carve(block, entries + SPARSE_OVERREAD, sizeof *part->column);
+    part->value = carve(block, entries + SPARSE_OVERREAD, block->real_bytes);
+}
+
+static void carve_tile(struct block *block, int64_t lower, int64_t upper, int64_t border,
+                       struct sparse_tile *packed)
+{
+    carve_part(block, packed->rows, lower, &packed->lower);
+    carve_part(block, packed->rows, upper, &packed->upper);
+    carve_part(block, packed->border_count + 2, border, &packed->border);
+    packed->border_row = carve(block, packed->border_count + 2, sizeof *packed->border_row);
+    packed->previous = carve(block, packed->rows, block->real_bytes);
+    packed->next = carve(block, packed->rows, block->real_bytes);
+    packed->sum = carve(block, packed->rows, block->real_bytes);
+    packed->inverse = carve(block, packed->rows, block->real_bytes);
+    packed->slack = carve(block, packed->rows, block->real_bytes);
 }
 
 static starmg_status allocate_tile(const struct rows_tile *tile, enum precision precision,
@@ -30,45 +52,23 @@ static starmg_status allocate_tile(const struct rows_tile *tile, enum precision 
             ghosts += a.column[k] >= a.rows;
         }
     packed->rows = a.rows;
-    packed->border_count = tile->border_count;
-    TRY(allocate_part(&packed->lower, a.rows, lower, precision));
-    TRY(allocate_part(&packed->upper, a.rows, beyond - ghosts, precision));
-    TRY(allocate_part(&packed->border, tile->border_count + 2, ghosts, precision));
-    TRY(ALLOCATE(packed->border_row, tile->border_count + 2));
-    TRY(allocate_reals(&packed->previous, a.rows, precision));
-    TRY(allocate_reals(&packed->next, a.rows, precision));
-    TRY(allocate_reals(&packed->sum, a.rows, precision));
-    TRY(allocate_reals(&packed->inverse, a.rows, precision));
-    return allocate_reals(&packed->slack, a.rows, precision);
+    packed->border_count = tile->csr.border_count;
+    struct block block = {.real_bytes = precision_bytes(precision)};
+    carve_tile(&block, lower, beyond - ghosts, ghosts, packed);
+    TRY(ALLOCATE(block.base, block.used));
+    packed->memory = block.base;
+    block.used = 0;
+    carve_tile(&block, lower, beyond - ghosts, ghosts, packed);
+    return STARMG_OK;
 }
 
 starmg_status pack_tile(const struct rows_tile *tile, const struct packing *packing,
                         enum precision precision, struct sparse_tile *packed)
 {
-    if (!packed->slack)
+    if (!packed->memory)
         TRY(allocate_tile(tile, precision, packed));
     csr_kernels_for(precision)->pack(&tile->csr, tile->sum, packing, packed);
     return STARMG_OK;
-}
-
-static void destroy_part(struct sparse_part *part)
-{
-    memory_free(part->start);
-    memory_free(part->column);
-    memory_free(part->value);
-}
-
-void packed_tile_destroy(struct sparse_tile *packed)
-{
-    destroy_part(&packed->lower);
-    destroy_part(&packed->upper);
-    destroy_part(&packed->border);
-    memory_free(packed->border_row);
-    memory_free(packed->previous);
-    memory_free(packed->next);
-    memory_free(packed->sum);
-    memory_free(packed->inverse);
-    memory_free(packed->slack);
 }
 
 /* LAPACK's minimum-norm least squares, by a complete orthogonal factorisation. */

@@ -8,7 +8,6 @@
 /* `packed` is zeroed, or holds an earlier result for the same pattern, whose memory is reused. */
 starmg_status pack_tile(const struct rows_tile *tile, const struct packing *packing,
                         enum precision precision, struct sparse_tile *packed);
-void packed_tile_destroy(struct sparse_tile *packed);
 
 /* The pseudo-inverse of `gain` times a tile without ghosts, by rows. Directions that the matrix
  * maps to rounding noise are left out, however many there are. */

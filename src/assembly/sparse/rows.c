@@ -15,8 +15,8 @@ starmg_status rows_create(const struct layout *layout, struct rows **rows)
 
 static void clear_tile(struct rows_tile *tile)
 {
-    void *const arrays[] = {tile->csr.start, tile->csr.column, tile->storage,    tile->scaled,
-                            tile->diagonal,  tile->sum,        tile->ghost_name, tile->border};
+    void *const arrays[] = {tile->csr.start, tile->csr.column, tile->storage,   tile->scaled,
+                            tile->diagonal,  tile->ghost_name, tile->csr.border};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         memory_free(arrays[i]);
     *tile = (struct rows_tile){.readers = tile->readers};
@@ -67,8 +67,9 @@ starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows)
     TRY(ALLOCATE(tile->csr.start, rows + 1));
     tile->csr.rows = (int32_t)rows;
     tile->csr.start[0] = 0;
-    TRY(ALLOCATE(tile->diagonal, rows));
-    return ALLOCATE(tile->sum, rows);
+    TRY(ALLOCATE(tile->diagonal, 2 * rows));
+    tile->sum = tile->diagonal + rows;
+    return STARMG_OK;
 }
 
 starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool with_values)
@@ -106,7 +107,7 @@ static void find_border(struct rows_tile *tile, int32_t *ghost_of)
             continue; /* in the row just noted */
         while (k >= a.start[i])
             i++;
-        tile->border[tile->border_count++] = i - 1;
+        tile->csr.border[tile->csr.border_count++] = i - 1;
     }
 }
 
@@ -119,7 +120,8 @@ static void number_ghosts(struct rows_tile *tile, const struct numbered_name *so
             tile->ghost_name[tile->ghosts++] = next->name;
         }
     const struct csr a = tile->csr;
-    for (const int32_t *row = tile->border; row < tile->border + tile->border_count; row++)
+    for (const int32_t *row = tile->csr.border; row < tile->csr.border + tile->csr.border_count;
+         row++)
         for (int32_t k = a.start[*row]; k < a.start[*row + 1]; k++)
             if (a.column[k] >= a.rows)
                 a.column[k] = a.rows + ghost_of[a.column[k] - a.rows];
@@ -128,15 +130,11 @@ static void number_ghosts(struct rows_tile *tile, const struct numbered_name *so
 starmg_status rows_tile_finish(struct rows_tile *tile, const struct names *foreign)
 {
     const struct csr a = tile->csr;
-    int32_t longest = 0;
-    for (int32_t i = 0; i < a.rows; i++)
-        longest = a.start[i + 1] - a.start[i] > longest ? a.start[i + 1] - a.start[i] : longest;
-    tile->longest = longest;
     if (foreign->count == 0)
         return STARMG_OK;
 
     TRY(ALLOCATE(tile->ghost_name, foreign->count));
-    TRY(ALLOCATE(tile->border, a.rows));
+    TRY(ALLOCATE(tile->csr.border, a.rows));
     int32_t *ghost_of = NULL;
     TRY(ALLOCATE_ZEROED(ghost_of, foreign->count));
     struct numbered_name *sorted = NULL;
@@ -148,10 +146,11 @@ starmg_status rows_tile_finish(struct rows_tile *tile, const struct names *forei
     memory_free(sorted);
     memory_free(ghost_of);
     TRY(status);
-    int32_t *border = memory_resize(tile->border, (size_t)tile->border_count, sizeof *border);
+    int32_t *border =
+        memory_resize(tile->csr.border, (size_t)tile->csr.border_count, sizeof *border);
     if (!border)
         return STARMG_FAILURE;
-    tile->border = border;
+    tile->csr.border = border;
     return STARMG_OK;
 }
 

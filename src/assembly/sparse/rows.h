@@ -12,13 +12,10 @@ struct rows_tile {
     double *storage;  /* the values, unless they are borrowed */
     double *scaled;   /* what csr.value points to once they have been rescaled */
     double *diagonal; /* of each row */
-    double *sum;      /* of each row, and exactly 0 where it is meant to be */
-    int32_t longest;  /* no row has more entries */
+    double *sum;      /* in the same block: of each row, and exactly 0 where it is meant to be */
 
     int32_t ghosts;
     int64_t *ghost_name; /* ascending */
-    int32_t border_count;
-    int32_t *border; /* the rows with entries in ghost columns */
 
     struct mailbox readers; /* for each tile that has ghosts from here, their rows as int32_t */
 };

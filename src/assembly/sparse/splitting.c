@@ -14,8 +14,9 @@ static const double HEAVIER = 1.5;
 enum { LONGEST_SEARCH = 256 };
 
 struct round {
-    bool choosy; /* held rows, and rows beside a heavier one, do not become roots */
-    bool polite; /* nor do rows that depend on an undecided row of an earlier tile */
+    bool choosy;      /* held rows, and rows beside a heavier one, do not become roots */
+    bool polite;      /* nor do rows that depend on an undecided row of an earlier tile */
+    bool border_only; /* the round before has decided what it could of the other rows */
 };
 
 struct search {
@@ -142,6 +143,8 @@ static bool must_wait(const struct view *view, int32_t i, struct round round)
 {
     const struct csr *a = &view->a;
     const struct strength own = view->strength[i];
+    if (!round.choosy && !(round.polite && view->earlier_end > a->rows))
+        return false;
     bool heavier = view->role[i] == ROW_HELD, undecided = false;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
         const int32_t j = a->column[k];
@@ -164,11 +167,14 @@ static starmg_status run_round(void *context, int local)
     for (int32_t ghost = 0; ghost < tile->ghosts; ghost++)
         view.earlier_end += tile->ghost_name[ghost] < first_name;
 
-    for (const int32_t *row = tile->border; row < tile->border + tile->border_count; row++)
+    for (const int32_t *row = tile->csr.border; row < tile->csr.border + tile->csr.border_count;
+         row++)
         if (view.role[*row] > ROW_NEAR && depends_on_root(&view, *row))
             view.role[*row] = ROW_NEAR;
     int32_t roots = 0;
-    for (int32_t i = 0; i < view.a.rows; i++) {
+    const bool border_only = search->round.border_only;
+    for (int32_t n = 0; n < (border_only ? view.a.border_count : view.a.rows); n++) {
+        const int32_t i = border_only ? view.a.border[n] : n;
         if (view.role[i] < ROW_OPEN)
             continue;
         if (!view.symmetric && depends_on_root(&view, i)) {
@@ -187,8 +193,10 @@ static starmg_status run_round(void *context, int local)
 starmg_status splitting_by_roots(const struct rows *rows, struct root_rule rule,
                                  struct splitting **splitting)
 {
-    static const struct round rounds[] = {
-        {true, true}, {true, true}, {false, true}, {false, false}};
+    static const struct round rounds[] = {{.choosy = true, .polite = true},
+                                          {.choosy = true, .polite = true, .border_only = true},
+                                          {.polite = true},
+                                          {.border_only = true}};
     TRY(create(rows, splitting));
     struct search search = {.splitting = *splitting, .rule = rule};
     TRY(rows_arrays_create(rows, &search.splitting->roles));

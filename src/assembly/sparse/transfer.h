@@ -6,8 +6,6 @@
 #include "assembly/sparse/splitting.h"
 #include "data/halo.h"
 
-enum { WIDEST_PROLONGATION = 6 };
-
 /* The coarse unknowns that a fine tile refers to: first the `own` that it brought, which are
  * consecutive in one coarse tile, and then those of other fine tiles. */
 struct window {

@@ -3,21 +3,57 @@
 #include "codelets/sparse/kernels.h"
 #include <math.h>
 
+enum { CHUNK = 4 };
+typedef double pair __attribute__((vector_size(16), aligned(sizeof(double)), may_alias));
+typedef int64_t pair_mask __attribute__((vector_size(16), aligned(sizeof(double)), may_alias));
+
+KERNEL_INLINE pair pair_product(const struct csr *a, int64_t k, const double *x)
+{
+    return *(const pair *)(a->value + k) * (pair){x[a->column[k]], x[a->column[k + 1]]};
+}
+
+/* In chunks, the last one masked, as rows of nearly the same length then take the same branches.
+ * The row and the CHUNK - 1 entries after it must be in the tile's own columns. */
+KERNEL_INLINE double inner_product(const struct csr *a, int64_t i, const double *x)
+{
+    static const int64_t window[] = {-1, -1, -1, -1, 0, 0, 0, 0};
+    const int64_t end = a->start[i + 1];
+    int64_t k = a->start[i];
+    pair sum = {0};
+    for (; k + CHUNK < end; k += CHUNK)
+        sum += pair_product(a, k, x) + pair_product(a, k + 2, x);
+    const pair_mask *mask = (const pair_mask *)(window + CHUNK - (end - k));
+    sum += (pair)((pair_mask)pair_product(a, k, x) & mask[0]) +
+           (pair)((pair_mask)pair_product(a, k + 2, x) & mask[1]);
+    return sum[0] + sum[1];
+}
+
+KERNEL_INLINE double border_product(const struct csr *a, int64_t i, const double *x,
+                                    const double *ghosts)
+{
+    double sum = 0;
+    for (int64_t k = a->start[i], end = a->start[i + 1]; k < end; k++) {
+        const int64_t j = a->column[k];
+        sum += a->value[k] * (j < a->rows ? x[j] : ghosts[j - a->rows]);
+    }
+    return sum;
+}
+
 static double residual(const struct csr *matrix, const double *b, const double *x,
                        const double *ghosts, double scale, const double *weights, void *result)
 {
     const struct csr a = *matrix;
     real *r = result;
     double square_norm = 0;
-    for (int64_t i = 0; i < a.rows; i++) {
-        double rest = b ? b[i] : 0;
-        for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++) {
-            const int64_t j = a.column[k];
-            rest -= a.value[k] * (j < a.rows ? x[j] : ghosts[j - a.rows]);
+    for (int64_t i = 0, border = 0; i < a.rows; border++) {
+        const int64_t stop = border < a.border_count ? a.border[border] : a.rows - 1;
+        for (const int64_t safe = a.start[stop] - CHUNK; i <= stop; i++) {
+            const double product =
+                a.start[i + 1] <= safe ? inner_product(&a, i, x) : border_product(&a, i, x, ghosts);
+            const double rest = scale * ((b ? b[i] : 0) - product);
+            square_norm += rest * rest;
+            r[i] = (real)(weights ? weights[i] * rest : rest);
         }
-        rest *= scale;
-        square_norm += rest * rest;
-        r[i] = (real)(weights ? weights[i] * rest : rest);
     }
     return square_norm;
 }

@@ -10,6 +10,8 @@ struct csr {
     int32_t rows;
     int32_t *start, *column;
     const double *value;
+    int32_t border_count;
+    int32_t *border; /* the rows with entries in ghost columns */
 };
 
 /* Kernels read rows in chunks, and up to this many entries past the end of a part. */
@@ -24,6 +26,7 @@ struct sparse_part {
  * reads one and its residual the other. The entries next to the diagonal lie apart too: they need
  * no column, and a sweep passes their unknown from row to row in a register. */
 struct sparse_tile {
+    void *memory; /* holds all the arrays */
     int32_t rows;
     void *previous, *next; /* a(i, i - 1) and a(i, i + 1) */
     struct sparse_part lower, upper;
@@ -53,8 +56,11 @@ struct weight {
     float value;
 };
 
-/* Each row has `width` weights, the largest first and zeros last. Columns count within the tile's
- * window: the coarse unknowns that it refers to, wherever they live. */
+enum { WIDEST_PROLONGATION = 4 };
+
+/* Each row has `width` weights, the largest first. Zeros come last and repeat an earlier column, or
+ * in a row of zeros column 0. Columns count within the tile's window: the coarse unknowns that it
+ * refers to, wherever they live. */
 struct prolongation {
     int32_t rows, window;
     int width;

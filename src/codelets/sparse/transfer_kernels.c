@@ -3,13 +3,21 @@
 #include "codelets/sparse/kernels.h"
 #include <string.h>
 
+/* All loads come before the stores, so that they do not wait for each other. The stores go
+ * backwards, so that a column's true weight overwrites the zeros that repeat it. */
 KERNEL_INLINE void restrict_rows(const struct prolongation *p, int width, const real *restrict r,
                                  real *restrict window)
 {
     const struct weight *row = p->weights;
-    for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width)
-        for (int w = 0; w < width; w++)
-            window[row[w].column] += row[w].value * r[i];
+    for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width) {
+        real *target[WIDEST_PROLONGATION], sum[WIDEST_PROLONGATION];
+        for (int w = 0; w < width; w++) {
+            target[w] = window + row[w].column;
+            sum[w] = *target[w] + row[w].value * r[i];
+        }
+        for (int w = width - 1; w >= 0; w--)
+            *target[w] = sum[w];
+    }
 }
 
 KERNEL_INLINE void prolong_rows(const struct prolongation *p, int width,

@@ -8,21 +8,28 @@
 
 enum {
     MOST_LEVELS = 40,
+    FINEST_WIDTH = 3,       /* of a classical prolongation; the others have WIDEST_PROLONGATION */
     LEAST_TILE_ROWS = 4000, /* on a coarse level, whose rows are long */
-    SMALL_LEVEL = 10000     /* rows; below it, robustness costs next to nothing */
+    /* Below these, in rows and in entries, robustness costs next to nothing. */
+    SMALL_LEVEL = 10000,
+    SMALL_MATRIX = 100000
 };
 
 /* A level that keeps more than this share of its rows is not worth having. */
 static const double STALLED = 0.8;
 
-static void settle_method(struct method *method)
+/* A level with less than this share of the finest one's entries sweeps twice as often. */
+static const double CHEAP = 0.15;
+
+static void settle_method(const struct rows *rows, struct method *method)
 {
     if (method->coarsening == COARSENING_AUTO)
         method->coarsening = COARSENING_CLASSICAL;
     if (method->smoother == SMOOTHER_AUTO)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
     if (method->sweeps.pre == 0 && method->sweeps.post == 0) {
-        const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL ? 1 : 2;
+        const bool small = rows->nonzeros < SMALL_MATRIX;
+        const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL && !small ? 1 : 2;
         method->sweeps = (struct sweeps){sweeps, sweeps};
     }
     if (method->omega == 0)
@@ -39,8 +46,8 @@ struct builder {
 /* The finest level dominates the cost and is coarsened hardest. */
 static struct root_rule root_rule_for(const struct rows *rows, int depth)
 {
-    const double cover = rows->layout->unknowns < SMALL_LEVEL ? 0.4 : depth > 0 ? 0.25 : 0;
-    return (struct root_rule){.strong = 0.15, .cover = cover};
+    const bool hardest = depth == 0 && rows->layout->unknowns >= SMALL_LEVEL;
+    return (struct root_rule){.strong = 0.2, .cover = hardest ? 0 : 0.45};
 }
 
 /* By size alone, so that the ranks do not matter. */
@@ -75,9 +82,10 @@ static starmg_status coarsen(const struct method *method, const struct rows *row
     if (method->coarsening == COARSENING_AGGREGATION)
         TRY(interpolate_constant(*splitting, level->transfer));
     else if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
-        TRY(interpolate_smoothed(*splitting, 4, level->transfer));
+        TRY(interpolate_smoothed(*splitting, WIDEST_PROLONGATION, level->transfer));
     else
-        TRY(interpolate_classical(*splitting, depth == 0 ? 3 : 4, level->transfer));
+        TRY(interpolate_classical(*splitting, depth == 0 ? FINEST_WIDTH : WIDEST_PROLONGATION,
+                                  level->transfer));
     return transfer_halo(level->transfer, level->level.precision, &level->windows);
 }
 
@@ -93,7 +101,7 @@ static starmg_status create_level(const struct builder *builder, struct rows *ro
         TRY(rows_count(rows));
     }
     TRY(sparse_level_create(rows, builder->method, direct, level));
-    if (depth > 0 && rows->nonzeros < 0.15 * builder->finest_nonzeros &&
+    if (depth > 0 && (double)rows->nonzeros < CHEAP * (double)builder->finest_nonzeros &&
         builder->method->coarsening != COARSENING_AGGREGATION)
         sparse_level_of(*level)->repeats = 2;
     if (!multigrid || direct || depth + 1 == MOST_LEVELS)
@@ -111,7 +119,8 @@ static starmg_status fill_level(const struct builder *builder, struct rows *rows
     if (!builder->refilling)
         TRY(create_level(builder, rows, depth, level));
     struct sparse_level *self = sparse_level_of(*level);
-    TRY(sparse_level_fill(self, rows, builder->gain));
+    if (depth > 0)
+        TRY(sparse_level_fill(self, rows, builder->gain));
     return self->transfer ? galerkin_product(rows, self->transfer, coarse) : STARMG_OK;
 }
 
@@ -131,11 +140,19 @@ static starmg_status fill_levels(const struct builder *builder, struct rows *row
     return team_agree(team, status);
 }
 
+/* The finest level is packed last, into the pages that the coarse rows have left. */
+static starmg_status fill_all(const struct builder *builder, struct rows *rows,
+                              struct level **finest)
+{
+    TRY(fill_levels(builder, rows, 0, finest));
+    return sparse_level_fill(sparse_level_of(*finest), rows, builder->gain);
+}
+
 starmg_status hierarchy_create(struct rows *rows, double gain, struct method *method,
                                struct level **finest)
 {
-    settle_method(method);
-    return fill_levels(&(struct builder){method, gain, rows->nonzeros, false}, rows, 0, finest);
+    settle_method(rows, method);
+    return fill_all(&(struct builder){method, gain, rows->nonzeros, false}, rows, finest);
 }
 
 starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *finest, bool *done)
@@ -143,5 +160,5 @@ starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *fin
     *done = rows->nonzeros == finest->nonzeros;
     if (!*done)
         return STARMG_OK;
-    return fill_levels(&(struct builder){.gain = gain, .refilling = true}, rows, 0, &finest);
+    return fill_all(&(struct builder){.gain = gain, .refilling = true}, rows, &finest);
 }

@@ -109,7 +109,7 @@ static void destroy(struct level *level)
 {
     struct sparse_level *self = sparse_level_of(level);
     for (int local = 0; self->tiles && local < level->layout->count; local++)
-        packed_tile_destroy(&self->tiles[local]);
+        memory_free(self->tiles[local].memory);
     memory_free(self->tiles);
     memory_free(self->inverse);
     halo_destroy(self->halo);
