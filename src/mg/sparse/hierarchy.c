@@ -46,8 +46,8 @@ struct builder {
 /* The finest level dominates the cost and is coarsened hardest. */
 static struct root_rule root_rule_for(const struct rows *rows, int depth)
 {
-    const bool hardest = depth == 0 && rows->layout->unknowns >= SMALL_LEVEL;
-    return (struct root_rule){.strong = 0.2, .cover = hardest ? 0 : 0.45};
+    const double cover = rows->layout->unknowns < SMALL_LEVEL ? 0.45 : depth > 0 ? 0.25 : 0;
+    return (struct root_rule){.strong = 0.2, .cover = cover};
 }
 
 /* By size alone, so that the ranks do not matter. */
