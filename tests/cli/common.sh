@@ -1,10 +1,11 @@
+#!/bin/bash
 # Shared by the program's tests. A case is a function, which fails at its first failing command.
 set -u
 cd "$TMPDIR" || exit
 read -ra launcher <<<"$MPIRUN"
 failures=0
 
-# cases NAME...: runs each in a folder of its own, and ends the script.
+# cases NAME...: runs each in a folder of its own, and fails if any does.
 cases() {
     local name status
     for name; do
@@ -22,7 +23,7 @@ cases() {
         *) echo "not ok - $name" && failures=1 ;;
         esac
     done
-    exit $failures
+    return $failures
 }
 
 needs_data() {
@@ -53,6 +54,12 @@ refused() {
     run 2 solve "${@:2}"
     has err "$1"
 }
+
+# only_files NAME...: the folder holds these and nothing else, hidden or not.
+only_files() (
+    shopt -s dotglob
+    [ "$(echo ./*)" = "${*/#/./}" ]
+)
 
 # Reduces out by JSON's grammar, to a single O if it is one object.
 is_json() {
@@ -85,7 +92,7 @@ near() {
     awk -v list="${*:2}" 'BEGIN { count = split(list, expected, " ") }
         { for (i = 1; i <= NF; i++) if ($i !~ /[0-9]/ || ($i - expected[++n])^2 > 1e-12) bad = 1 }
         END { exit bad || n != count }' "$1" || {
-        echo "$1 holds" $(cat "$1") "and not ${*:2}"
+        echo "$1 holds $(xargs <"$1") and not ${*:2}"
         return 1
     }
 }

@@ -1,4 +1,6 @@
+#!/bin/bash
 # Grid problems with known answers, and the reports.
+# shellcheck source=common.sh
 source "$STARMG_SOURCE/tests/cli/common.sh"
 
 # A linear solution is exact in finite volumes. The cell centres are 0.5, 1.5, 2.5 and 3.5.
@@ -76,13 +78,13 @@ interrupt() {
     "$STARMG" solve --grid 64x64x64 --coarsening none --krylov none --smoother jacobi \
         --omega 0.01 --max-iterations 1000000 --output u.txt >out 2>err &
     local process=$! status=0
-    while kill -0 $process && ! grep -q complexity out; do sleep 0.05; done
+    while kill -0 "$process" && ! grep -q complexity out; do sleep 0.05; done
     sleep 0.2
-    kill -INT $process
-    wait $process || status=$?
-    [ $status = 130 ]
+    kill -INT "$process"
+    wait "$process" || status=$?
+    [ "$status" = 130 ]
     [ "$(cat u.txt)" = older ]
-    [ "$(ls -A | xargs)" = "err out u.txt" ]
+    only_files err out u.txt
 }
 
 # The limit, in KiB, leaves room for MPI's own files.
@@ -94,7 +96,7 @@ full_disk() {
     )
     has err "cannot write u.txt"
     [ "$(cat u.txt)" = older ]
-    [ "$(ls -A | xargs)" = "err out u.txt" ]
+    only_files err out u.txt
 }
 
 spe10() {

@@ -1,4 +1,6 @@
+#!/bin/bash
 # Matrix problems.
+# shellcheck source=common.sh
 source "$STARMG_SOURCE/tests/cli/common.sh"
 
 known_answers() {
@@ -45,10 +47,10 @@ real_matrices() {
     needs_data matrices
     local name
     for name in 1138_bus ani4 hypre_tucker21935 jnlbrng1 orsreg_1 pyamg_airfoil pyamg_recirc_flow; do
-        solves $name 40
+        solves "$name" 40
     done
     for name in cavity_pc_128_i10 stommel2; do
-        solves $name 40 --rhs "$STARMG_DATA/matrices/${name}_b.mtx"
+        solves "$name" 40 --rhs "$STARMG_DATA/matrices/${name}_b.mtx"
     done
     solves hypre_beam_tet 1e9 --rhs "$STARMG_DATA/matrices/hypre_beam_tet_b.mtx"
     # It is singular, so its right-hand side must add up to zero.

@@ -1,4 +1,6 @@
+#!/bin/bash
 # The program under mpirun, and the same bits however it is run.
+# shellcheck source=common.sh
 source "$STARMG_SOURCE/tests/cli/common.sh"
 
 # reproducible WORD...
@@ -8,7 +10,7 @@ reproducible() {
     for count in 1 2 3; do
         ranks=$count run 0 solve "$@" --output x.npy --json
         is_json
-        [ "$(value ranks)" = $count ]
+        [ "$(value ranks)" = "$count" ]
         cmp first.npy x.npy
     done
     for scheduler in lws eager prio dmda; do
@@ -49,6 +51,7 @@ more_ranks_than_rows() {
 # mpirun's own status is only the first failure's, so each rank notes its own.
 errors_are_collective() {
     { seq 63 && echo -1; } >k.txt
+    # shellcheck disable=SC2016 # the inner shell expands these
     "${launcher[@]}" -n 3 bash -c '"$@"; echo $? >>statuses' - \
         "$STARMG" solve --grid 4x4x4 --coefficient k.txt >out 2>err
     [ "$(xargs <statuses)" = "2 2 2" ]

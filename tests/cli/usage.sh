@@ -1,4 +1,6 @@
+#!/bin/bash
 # Help, and what is refused before a solve.
+# shellcheck source=common.sh
 source "$STARMG_SOURCE/tests/cli/common.sh"
 
 help_and_version() {
@@ -56,7 +58,7 @@ files() {
     refused "would replace the input" --grid 5x3 --rhs k.txt --output ./k.txt
     echo -1 >>k.txt
     refused "k.txt: value 16, for cell (8, 2), is -1" --grid 8x2 --coefficient k.txt --output x.npy
-    [ "$(ls -A | xargs)" = "err k.txt out" ]
+    only_files err k.txt out
 }
 
 cases help_and_version commands options grids files

@@ -33,6 +33,6 @@ void check_vectors(const char *path, struct io_box box, int64_t columns, const d
 
 #define CHECK_IO(call, expected) test_status(TEST_SITE(#call), (call), (expected), io_message)
 #define CHECK_REFUSED(call, part)                                                                  \
-    (CHECK_IO(call, STARMG_BAD_INPUT) && CHECK_CONTAINS(io_message(), part))
+    (void)(CHECK_IO(call, STARMG_BAD_INPUT) && CHECK_CONTAINS(io_message(), part))
 
 #endif
