@@ -23,6 +23,7 @@ struct search {
     struct splitting *splitting;
     struct root_rule rule;
     struct round round;
+    _Atomic int64_t waiting; /* this rank's rows that the round has left undecided */
     int limit;
 };
 
@@ -156,9 +157,9 @@ static bool must_wait(const struct view *view, int32_t i, struct round round)
     return (round.choosy && heavier) || (round.polite && undecided);
 }
 
-static starmg_status run_round(void *context, int local)
+static starmg_status choose_roots(void *context, int local)
 {
-    const struct search *search = context;
+    struct search *search = context;
     struct splitting *splitting = search->splitting;
     const struct rows_tile *tile = &splitting->rows->tiles[local];
     struct view view = {tile->csr, splitting->roles[local], splitting->strengths[local],
@@ -171,7 +172,7 @@ static starmg_status run_round(void *context, int local)
          row++)
         if (view.role[*row] > ROW_NEAR && depends_on_root(&view, *row))
             view.role[*row] = ROW_NEAR;
-    int32_t roots = 0;
+    int32_t roots = 0, waiting = 0;
     const bool border_only = search->round.border_only;
     for (int32_t n = 0; n < (border_only ? view.a.border_count : view.a.rows); n++) {
         const int32_t i = border_only ? view.a.border[n] : n;
@@ -181,35 +182,59 @@ static starmg_status run_round(void *context, int local)
             view.role[i] = ROW_NEAR;
         } else if (is_covered(&view, i, search->rule.cover)) {
             view.role[i] = ROW_FAR;
-        } else if (!must_wait(&view, i, search->round)) {
+        } else if (must_wait(&view, i, search->round)) {
+            waiting++;
+        } else {
             make_root(&view, i, search->round.polite);
             roots++;
         }
     }
     splitting->count[local] += roots;
+    search->waiting += waiting;
     return STARMG_OK;
+}
+
+static starmg_status run_round(struct search *search, struct round round)
+{
+    const struct rows *rows = search->splitting->rows;
+    search->round = round;
+    search->waiting = 0;
+    TRY(rows_phase(rows, "choose_roots", choose_roots, search));
+    return rows_share_arrays(rows, search->splitting->roles, sizeof(uint8_t));
+}
+
+/* Waiting ends once so few rows wait that some roots too many among them do not matter. */
+static starmg_status settle_borders(struct search *search)
+{
+    enum { MOST_ROUNDS = 16, NEGLIGIBLE = 50 };
+    const struct layout *layout = search->splitting->rows->layout;
+    for (int round = 0;; round++) {
+        int64_t waiting = search->waiting;
+        TRY(team_sum(layout->team, &waiting, 1));
+        const bool polite = round < MOST_ROUNDS && waiting * NEGLIGIBLE > layout->unknowns;
+        TRY(run_round(search, (struct round){.polite = polite, .border_only = true}));
+        if (!polite)
+            return STARMG_OK;
+    }
 }
 
 starmg_status splitting_by_roots(const struct rows *rows, struct root_rule rule,
                                  struct splitting **splitting)
 {
-    static const struct round rounds[] = {{.choosy = true, .polite = true},
-                                          {.choosy = true, .polite = true, .border_only = true},
-                                          {.polite = true},
-                                          {.border_only = true}};
+    const bool has_borders = rows->layout->total_tiles > 1;
     TRY(create(rows, splitting));
     struct search search = {.splitting = *splitting, .rule = rule};
     TRY(rows_arrays_create(rows, &search.splitting->roles));
     TRY(rows_arrays_create(rows, &search.splitting->strengths));
     TRY(rows_phase(rows, "strength", measure_strength, &search));
     TRY(rows_share_arrays(rows, search.splitting->strengths, sizeof(struct strength)));
-    /* A single tile has nobody to wait for, and needs one round of each kind. */
-    const size_t stride = rows->layout->total_tiles > 1 ? 1 : 2;
-    for (size_t round = 0; round < sizeof rounds / sizeof *rounds; round += stride) {
-        search.round = rounds[round];
-        TRY(rows_phase(rows, "choose_roots", run_round, &search));
-        TRY(rows_share_arrays(rows, search.splitting->roles, sizeof(uint8_t)));
-    }
+    TRY(run_round(&search, (struct round){.choosy = true, .polite = true}));
+    if (has_borders)
+        TRY(run_round(&search,
+                      (struct round){.choosy = true, .polite = true, .border_only = true}));
+    TRY(run_round(&search, (struct round){.polite = true}));
+    if (has_borders)
+        TRY(settle_borders(&search));
     return count_all(search.splitting);
 }
 

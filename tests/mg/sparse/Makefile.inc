@@ -1,0 +1,2 @@
+mpi_tests += tests/mg/sparse/hierarchy tests/mg/sparse/matrices
+EXTRA_DIST += tests/mg/sparse/model.h

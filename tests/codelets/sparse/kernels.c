@@ -1,0 +1,330 @@
+/* Each sparse kernel, in every precision and instruction set, against its formula on a dense copy.
+ */
+#include "codelets/sparse/kernels.h"
+#include "assembly/sparse/packing.h"
+#include "codelets/dispatch.h"
+#include "runtime/memory.h"
+#include "support/harness.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROWS = 301, GHOSTS = 9, COLUMNS = ROWS + GHOSTS, WINDOW = 23 };
+
+static const double GAIN = 0.25, OMEGA = 1.1;
+
+/* Rows of 1 to about 30 entries, in falling order. Only every seventh may have ghosts. */
+static struct {
+    double dense[ROWS][COLUMNS];
+    int32_t start[ROWS + 1], column[ROWS * COLUMNS], border[ROWS];
+    double value[ROWS * COLUMNS], sum[ROWS], diagonal[ROWS];
+    struct rows_tile tile;
+} matrix;
+
+/* An array in the precision under test, and its values. */
+struct array {
+    double values[COLUMNS];
+    union {
+        float narrow[COLUMNS];
+        double wide[COLUMNS];
+    } stored;
+};
+
+static enum precision precision;
+static struct sparse_tile packed;
+static struct array b, x, result;
+
+static double uniform(void)
+{
+    static unsigned short state[3] = {4, 5, 6};
+    return erand48(state);
+}
+
+static void store(struct array *array, int i, double value)
+{
+    array->values[i] = (float)value;
+    if (precision == PRECISION_SINGLE)
+        array->stored.narrow[i] = (float)value;
+    else
+        array->stored.wide[i] = (float)value;
+}
+
+static void randomise(struct array *array)
+{
+    for (int i = 0; i < COLUMNS; i++)
+        store(array, i, 2 * uniform() - 1);
+}
+
+static void spoil(struct array *array)
+{
+    for (int i = 0; i < ROWS; i++)
+        store(array, i, NAN);
+}
+
+static const void *ghosts_of(const struct array *array)
+{
+    return (const char *)&array->stored + ROWS * precision_bytes(precision);
+}
+
+static double tolerance(void)
+{
+    return precision == PRECISION_SINGLE ? 2e-5 : 1e-13;
+}
+
+static void check_array(const struct array *array, const double *expected, int count)
+{
+    for (int i = 0; i < count; i++)
+        REQUIRE(CHECK_NEAR(precision == PRECISION_SINGLE ? array->stored.narrow[i]
+                                                         : array->stored.wide[i],
+                           expected[i], tolerance()));
+}
+
+static void make_matrix(void)
+{
+    memset(&matrix, 0, sizeof matrix);
+    for (int i = 0; i < ROWS; i++)
+        for (int j = i + 1; j < COLUMNS; j++) {
+            const double chance = j >= ROWS ? 0.6 * (i % 7 == 0) : j == i + 1 ? 0.7 : 1e-4 * i;
+            if (uniform() >= chance || i % 50 == 3 || j % 50 == 3)
+                continue;
+            matrix.dense[i][j] = 0.1 - uniform();
+            if (j < ROWS)
+                matrix.dense[j][i] = matrix.dense[i][j];
+        }
+    struct csr a = {ROWS, matrix.start, matrix.column, matrix.value, 0, matrix.border};
+    for (int i = 0, k = 0; i < ROWS; i++) {
+        double diagonal = 0.5 + uniform();
+        for (int j = 0; j < COLUMNS; j++)
+            diagonal += fabs(matrix.dense[i][j]);
+        matrix.dense[i][i] = matrix.diagonal[i] = diagonal;
+        for (int j = COLUMNS - 1; j >= 0; j--)
+            if (matrix.dense[i][j] != 0) {
+                matrix.column[k] = j;
+                matrix.sum[i] += matrix.value[k++] = matrix.dense[i][j];
+            }
+        matrix.start[i + 1] = k;
+        if (matrix.column[matrix.start[i]] >= ROWS)
+            matrix.border[a.border_count++] = i;
+    }
+    matrix.tile = (struct rows_tile){
+        .csr = a, .ghosts = GHOSTS, .sum = matrix.sum, .diagonal = matrix.diagonal};
+}
+
+static void in_every_form(void (*check)(void))
+{
+    for (enum isa isa = ISA_BASELINE; isa < ISA_COUNT && isa_limit(isa) == isa; isa++)
+        for (precision = PRECISION_SINGLE; precision <= PRECISION_DOUBLE; precision++) {
+            make_matrix();
+            packed = (struct sparse_tile){0};
+            const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA};
+            REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, &packed));
+            randomise(&b);
+            randomise(&x);
+            spoil(&result);
+            check();
+            memory_free(packed.memory);
+        }
+}
+
+static double product(int i, const double *values)
+{
+    double sum = 0;
+    for (int j = 0; j < COLUMNS; j++)
+        sum += GAIN * matrix.dense[i][j] * values[j];
+    return sum;
+}
+
+static double pivot(int i)
+{
+    double ghosts = 0;
+    for (int j = ROWS; j < COLUMNS; j++)
+        ghosts += fabs(matrix.dense[i][j]);
+    const double safe = ghosts > 0 ? 2 * (matrix.diagonal[i] + ghosts) / 3 : 0;
+    return GAIN * fmax(matrix.diagonal[i] / OMEGA, safe);
+}
+
+static void plain_sweep(bool backward, double *values)
+{
+    for (int step = 0; step < ROWS; step++) {
+        const int i = backward ? ROWS - 1 - step : step;
+        values[i] += (b.values[i] - product(i, values)) / pivot(i);
+    }
+}
+
+static void check_residual_of(const double *values)
+{
+    double expected[ROWS];
+    for (int i = 0; i < ROWS; i++)
+        expected[i] = b.values[i] - product(i, values);
+    check_array(&result, expected, ROWS);
+}
+
+static void check_sweeps(void)
+{
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
+    for (int backward = 1; backward >= 0; backward--) {
+        randomise(&x);
+        kernels->sweep(&packed, backward, &b.stored, ghosts_of(&x), &x.stored);
+        plain_sweep(backward, x.values);
+        check_array(&x, x.values, ROWS);
+
+        double from_zero[COLUMNS] = {0};
+        spoil(&x);
+        kernels->sweep_from_zero(&packed, backward, &b.stored, &x.stored);
+        plain_sweep(backward, from_zero);
+        check_array(&x, from_zero, ROWS);
+        memcpy(x.values, from_zero, ROWS * sizeof *from_zero);
+    }
+    kernels->swept_residual(&packed, &x.stored, ghosts_of(&x), &result.stored);
+    check_residual_of(x.values);
+}
+
+static void check_residuals(void)
+{
+    relaxation_kernels_for(precision)->residual(&packed, &b.stored, &x.stored, ghosts_of(&x),
+                                                &result.stored);
+    check_residual_of(x.values);
+
+    double expected[ROWS], square_norm = 0;
+    const double *weights = matrix.sum;
+    for (int i = 0; i < ROWS; i++) {
+        const double rest = 0.125 * (b.values[i] - product(i, x.values) / GAIN);
+        square_norm += rest * rest;
+        expected[i] = weights[i] * rest;
+    }
+    spoil(&result);
+    CHECK_NEAR(csr_kernels_for(precision)->residual(&matrix.tile.csr, b.values, x.values,
+                                                    x.values + ROWS, 0.125, weights,
+                                                    &result.stored),
+               square_norm, 1e-12);
+    check_array(&result, expected, ROWS);
+}
+
+static void check_updates(void)
+{
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
+    double step[ROWS];
+    kernels->jacobi_step(&packed, &b.stored, 0, 0.5, false, &result.stored, &x.stored);
+    kernels->jacobi_step(&packed, &b.stored, 0.25, 1, false, &result.stored, &x.stored);
+    for (int i = 0; i < ROWS; i++) {
+        step[i] = 1.125 * b.values[i] / pivot(i);
+        x.values[i] += step[i] + 0.5 * b.values[i] / pivot(i);
+    }
+    check_array(&result, step, ROWS);
+    check_array(&x, x.values, ROWS);
+
+    const double before = x.values[ROWS - 1];
+    csr_kernels_for(precision)->advance(ROWS, 3, &b.stored, x.values);
+    CHECK_NEAR(x.values[ROWS - 1], before + 3 * b.values[ROWS - 1], 1e-14);
+}
+
+/* A tile's share is p_i (A p)_i over its rows, but for a term that cancels with its neighbours'. */
+static void check_energy(void)
+{
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
+    const double energy = kernels->redirect(&packed, &b.stored, 0.5, &x.stored);
+    double *p = x.values, expected = 0;
+    for (int i = 0; i < ROWS; i++)
+        p[i] = b.values[i] + 0.5 * p[i];
+    for (int i = 0; i < ROWS; i++) {
+        expected += p[i] * product(i, p);
+        for (int j = ROWS; j < COLUMNS; j++)
+            expected += GAIN * matrix.dense[i][j] * (p[i] * p[i] - p[j] * p[j]) / 2;
+    }
+    check_array(&x, p, ROWS);
+    CHECK_NEAR(energy + kernels->border_energy(&packed, &x.stored, ghosts_of(&x)), expected,
+               expected * tolerance());
+    kernels->redirect(&packed, &b.stored, 0, &result.stored);
+    check_array(&result, b.values, ROWS);
+}
+
+static void check_transfers(void)
+{
+    const struct transfer_kernels *kernels = transfer_kernels_for(precision);
+    static struct weight weights[ROWS * WIDEST_PROLONGATION];
+    for (int width = 1; width <= WIDEST_PROLONGATION; width++) {
+        double restricted[WINDOW] = {0}, prolonged[ROWS];
+        randomise(&x);
+        for (int i = 0; i < ROWS; i++) {
+            const int used = i % (width + 1), first = used > 0 ? (int)(uniform() * WINDOW) : 0;
+            prolonged[i] = x.values[i];
+            for (int w = 0; w < width; w++) {
+                const struct weight weight =
+                    w < used ? (struct weight){(first + 5 * w) % WINDOW, (float)uniform()}
+                             : (struct weight){first, 0};
+                weights[i * width + w] = weight;
+                restricted[weight.column] += weight.value * b.values[i];
+                prolonged[i] += weight.value * b.values[weight.column];
+            }
+        }
+        const struct prolongation p = {ROWS, WINDOW, width, weights};
+        kernels->restrict_to(&p, &b.stored, &result.stored);
+        check_array(&result, restricted, WINDOW);
+        kernels->prolong(&p, &b.stored, true, &x.stored);
+        check_array(&x, prolonged, ROWS);
+    }
+}
+
+static void sweeps_are_gauss_seidel(void)
+{
+    in_every_form(check_sweeps);
+}
+
+static void residuals_follow_the_formula(void)
+{
+    in_every_form(check_residuals);
+}
+
+static void updates_follow_the_formula(void)
+{
+    in_every_form(check_updates);
+}
+
+static void energy_is_p_a_p(void)
+{
+    in_every_form(check_energy);
+}
+
+static void transfers_apply_p_and_its_transpose(void)
+{
+    in_every_form(check_transfers);
+}
+
+/* Two rows joined by 1, of which one leaks 1e-9: in single precision the diagonal cannot hold that.
+ */
+static void a_weak_coupling_survives_beside_a_strong_one(void)
+{
+    int32_t start[] = {0, 2, 4}, column[] = {0, 1, 0, 1};
+    double value[] = {1 + 1e-9, -1, -1, 1}, sum[] = {1e-9, 0};
+    const struct rows_tile tile = {.csr = {2, start, column, value, 0, NULL}, .sum = sum};
+    struct sparse_tile pair = {0};
+    REQUIRE_OK(pack_tile(&tile, &(struct packing){1, PIVOT_JACOBI, 1}, PRECISION_SINGLE, &pair));
+    const float ones[] = {1, 1}, zeros[] = {0, 0};
+    float r[2];
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(PRECISION_SINGLE);
+    kernels->residual(&pair, zeros, ones, NULL, r);
+    CHECK_NEAR(r[0], -1e-9, 1e-15);
+    CHECK_NEAR(kernels->redirect(&pair, ones, 0, r), 1e-9, 1e-15);
+    memory_free(pair.memory);
+}
+
+/* Two floating pairs of very different stiffness, and a row of zeros. */
+static void the_pseudo_inverse_takes_any_null_space(void)
+{
+    int32_t start[] = {0, 2, 4, 6, 8, 9}, column[] = {0, 1, 0, 1, 2, 3, 2, 3, 4};
+    double value[] = {1e9, -1e9, -1e9, 1e9, 1e-9, -1e-9, -1e-9, 1e-9, 0};
+    double diagonal[] = {1e9, 1e9, 1e-9, 1e-9, 0}, sum[5] = {0}, inverse[25], solution[5];
+    const struct rows_tile tile = {
+        .csr = {5, start, column, value, 0, NULL}, .diagonal = diagonal, .sum = sum};
+    REQUIRE_OK(invert_tile(&tile, 2, inverse));
+    const double rhs[] = {4e9, -4e9, -8e-9, 8e-9, 0}, expected[] = {1, -1, -2, 2, 0};
+    transfer_kernels_for(PRECISION_DOUBLE)->dense_product(5, inverse, rhs, solution);
+    for (int i = 0; i < 5; i++)
+        CHECK_NEAR(solution[i], expected[i], 1e-6);
+}
+
+TEST_MAIN(TEST(sweeps_are_gauss_seidel), TEST(residuals_follow_the_formula),
+          TEST(updates_follow_the_formula), TEST(energy_is_p_a_p),
+          TEST(transfers_apply_p_and_its_transpose),
+          TEST(a_weak_coupling_survives_beside_a_strong_one),
+          TEST(the_pseudo_inverse_takes_any_null_space))
