@@ -64,6 +64,21 @@ void splitting_destroy(struct splitting *splitting)
 
 /* ---- Roots ---- */
 
+/* Stretched finite elements couple across their long side by entries of both signs that cancel. So
+ * a coupling must also outweigh the row's positive entries, unless it is among the largest. */
+static double least_strong(const struct csr *a, int32_t i, double share)
+{
+    const double margin = 1.1, always_strong = 0.6;
+    double lowest = 0, highest = 0;
+    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+        const double value = a->value[k] * (a->column[k] != i);
+        lowest = value < lowest ? value : lowest;
+        highest = value > highest ? value : highest;
+    }
+    const double least = margin * highest > -share * lowest ? margin * highest : -share * lowest;
+    return least < -always_strong * lowest ? least : -always_strong * lowest;
+}
+
 static starmg_status measure_strength(void *context, int local)
 {
     const struct search *search = context;
@@ -76,10 +91,7 @@ static starmg_status measure_strength(void *context, int local)
     TRY(ALLOCATE(strength, a.rows + tile->ghosts));
     search->splitting->strengths[local] = strength;
     for (int32_t i = 0; i < a.rows; i++) {
-        double lowest = 0;
-        for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
-            lowest = a.value[k] < lowest ? a.value[k] : lowest;
-        const double diagonal = tile->diagonal[i], least = -search->rule.strong * lowest;
+        const double diagonal = tile->diagonal[i], least = least_strong(&a, i, search->rule.strong);
         const bool lone = !(least > 0 && diagonal > 0 && tile->sum[i] <= DOMINANT * diagonal);
         role[i] = lone ? ROW_LONE : ROW_OPEN;
         strength[i] = (struct strength){lone ? INFINITY : least, diagonal};

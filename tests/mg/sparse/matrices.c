@@ -83,6 +83,33 @@ static void a_floating_matrix_may_be_rounded_to_single_precision(void)
     check_solves(model, true, 20);
 }
 
+/* Bilinear elements on cells 30 times longer than wide. Only two of a row's six negative entries
+ * lead to unknowns that move with it. */
+static void stretched_elements_are_coarsened_along_their_short_side(void)
+{
+    enum { SIDE = 110, SIZE = SIDE * SIDE };
+    static int64_t start[SIZE + 1], column[9 * SIZE];
+    static double value[9 * SIZE], b[SIZE], x[SIZE];
+    const double stiffness[] = {-1, 2, -1}, mass[] = {1, 4, 1};
+    for (int row = 0, k = 0; row < SIZE; row++) {
+        for (int near = 0; near < 9; near++) {
+            const int i = near % 3, j = near / 3, cell[] = {row % SIDE + i - 1, row / SIDE + j - 1};
+            if (cell[0] < 0 || cell[0] >= SIDE || cell[1] < 0 || cell[1] >= SIDE)
+                continue;
+            column[k] = cell[0] + SIDE * cell[1];
+            value[k++] = stiffness[i] * mass[j] + 900 * mass[i] * stiffness[j];
+        }
+        start[row + 1] = k;
+        b[row] = model_noise(row, 0);
+    }
+    REQUIRE_OK(starmg_start(MPI_COMM_WORLD));
+    struct model model = {
+        .rows = SIZE, .start = start, .column = column, .value = value, .b = b, .x = x};
+    const struct outcome outcome = solve(MPI_COMM_SELF, &model, "2");
+    CHECK_OK(outcome.status);
+    CHECK_AT_MOST(outcome.iterations, 20);
+}
+
 /* The largest keeps two tiles on its second level, on the same ranks or on others. */
 static void the_ranks_do_not_change_a_bit(void)
 {
@@ -150,5 +177,6 @@ static void every_failed_allocation_is_an_error_without_a_leak(void)
 TEST_MAIN(TEST(disguised_symmetric_matrices_get_cg),
           TEST(convection_is_solved_whatever_the_rows_scale),
           TEST(a_floating_matrix_may_be_rounded_to_single_precision),
+          TEST(stretched_elements_are_coarsened_along_their_short_side),
           TEST(the_ranks_do_not_change_a_bit), TEST(faults_are_named_by_row),
           TEST(every_failed_allocation_is_an_error_without_a_leak))
