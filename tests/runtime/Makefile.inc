@@ -1,0 +1,2 @@
+unit_tests += tests/runtime/memory
+mpi_tests += tests/runtime/team
