@@ -45,8 +45,8 @@ static inline __attribute__((always_inline)) int64_t
 accumulate_weights(struct accumulator accumulator, int64_t count, double factor,
                    const struct weight *row, int width)
 {
-    int64_t column[WIDEST_PROLONGATION], place[WIDEST_PROLONGATION];
-    double sum[WIDEST_PROLONGATION];
+    int64_t column[WIDEST_PROLONGATION] = {0}, place[WIDEST_PROLONGATION] = {0};
+    double sum[WIDEST_PROLONGATION] = {0};
     for (int w = 0; w < width; w++) {
         column[w] = row[w].column;
         sum[w] = accumulator.sum[column[w]] + factor * row[w].value;

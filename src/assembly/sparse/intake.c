@@ -13,7 +13,9 @@ static int64_t share_of(int64_t total, int part, int parts)
 int64_t tiling_first_row(const struct tiling *tiling, int tile)
 {
     const int64_t *first = tiling->rank_first;
-    if (tiling->per_rank == 0 || tile == tiling->tiles)
+    if (tile == tiling->tiles)
+        return first[tiling->ranks];
+    if (tiling->per_rank == 0)
         return share_of(first[tiling->ranks], tile, tiling->tiles);
     const int rank = tile / tiling->per_rank;
     return first[rank] +

@@ -221,10 +221,12 @@ static starmg_status seed(void *context, int local)
     const struct splitting *splitting = job->splitting;
     const struct prolongation *p = &job->transfer->prolongations[local];
     TRY(allocate_weights(job, local));
-    const uint8_t *role = splitting->roles ? splitting->roles[local] : NULL;
-    const int32_t *aggregate = role ? NULL : splitting->aggregates[local];
     for (int32_t i = 0, roots = 0; i < p->rows; i++) {
-        const int32_t column = aggregate ? aggregate[i] : role[i] == ROW_ROOT ? roots++ : -1;
+        int32_t column = -1;
+        if (splitting->aggregates)
+            column = ((const int32_t *)splitting->aggregates[local])[i];
+        else if (((const uint8_t *)splitting->roles[local])[i] == ROW_ROOT)
+            column = roots++;
         for (int w = 0; column >= 0 && w < p->width; w++)
             p->weights[(int64_t)i * p->width + w] = (struct weight){column, w == 0};
     }

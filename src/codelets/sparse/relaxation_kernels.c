@@ -154,7 +154,7 @@ static void jacobi_step(const struct sparse_tile *a, const void *residuals, doub
     real *step = steps, *x = unknowns;
     for (int64_t i = 0; i < a->rows; i++) {
         real change = (real)weight * inverse[i] * r[i];
-        if (keep != 0)
+        if (step && keep != 0)
             change += (real)keep * step[i];
         if (step)
             step[i] = change;

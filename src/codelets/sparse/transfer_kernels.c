@@ -10,13 +10,14 @@ KERNEL_INLINE void restrict_rows(const struct prolongation *p, int width, const 
 {
     const struct weight *row = p->weights;
     for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width) {
-        real *target[WIDEST_PROLONGATION], sum[WIDEST_PROLONGATION];
+        int64_t column[WIDEST_PROLONGATION] = {0};
+        real sum[WIDEST_PROLONGATION] = {0};
         for (int w = 0; w < width; w++) {
-            target[w] = window + row[w].column;
-            sum[w] = *target[w] + row[w].value * r[i];
+            column[w] = row[w].column;
+            sum[w] = window[column[w]] + row[w].value * r[i];
         }
         for (int w = width - 1; w >= 0; w--)
-            *target[w] = sum[w];
+            window[column[w]] = sum[w];
     }
 }
 

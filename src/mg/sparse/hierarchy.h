@@ -12,7 +12,7 @@ starmg_status hierarchy_create(struct rows *rows, double gain, struct method *me
                                struct level **finest);
 
 /* Keeps the transfers and forms the coarse matrices anew. Clears *done, and changes nothing, if the
- * transfers no longer suit the values. */
+ * number of entries shows that the pattern is another. */
 starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *finest, bool *done);
 
 #endif

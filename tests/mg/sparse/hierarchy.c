@@ -25,6 +25,7 @@ static void set_up(struct fixture *f, struct recipe recipe, struct method method
     f->method.precision = CHOOSE_DOUBLE;
     f->method.aggregate_size = method.aggregate_size > 0 ? method.aggregate_size : 8;
     REQUIRE_OK(matrix_problem_create(&f->input, method.tiles, &f->problem));
+    REQUIRE(f->problem != NULL);
     REQUIRE_OK(f->problem->operations->load(f->problem));
     REQUIRE_OK(f->problem->operations->build(f->problem, &f->method, &f->finest));
 }
