@@ -68,7 +68,8 @@ static void take_cores(hwloc_topology_t topology, struct sharing sharing, struct
         }
         hwloc_bitmap_and(taken, taken, allowed);
         /* With more ranks than cores, the system balances them best. */
-        if (cores >= sharing.sharers && !hwloc_bitmap_iszero(taken))
+        share->crowded = cores < sharing.sharers;
+        if (!share->crowded && !hwloc_bitmap_iszero(taken))
             hwloc_cpuset_to_glibc_sched_affinity(topology, taken, &share->set, sizeof share->set);
     }
     hwloc_bitmap_free(allowed);

@@ -4,10 +4,12 @@
 
 #include <mpi.h>
 #include <sched.h>
+#include <stdbool.h>
 
 struct core_share {
     int cores;     /* at least 1 */
     cpu_set_t set; /* their processing units, all within the process's own set */
+    bool crowded;  /* there are more ranks than cores */
 };
 
 /* Ranks whose sets overlap divide them; a rank that was bound by itself keeps its set.

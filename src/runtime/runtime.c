@@ -24,11 +24,15 @@ static struct {
     int blas_threads;
 } runtime = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-/* An idle worker spins, maybe on the core of the thread it is waiting for. */
+/* An idle worker spins, maybe on the core of the thread it is waiting for. Among many
+ * spinning threads, Linux may pass a yielded core between idle ones for milliseconds. */
 static unsigned yield_core(void *unused)
 {
     (void)unused;
-    sched_yield();
+    if (runtime.share.crowded)
+        nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
+    else
+        sched_yield();
     return 1;
 }
 
