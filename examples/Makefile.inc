@@ -1,0 +1,5 @@
+noinst_PROGRAMS += examples/poisson examples/csr_matrix examples/time_stepping
+examples_poisson_LDADD = $(client_libs)
+examples_csr_matrix_LDADD = $(client_libs)
+examples_time_stepping_LDADD = $(client_libs)
+EXTRA_DIST += examples/example.h
