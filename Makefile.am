@@ -121,3 +121,4 @@ include tests/io/Makefile.inc
 include tests/cli/Makefile.inc
 include tests/project/Makefile.inc
 include tests/support/Makefile.inc
+include tests/api/Makefile.inc

@@ -1,0 +1,26 @@
+# These see starmg as an application does: through starmg.h and the shared library.
+api_libs = tests/api/support/libtrial.la tests/support/libharness.la $(client_libs)
+
+tests_api_support_libtrial_la_SOURCES = \
+	tests/api/support/matrix.c tests/api/support/matrix.h \
+	tests/api/support/model.c tests/api/support/model.h \
+	tests/api/support/share.c tests/api/support/share.h \
+	tests/api/support/trial.c tests/api/support/trial.h
+
+unit_tests += tests/api/accuracy
+mpi_tests += tests/api/defaults tests/api/failures tests/api/reproducible tests/api/sweeps \
+	tests/api/usage
+shell_tests += tests/api/hosts.sh tests/api/examples.sh
+
+tests_api_accuracy_LDADD = $(api_libs)
+tests_api_defaults_LDADD = $(api_libs)
+tests_api_failures_LDADD = $(api_libs)
+tests_api_hosts_LDADD = $(api_libs) $(STARPU_LIBS)
+tests_api_reproducible_LDADD = $(api_libs)
+tests_api_sweeps_LDADD = $(api_libs)
+tests_api_usage_LDADD = $(api_libs) -lpthread
+
+if HAVE_CUNIT
+check_LTLIBRARIES += tests/api/support/libtrial.la
+check_PROGRAMS += tests/api/hosts
+endif

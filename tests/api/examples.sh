@@ -1,0 +1,28 @@
+#!/bin/bash
+# Each example converges briskly and reports it in one JSON object, alone and on three ranks.
+set -u
+read -ra launcher <<<"$MPIRUN"
+
+is_good_report() {
+    local pattern='^\{"converged": true, "iterations": [0-9]+, "factor": 0\.[0-2][0-9]*\}$'
+    [[ $1 =~ $pattern ]]
+}
+
+# check LABEL COMMAND...
+check() {
+    local label=$1 report
+    shift
+    if report=$("$@" --json) && is_good_report "$report"; then
+        echo "ok - $label"
+    else
+        echo "not ok - $label: $report"
+        status=1
+    fi
+}
+
+status=0
+for example in poisson csr_matrix time_stepping; do
+    check "$example" "$STARMG_BUILD/examples/$example"
+    check "$example on 3 ranks" "${launcher[@]}" -n 3 "$STARMG_BUILD/examples/$example"
+done
+exit "$status"
