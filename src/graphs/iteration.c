@@ -89,7 +89,8 @@ static starmg_status judge(struct iteration *iteration, bool estimated)
         TRY(iteration_is_at_floor(iteration, progress->lowest, &at_floor));
         if (at_floor)
             verdict = verdict == STALLED ? AT_FLOOR : GOING_ON;
-        else if (verdict == STALLED && !iteration->stalls_end)
+        else if (verdict == STALLED &&
+                 (iteration->longest_stall == 0 || progress->since_gain < iteration->longest_stall))
             verdict = GOING_ON;
     }
     iteration->verdict = verdict;

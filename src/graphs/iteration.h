@@ -25,7 +25,7 @@ struct iteration {
     double null_norm;
 
     struct progress progress;
-    bool stalls_end; /* there is something else to try */
+    int longest_stall; /* in iterations, before there is something else to try; or 0 */
     enum verdict verdict;
     /* Told of the norm at an attempt's start and after each iteration; may set the verdict to
      * STOPPED. Collective. */

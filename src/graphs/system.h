@@ -47,7 +47,6 @@ struct system {
     bool needs_double;      /* its range of values is too wide for a single-precision cycle */
     bool pins;              /* `residual` also sets x in the rows that hold only a diagonal */
     enum singularity singularity;
-    double norm; /* about the largest sum of magnitudes in a row of A */
 };
 
 #endif

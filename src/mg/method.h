@@ -41,9 +41,9 @@ struct method {
     enum precision_choice precision;
     int tiles;
 
-    /* No option: geometric coarsening has failed on this operator, and "auto" must not choose it.
-     */
-    bool shun_geometry;
+    /* No options: */
+    bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */
+    bool forward_only;  /* the hierarchy converges faster if post-smoothing is not mirrored */
 };
 
 static inline bool method_is_algebraic(const struct method *method)

@@ -4,8 +4,24 @@
 /* Of iterations, for eight digits: past this an algebraic hierarchy is worth its setup. */
 enum { GEOMETRIC_PATIENCE = 40 };
 
-/* The same for a new setup, where a hierarchy was refilled before any solve showed its rate. */
+/* Conjugate gradients often hover for a dozen iterations, so only a longer stall points to single
+ * precision. */
+enum { PRECISION_STALL = 24 };
+
+/* As GEOMETRIC_PATIENCE, for a new setup, where a hierarchy was refilled before any solve showed
+ * its rate. */
 enum { REFILL_PATIENCE = 20 };
+
+/* Where a level is an eighth of the one above, an F-cycle's further visits cost little and halve
+ * the convergence factor. Over many tiles their latency would outweigh that. */
+static enum cycle_choice choose_cycle(const starmg_solver *solver)
+{
+    enum { MOST_TILES = 64, LEAST_RATIO = 6 };
+    const struct level *finest = solver->finest;
+    const bool steep = solver->chosen.coarsening == COARSENING_FULL && finest->coarse_layout &&
+                       finest->layout->unknowns > LEAST_RATIO * finest->coarse_layout->unknowns;
+    return steep && finest->layout->total_tiles <= MOST_TILES ? CHOOSE_F : CHOOSE_V;
+}
 
 starmg_status strategy_choose(const starmg_solver *solver, struct method *method)
 {
@@ -15,7 +31,7 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     method->rtol = asked->rtol;
     method->atol = asked->atol;
     method->max_iterations = asked->max_iterations;
-    method->cycle = asked->cycle == CHOOSE_CYCLE ? CHOOSE_V : asked->cycle;
+    method->cycle = asked->cycle == CHOOSE_CYCLE ? choose_cycle(solver) : asked->cycle;
     method->krylov = asked->krylov;
     if (method->krylov == KRYLOV_AUTO)
         method->krylov = symmetric && !solver->lessons.not_definite ? KRYLOV_CG : KRYLOV_FGMRES;
@@ -75,9 +91,12 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
     iteration->cycle = solver->cycle;
     /* Cycles alone converge faster if each sweep takes up where the last left off. */
     iteration->plan = (struct cycle_plan){shape, method->sweeps.pre, method->sweeps.post,
-                                          method->krylov != KRYLOV_NONE};
-    iteration->stalls_end = can_leave_geometry(solver) || can_refresh(solver) ||
-                            (can_widen(solver) && method->coarsening != COARSENING_NONE);
+                                          method->krylov != KRYLOV_NONE && !method->forward_only};
+    iteration->longest_stall = 0;
+    if (can_leave_geometry(solver) || can_refresh(solver))
+        iteration->longest_stall = 1;
+    else if (can_widen(solver) && method->coarsening != COARSENING_NONE)
+        iteration->longest_stall = PRECISION_STALL;
 
     const double eight_digits = log(1e8);
     const double digits = fmin(2, fmax(1, -log(method->rtol) / eight_digits));

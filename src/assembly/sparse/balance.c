@@ -230,7 +230,7 @@ static starmg_status equilibrate(struct job *job)
 
 static starmg_status scale_unsymmetric(struct job *job)
 {
-    const struct survey *survey = &job->balance->survey;
+    const struct rows_survey *survey = &job->balance->survey;
     const double range = survey->largest / survey->smallest; /* scaled columns square it */
     bool found = false;
     TRY(rows_arrays_create(job->rows, &job->mirrors));
@@ -259,7 +259,7 @@ static starmg_status find_shape(struct job *job)
 
 static starmg_status run_steps(struct job *job)
 {
-    const struct survey *survey = &job->balance->survey;
+    const struct rows_survey *survey = &job->balance->survey;
     TRY(new_vector(job));
     if (survey->rows.negative > 0)
         TRY(make_diagonal_positive(job));
@@ -274,7 +274,8 @@ static starmg_status run_steps(struct job *job)
     return rows_clean_sums(job->rows, survey);
 }
 
-starmg_status rows_balance(struct rows *rows, const struct survey *survey, struct balance *balance)
+starmg_status rows_balance(struct rows *rows, const struct rows_survey *survey,
+                           struct balance *balance)
 {
     *balance = (struct balance){.sign = 1, .survey = *survey};
     struct job job = {.rows = rows, .balance = balance};

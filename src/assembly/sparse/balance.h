@@ -12,12 +12,13 @@ struct balance {
     void **weights; /* W */
     void **shape;   /* V */
     bool unpinned;  /* there were such couplings, or may have been */
-    struct survey survey;
+    struct rows_survey survey;
 };
 
 /* `survey` describes the rows as they are, symmetry included. Their values stay where they are, and
  * any scaled ones take their place in the tiles. Collective. */
-starmg_status rows_balance(struct rows *rows, const struct survey *survey, struct balance *balance);
+starmg_status rows_balance(struct rows *rows, const struct rows_survey *survey,
+                           struct balance *balance);
 
 /* Accepts a zeroed one, and zeroes it. */
 void balance_clear(const struct rows *rows, struct balance *balance);

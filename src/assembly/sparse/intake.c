@@ -10,7 +10,7 @@ static int64_t share_of(int64_t total, int part, int parts)
     return total / parts * part + total % parts * part / parts;
 }
 
-int64_t tiling_first_row(const struct tiling *tiling, int tile)
+int64_t row_tiling_first(const struct row_tiling *tiling, int tile)
 {
     const int64_t *first = tiling->rank_first;
     if (tile == tiling->tiles)
@@ -22,12 +22,12 @@ int64_t tiling_first_row(const struct tiling *tiling, int tile)
            share_of(first[rank + 1] - first[rank], tile % tiling->per_rank, tiling->per_rank);
 }
 
-static int tile_of(const struct tiling *tiling, int64_t row)
+static int tile_of(const struct row_tiling *tiling, int64_t row)
 {
     int low = 0, high = tiling->tiles;
     while (high - low > 1) {
         const int middle = low + (high - low) / 2;
-        if (tiling_first_row(tiling, middle) <= row)
+        if (row_tiling_first(tiling, middle) <= row)
             low = middle;
         else
             high = middle;
@@ -40,16 +40,16 @@ struct overlap {
     int64_t first, count;
 };
 
-static struct overlap overlap_of(const struct tiling *tiling, int rank, int tile)
+static struct overlap overlap_of(const struct row_tiling *tiling, int rank, int tile)
 {
-    int64_t first = tiling_first_row(tiling, tile), end = tiling_first_row(tiling, tile + 1);
+    int64_t first = row_tiling_first(tiling, tile), end = row_tiling_first(tiling, tile + 1);
     first = first > tiling->rank_first[rank] ? first : tiling->rank_first[rank];
     end = end < tiling->rank_first[rank + 1] ? end : tiling->rank_first[rank + 1];
     return (struct overlap){first, end - first};
 }
 
 struct intake {
-    const struct tiling *tiling;
+    const struct row_tiling *tiling;
     struct given_rows given;
     struct rows *rows;
 };
@@ -105,7 +105,7 @@ static starmg_status check_starts(const struct given_rows *given, int64_t first_
 static starmg_status post_pieces(void *context, int local, struct mail *mail)
 {
     const struct intake *intake = context;
-    const struct tiling *tiling = intake->tiling;
+    const struct row_tiling *tiling = intake->tiling;
     const struct given_rows *given = &intake->given;
     const int rank = mail->senders->first_tile + local;
     const int64_t first_row = tiling->rank_first[rank];
@@ -125,7 +125,7 @@ static starmg_status post_pieces(void *context, int local, struct mail *mail)
 }
 
 struct builder {
-    const struct tiling *tiling;
+    const struct row_tiling *tiling;
     struct rows_tile *tile;
     int64_t first_row;
     int32_t done;         /* rows so far */
@@ -183,7 +183,7 @@ static starmg_status build_tile(struct builder *builder, int64_t rows, const str
     for (int32_t n = 0; n < builder->foreign.count; n++) {
         int64_t *name = &builder->foreign.name[n];
         const int owner = tile_of(builder->tiling, *name);
-        *name = unknown_name(owner, (int32_t)(*name - tiling_first_row(builder->tiling, owner)));
+        *name = unknown_name(owner, (int32_t)(*name - row_tiling_first(builder->tiling, owner)));
     }
     TRY(rows_tile_finish(tile, &builder->foreign));
     return builder->unsorted ? rows_tile_merge_repeats(tile) : STARMG_OK;
@@ -211,7 +211,7 @@ static starmg_status read_pieces(void *context, int local, struct mailbox *inbox
     struct builder builder = {.tiling = intake->tiling,
                               .tile = tile,
                               .first_row =
-                                  tiling_first_row(intake->tiling, layout->first_tile + local)};
+                                  row_tiling_first(intake->tiling, layout->first_tile + local)};
     const starmg_status status = build_tile(&builder, layout->length[local], inbox, borrowed);
     names_destroy(&builder.foreign);
     return status;
@@ -231,7 +231,8 @@ static starmg_status deliver(struct intake *intake, struct layout **callers)
 }
 
 /* Nonzeros that are counted mark a pattern that is complete. */
-starmg_status intake_rows(const struct tiling *tiling, struct given_rows given, struct rows *rows)
+starmg_status intake_rows(const struct row_tiling *tiling, struct given_rows given,
+                          struct rows *rows)
 {
     struct layout *callers = NULL;
     const starmg_status status = deliver(&(struct intake){tiling, given, rows}, &callers);
@@ -241,7 +242,7 @@ starmg_status intake_rows(const struct tiling *tiling, struct given_rows given, 
     return status;
 }
 
-starmg_status intake_port(const struct tiling *tiling, const struct layout *layout,
+starmg_status intake_port(const struct row_tiling *tiling, const struct layout *layout,
                           struct port **port)
 {
     struct link *links = NULL;

@@ -6,14 +6,14 @@
 #include "data/port.h"
 
 /* Which of the caller's rows each tile holds. Tiles follow each other in the order of the rows. */
-struct tiling {
+struct row_tiling {
     const int64_t *rank_first; /* each rank's first row, and last the number of all rows */
     int ranks, tiles;
     int per_rank; /* each rank's rows are split evenly in so many; if 0, all rows are */
 };
 
 /* `tile` may be the number of tiles. */
-int64_t tiling_first_row(const struct tiling *tiling, int tile);
+int64_t row_tiling_first(const struct row_tiling *tiling, int tile);
 
 /* This rank's rows, with global columns. */
 struct given_rows {
@@ -24,10 +24,11 @@ struct given_rows {
 
 /* Checks the pattern and builds the tiles, which borrow the values where they can. Called again, it
  * takes new values on the same pattern. Collective. */
-starmg_status intake_rows(const struct tiling *tiling, struct given_rows given, struct rows *rows);
+starmg_status intake_rows(const struct row_tiling *tiling, struct given_rows given,
+                          struct rows *rows);
 
 /* Collective. */
-starmg_status intake_port(const struct tiling *tiling, const struct layout *layout,
+starmg_status intake_port(const struct row_tiling *tiling, const struct layout *layout,
                           struct port **port);
 
 #endif

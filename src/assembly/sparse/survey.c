@@ -14,8 +14,8 @@ static const double DEFICIT = 0.05, ASYMMETRY = 1e-5;
 struct job {
     struct rows *rows;
     struct survey_request request;
-    struct survey *parts; /* of each local tile */
-    void **skews;         /* (A - A^T) v, for rows and ghosts */
+    struct rows_survey *parts; /* of each local tile */
+    void **skews;              /* (A - A^T) v, for rows and ghosts */
 };
 
 static double larger(double a, double b)
@@ -33,8 +33,8 @@ static float probe_of(int64_t name)
 static starmg_status refuse_row(const struct job *job, int local, int32_t i)
 {
     const struct rows_tile *tile = &job->rows->tiles[local];
-    const struct tiling *tiling = job->request.tiling;
-    const int64_t first = tiling_first_row(tiling, job->rows->layout->first_tile + local);
+    const struct row_tiling *tiling = job->request.tiling;
+    const int64_t first = row_tiling_first(tiling, job->rows->layout->first_tile + local);
     const struct csr *a = &tile->csr;
     bool stored = false;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
@@ -45,7 +45,7 @@ static starmg_status refuse_row(const struct job *job, int local, int32_t i)
         const int64_t name = j < a->rows ? 0 : tile->ghost_name[j - a->rows];
         const int64_t column =
             j < a->rows ? first + j
-                        : tiling_first_row(tiling, unknown_tile(name)) + unknown_place(name);
+                        : row_tiling_first(tiling, unknown_tile(name)) + unknown_place(name);
         return fail(STARMG_BAD_INPUT,
                     "row %" PRId64 " of the matrix has %s in column %" PRId64
                     ": values must be finite",
@@ -60,14 +60,15 @@ static starmg_status refuse_row(const struct job *job, int local, int32_t i)
 }
 
 /* Returns the row's sum as the hierarchy is to see it. */
-static inline double count_row(struct survey *part, double diagonal, double sum, double magnitude)
+static inline double count_row(struct rows_survey *part, double diagonal, double sum,
+                               double magnitude)
 {
     const double size = fabs(diagonal), excess = diagonal < 0 ? -sum : sum;
     const bool anchored = fabs(sum) > FILE_ROUNDING * magnitude;
     const bool noticeable = fabs(sum) > ROUNDING * magnitude;
     part->rows.negative += diagonal < 0;
     part->rows.pinned += magnitude == size;
-    part->norm = larger(part->norm, magnitude);
+
     part->largest = larger(part->largest, size);
     part->smallest = size > 0 && size < part->smallest ? size : part->smallest;
     if (!noticeable)
@@ -84,7 +85,7 @@ survey_rows(const struct job *job, int local, const float *probe, double *skew)
 {
     const struct rows_tile *tile = &job->rows->tiles[local];
     const struct csr a = tile->csr;
-    struct survey part = {.smallest = INFINITY};
+    struct rows_survey part = {.smallest = INFINITY};
     for (int32_t i = 0; i < a.rows; i++) {
         const double own_probe = probe ? probe[i] : 0;
         double sum = 0, magnitude = 0, product = 0;
@@ -144,12 +145,12 @@ static starmg_status count_lopsided(void *context, int local)
     return STARMG_OK;
 }
 
-static starmg_status combine(const struct job *job, struct survey *all)
+static starmg_status combine(const struct job *job, struct rows_survey *all)
 {
     const struct layout *layout = job->rows->layout;
-    double extremes[] = {-INFINITY, 0, 0};
-    *all = (struct survey){0};
-    for (const struct survey *part = job->parts; part < job->parts + layout->count; part++) {
+    double extremes[] = {-INFINITY, 0};
+    *all = (struct rows_survey){0};
+    for (const struct rows_survey *part = job->parts; part < job->parts + layout->count; part++) {
         all->rows.negative += part->rows.negative;
         all->rows.pinned += part->rows.pinned;
         all->rows.anchored += part->rows.anchored;
@@ -159,17 +160,16 @@ static starmg_status combine(const struct job *job, struct survey *all)
         all->rows.lopsided += part->rows.lopsided;
         extremes[0] = larger(extremes[0], -part->smallest);
         extremes[1] = larger(extremes[1], part->largest);
-        extremes[2] = larger(extremes[2], part->norm);
     }
     TRY(team_sum(layout->team, (int64_t *)&all->rows, sizeof all->rows / sizeof(int64_t)));
-    TRY(team_max(layout->team, extremes, 3));
+    TRY(team_max(layout->team, extremes, 2));
     all->smallest = -extremes[0];
     all->largest = extremes[1];
-    all->norm = extremes[2];
+
     return STARMG_OK;
 }
 
-static starmg_status run_survey(struct job *job, struct survey *survey)
+static starmg_status run_survey(struct job *job, struct rows_survey *survey)
 {
     TRY(ALLOCATE(job->parts, job->rows->layout->count));
     TRY(rows_arrays_create(job->rows, &job->skews));
@@ -181,7 +181,8 @@ static starmg_status run_survey(struct job *job, struct survey *survey)
     return combine(job, survey);
 }
 
-starmg_status rows_survey(struct rows *rows, struct survey_request request, struct survey *survey)
+starmg_status rows_survey(struct rows *rows, struct survey_request request,
+                          struct rows_survey *survey)
 {
     struct job job = {.rows = rows, .request = request};
     const starmg_status status = run_survey(&job, survey);
@@ -204,7 +205,7 @@ static starmg_status clean_tile(void *context, int local)
     return STARMG_OK;
 }
 
-starmg_status rows_clean_sums(struct rows *rows, const struct survey *survey)
+starmg_status rows_clean_sums(struct rows *rows, const struct rows_survey *survey)
 {
     return survey->rows.below > 0 ? rows_phase(rows, "clean_sums", clean_tile, rows) : STARMG_OK;
 }

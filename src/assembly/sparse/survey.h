@@ -5,7 +5,7 @@
 #include "assembly/sparse/intake.h"
 
 /* Over all ranks. Row sums are counted with the sign of their diagonal. */
-struct survey {
+struct rows_survey {
     struct {
         int64_t negative;  /* with a negative diagonal */
         int64_t pinned;    /* with nothing but their diagonal */
@@ -16,20 +16,20 @@ struct survey {
         int64_t lopsided;  /* that differ from their column */
     } rows;
     double smallest, largest; /* magnitudes on the diagonal, zeros aside */
-    double norm;              /* the largest sum of magnitudes in a row */
 };
 
 struct survey_request {
     bool symmetry; /* count lopsided rows; the matrix must be connected */
     /* If not NULL, a zero diagonal or a value that is not finite is an error, and this names it. */
-    const struct tiling *tiling;
+    const struct row_tiling *tiling;
 };
 
 /* Also sets each tile's diagonal and row sums. Collective. */
-starmg_status rows_survey(struct rows *rows, struct survey_request request, struct survey *survey);
+starmg_status rows_survey(struct rows *rows, struct survey_request request,
+                          struct rows_survey *survey);
 
 /* Sums below 0 in the eighth digit tell that the values were rounded to about so many. Then all
  * sums of that size are set to 0, or their noise would make floating parts indefinite. */
-starmg_status rows_clean_sums(struct rows *rows, const struct survey *survey);
+starmg_status rows_clean_sums(struct rows *rows, const struct rows_survey *survey);
 
 #endif

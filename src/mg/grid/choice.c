@@ -57,12 +57,16 @@ void choose_grid_smoother(const struct mesh *mesh, struct method *method)
         const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 3;
         method->sweeps = (struct sweeps){sweeps, sweeps};
     }
+    /* Red, black, red, black halves the convergence factor of red, black, black, red, which is
+     * worth more than the symmetry. */
+    method->forward_only =
+        method->smoother == SMOOTHER_GAUSS_SEIDEL && method->coarsening != COARSENING_NONE;
     if (method->omega > 0)
         return;
     if (method->smoother == SMOOTHER_JACOBI)
         method->omega = dimensions == 3 ? 6.0 / 7 : 0.8;
     else if (method->smoother == SMOOTHER_GAUSS_SEIDEL && method->coarsening != COARSENING_NONE)
-        method->omega = dimensions == 3 ? 1.25 : 1.15;
+        method->omega = dimensions == 3 ? 1.3 : 1.2;
     else
         method->omega = 1;
 }

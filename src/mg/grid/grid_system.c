@@ -3,9 +3,10 @@
 #include "codelets/grid/formulas.h"
 #include <math.h>
 
-/* Beyond this range of conductances, single-precision rounding in the stiff cells outweighs the
- * whole signal in the soft ones. */
-static const double widest_single_range = 1e12;
+/* Beyond this contrast, single-precision rounding in the stiff cells outweighs the whole signal in
+ * the soft ones; and beyond this range of conductances, their products leave its exponents. */
+static const double most_single_contrast = 1e12;
+static const double widest_single_range = 1e20;
 
 static starmg_status prepare(struct system *base, enum precision precision)
 {
@@ -76,7 +77,8 @@ static starmg_status describe(struct system *system, const struct mesh *mesh,
                     "of double precision: change the units",
                     diagonal);
     system->gain = ldexp(1, -ilogb(diagonal));
-    system->needs_double = fmax(range, survey->contrast * diagonal / softest) > widest_single_range;
+    system->needs_double = survey->contrast > most_single_contrast ||
+                           range * fmax(1, diagonal / softest) > widest_single_range;
     system->singularity = leaks ? SINGULAR_NO : SINGULAR_EXACTLY;
     return STARMG_OK;
 }

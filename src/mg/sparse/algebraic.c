@@ -46,7 +46,7 @@ static starmg_status read_source(const struct row_source *source, struct rows **
     TRY(rows_phase(*rows, "read_rows", read_tile, &(struct reader){source, *rows}));
     TRY(rows_connect(*rows));
     TRY(rows_count(*rows));
-    struct survey survey;
+    struct rows_survey survey;
     TRY(rows_survey(*rows, (struct survey_request){0}, &survey));
     return rows_clean_sums(*rows, &survey);
 }

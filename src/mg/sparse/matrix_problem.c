@@ -10,7 +10,7 @@
 struct matrix_problem {
     struct problem problem;
     const struct matrix_input *input;
-    struct tiling tiling;
+    struct row_tiling tiling;
     struct layout *layout;
     struct rows *rows;
     struct matrix_system system;
@@ -55,9 +55,9 @@ static starmg_status refill(struct problem *problem, const struct method *method
 
 static void describe(const struct problem *problem, int64_t name, char *text, size_t capacity)
 {
-    const struct tiling *tiling = &((const struct matrix_problem *)problem)->tiling;
+    const struct row_tiling *tiling = &((const struct matrix_problem *)problem)->tiling;
     snprintf(text, capacity, "row %" PRId64,
-             tiling_first_row(tiling, unknown_tile(name)) + unknown_place(name) + 1);
+             row_tiling_first(tiling, unknown_tile(name)) + unknown_place(name) + 1);
 }
 
 static void destroy(struct problem *problem)
@@ -84,10 +84,10 @@ static int tiles_per_rank(int64_t rows)
     return tiles;
 }
 
-static struct tiling choose_tiling(const struct matrix_input *input, int tiles)
+static struct row_tiling choose_tiling(const struct matrix_input *input, int tiles)
 {
     const int ranks = input->team->size;
-    struct tiling tiling = {.rank_first = input->first_row, .ranks = ranks, .tiles = tiles};
+    struct row_tiling tiling = {.rank_first = input->first_row, .ranks = ranks, .tiles = tiles};
     if (tiles == 0 && input->first_row[ranks] <= ALGEBRAIC_DIRECT_ROWS) {
         tiling.tiles = 1;
     } else if (tiles == 0) {
@@ -116,8 +116,8 @@ starmg_status matrix_problem_create(const struct matrix_input *input, int tiles,
     struct layout *layout = self->layout;
     layout->unknowns = input->first_row[input->team->size];
     for (int local = 0; local < layout->count; local++)
-        layout->length[local] = tiling_first_row(&self->tiling, layout->first_tile + local + 1) -
-                                tiling_first_row(&self->tiling, layout->first_tile + local);
+        layout->length[local] = row_tiling_first(&self->tiling, layout->first_tile + local + 1) -
+                                row_tiling_first(&self->tiling, layout->first_tile + local);
     self->system.system.layout = layout;
     TRY(rows_create(layout, &self->rows));
     return intake_port(&self->tiling, layout, &self->problem.port);

@@ -158,14 +158,14 @@ static starmg_status take_scalings(struct loading *loading)
     return STARMG_OK;
 }
 
-static enum singularity singularity_of(const struct survey *survey)
+static enum singularity singularity_of(const struct rows_survey *survey)
 {
     if (survey->rows.anchored > 0)
         return SINGULAR_NO;
     return survey->rows.above + survey->rows.below > 0 ? SINGULAR_NEARLY : SINGULAR_EXACTLY;
 }
 
-static starmg_status load(struct loading *loading, const struct tiling *tiling)
+static starmg_status load(struct loading *loading, const struct row_tiling *tiling)
 {
     struct matrix_system *self = loading->self;
     struct rows *rows = loading->rows;
@@ -180,10 +180,10 @@ static starmg_status load(struct loading *loading, const struct tiling *tiling)
     for (int local = 0; local < layout->count; local++)
         self->tiles[local] = rows->tiles[local].csr;
 
-    struct survey survey;
+    struct rows_survey survey;
     TRY(rows_survey(rows, (struct survey_request){.symmetry = true, .tiling = tiling}, &survey));
     self->system.singularity = singularity_of(&survey);
-    self->system.norm = survey.norm;
+
     TRY(rows_balance(rows, &survey, &loading->balance));
     self->system.symmetric = rows->symmetric;
     self->system.pins = loading->balance.unpinned;
@@ -194,7 +194,7 @@ static starmg_status load(struct loading *loading, const struct tiling *tiling)
     return take_scalings(loading);
 }
 
-starmg_status matrix_system_load(struct matrix_system *system, const struct tiling *tiling,
+starmg_status matrix_system_load(struct matrix_system *system, const struct row_tiling *tiling,
                                  struct rows *rows)
 {
     struct loading loading = {.self = system, .rows = rows};

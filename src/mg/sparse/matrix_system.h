@@ -24,7 +24,7 @@ struct matrix_system {
 
 /* Takes the rows' present values, checks them, and leaves the rows balanced for a hierarchy.
  * Collective. */
-starmg_status matrix_system_load(struct matrix_system *system, const struct tiling *tiling,
+starmg_status matrix_system_load(struct matrix_system *system, const struct row_tiling *tiling,
                                  struct rows *rows);
 
 void matrix_system_clear(struct matrix_system *system);
