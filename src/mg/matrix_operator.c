@@ -34,9 +34,10 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
                                                  : fail(STARMG_BAD_INPUT, "the matrix has no rows");
 }
 
-static starmg_status create_problem(const starmg_operator *op, int tiles, struct problem **problem)
+static starmg_status create_problem(const starmg_operator *op, const struct method *method,
+                                    struct problem **problem)
 {
-    return matrix_problem_create(&((const struct matrix_operator *)op)->input, tiles, problem);
+    return matrix_problem_create(&((const struct matrix_operator *)op)->input, method, problem);
 }
 
 static void release(starmg_operator *op)

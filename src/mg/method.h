@@ -16,7 +16,13 @@ enum coarsening {
     COARSENING_CLASSICAL
 };
 
-enum smoother { SMOOTHER_AUTO, SMOOTHER_JACOBI, SMOOTHER_GAUSS_SEIDEL, SMOOTHER_CHEBYSHEV };
+enum smoother {
+    SMOOTHER_AUTO,
+    SMOOTHER_JACOBI,
+    SMOOTHER_GAUSS_SEIDEL,
+    SMOOTHER_CHEBYSHEV,
+    SMOOTHER_ILU
+};
 
 enum cycle_choice { CHOOSE_CYCLE, CHOOSE_V, CHOOSE_W, CHOOSE_F, CHOOSE_FMG, CHOOSE_SAWTOOTH };
 
@@ -28,18 +34,44 @@ struct sweeps {
     int pre, post; /* both 0 for auto */
 };
 
+enum reorder { REORDER_AUTO, REORDER_OFF, REORDER_ON };
+
+enum decomposition { DECOMPOSITION_AUTO, DECOMPOSITION_1D, DECOMPOSITION_2D, DECOMPOSITION_3D };
+
+enum { LIST_OFF = -1, LIST_AUTO = 0, LONGEST_LIST = 8 };
+
+struct whole_list {
+    int count; /* or one of the first two above */
+    int items[LONGEST_LIST];
+};
+
+struct machine {
+    double latency, bandwidth, task_overhead;
+};
+
+/* A dense factorisation of the second size takes many seconds. */
+enum { USUAL_DIRECT_SIZE = 128, MOST_DIRECT_SIZE = 4096 };
+
 struct method {
     double rtol, atol;
     int max_iterations;
     enum coarsening coarsening;
     int aggregate_size;
+    int direct_size; /* settled before any hierarchy is built */
+    struct whole_list stack;
     enum smoother smoother;
+    struct whole_list subdomains;
     struct sweeps sweeps;
     double omega;
     enum cycle_choice cycle;
     enum krylov krylov;
     enum precision_choice precision;
     int tiles;
+    enum decomposition decomposition;
+    enum reorder reorder;
+    int least_size;
+    struct whole_list agglomerate;
+    struct machine machine;
 
     /* No options: */
     bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */

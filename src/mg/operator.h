@@ -11,7 +11,8 @@ struct operator_kind {
     size_t bytes; /* of the structure that starts with a starmg_operator */
     /* Fills in the zeroed structure. Collective. */
     starmg_status (*initialise)(starmg_operator *op, const void *arguments);
-    starmg_status (*create_problem)(const starmg_operator *op, int tiles, struct problem **problem);
+    starmg_status (*create_problem)(const starmg_operator *op, const struct method *method,
+                                    struct problem **problem);
     void (*release)(starmg_operator *op);
 };
 

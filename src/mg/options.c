@@ -1,115 +1,20 @@
-#include "mg/options.h"
+#include "mg/option_table.h"
 #include <float.h>
-#include <limits.h>
+
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS };
-
-struct option {
-    starmg_option public;
-    enum option_type type;
-    enum scope scope;
-    size_t offset;
-    double least, most; /* an option whose default is "auto" keeps that as 0 */
-};
-
-#define FIELD(member) offsetof(struct method, member)
-
-static const struct option table[] = {
-    {{"rtol", "NUMBER", "1e-8", "Stop at |b - A x| <= max(rtol |b|, atol), in the 2-norm"},
-     NUMBER,
-     SCOPE_SOLVE,
-     FIELD(rtol),
-     0,
-     DBL_MAX},
-    {{"atol", "NUMBER", "0", "See rtol"}, NUMBER, SCOPE_SOLVE, FIELD(atol), 0, DBL_MAX},
-    {{"max-iterations", "N", "1000", "Give up after this many"},
-     WHOLE,
-     SCOPE_SOLVE,
-     FIELD(max_iterations),
-     0,
-     INT_MAX - 1},
-    {{"coarsening", "auto|none|full|semi|aggregation|smoothed-aggregation|classical", "auto",
-      "How coarser levels are made. Grids alone take full, which halves every axis, and semi, "
-      "which halves the strongly coupled ones"},
-     CHOICE,
-     SCOPE_HIERARCHY,
-     FIELD(coarsening),
-     0,
-     0},
-    {{"aggregate-size", "N", "8", "The most rows in an aggregate, for coarsening by aggregation"},
-     WHOLE,
-     SCOPE_HIERARCHY,
-     FIELD(aggregate_size),
-     2,
-     1024},
-    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev", "auto",
-      "Gauss-Seidel is red-black on grid levels"},
-     CHOICE,
-     SCOPE_HIERARCHY,
-     FIELD(smoother),
-     0,
-     0},
-    {{"sweeps", "PRE,POST", "auto",
-      "Sweeps before and after a coarse correction; for Chebyshev, the degrees"},
-     SWEEPS,
-     SCOPE_HIERARCHY,
-     FIELD(sweeps),
-     0,
-     1000},
-    {{"omega", "NUMBER", "auto",
-      "The weight of a Jacobi or Gauss-Seidel sweep; above 1 the latter is SOR"},
-     NUMBER,
-     SCOPE_HIERARCHY,
-     FIELD(omega),
-     1e-3,
-     1e3},
-    {{"cycle", "auto|v|w|f|fmg|sawtooth", "auto",
-      "fmg is one full-multigrid pass and then V-cycles; sawtooth is V without sweeps on the way "
-      "down"},
-     CHOICE,
-     SCOPE_SOLVE,
-     FIELD(cycle),
-     0,
-     0},
-    {{"krylov", "auto|none|cg|bicgstab|fgmres", "auto", "The method that the cycle preconditions"},
-     CHOICE,
-     SCOPE_SOLVE,
-     FIELD(krylov),
-     0,
-     0},
-    {{"precision", "auto|single|double", "auto",
-      "Of the cycle. The solution and its residual are always in double"},
-     CHOICE,
-     SCOPE_HIERARCHY,
-     FIELD(precision),
-     0,
-     0},
-    {{"tiles", "N", "auto",
-      "Tiles on the finest level. For a given number, the result is the same to the bit on any "
-      "workers and ranks"},
-     WHOLE,
-     SCOPE_PROBLEM,
-     FIELD(tiles),
-     1,
-     1 << 22},
-};
-
-enum { OPTIONS = sizeof table / sizeof *table };
-
-const starmg_option *starmg_option_at(int index)
-{
-    return index >= 0 && index < OPTIONS ? &table[index].public : NULL;
-}
-
 static size_t value_bytes(const struct option *option)
 {
-    return option->type == NUMBER   ? sizeof(double)
-           : option->type == SWEEPS ? sizeof(struct sweeps)
-                                    : sizeof(int);
+    static const size_t bytes[] = {[CHOICE] = sizeof(int),
+                                   [WHOLE] = sizeof(int),
+                                   [NUMBER] = sizeof(double),
+                                   [SWEEPS] = sizeof(struct sweeps),
+                                   [LIST] = sizeof(struct whole_list),
+                                   [SHAPE] = sizeof(struct whole_list)};
+    return bytes[option->type];
 }
 
 /* Numbers are read and written with a decimal point, whatever the application's locale. */
@@ -158,6 +63,35 @@ static const char *read_number(const struct option *option, const char *text, do
     return fits && (option->type == NUMBER || *value == (int)*value) ? end : NULL;
 }
 
+static const char *separator_of(const struct option *option)
+{
+    return option->type == SHAPE ? "x" : ",";
+}
+
+static starmg_status read_list(const struct option *option, const char *text,
+                               struct whole_list *list)
+{
+    if (strcasecmp(text, "off") == 0 && strstr(option->public.argument, "off")) {
+        list->count = LIST_OFF;
+        return STARMG_OK;
+    }
+    for (const char *next = text; list->count < option->longest; next++) {
+        char *end = NULL;
+        const long item = strtol(next, &end, 10);
+        if (end == next || (double)item < option->least || (double)item > option->most)
+            break;
+        list->items[list->count++] = (int)item;
+        next = end;
+        if (!*next)
+            return STARMG_OK;
+        if (*next != *separator_of(option))
+            break;
+    }
+    return fail(STARMG_BAD_INPUT,
+                "%s cannot be \"%s\": it is %s, with up to %d whole numbers from %g on",
+                option->public.name, text, option->public.argument, option->longest, option->least);
+}
+
 static starmg_status read_value(const struct option *option, const char *text, void *value)
 {
     const char *name = option->public.name;
@@ -169,6 +103,8 @@ static starmg_status read_value(const struct option *option, const char *text, v
     memset(value, 0, value_bytes(option));
     if (strcmp(option->public.default_value, "auto") == 0 && strcasecmp(text, "auto") == 0)
         return STARMG_OK;
+    if (option->type == LIST || option->type == SHAPE)
+        return read_list(option, text, value);
     double first = 0;
     const char *end = read_number(option, text, &first);
     double second = first;
@@ -198,7 +134,7 @@ starmg_status options_set(struct method *method, const char *name, const char *v
 {
     if (!name || !value)
         return fail(STARMG_BAD_INPUT, "an option's name or value is NULL");
-    for (const struct option *option = table; option < table + OPTIONS; option++)
+    for (const struct option *option = option_table; option->public.name; option++)
         if (strcmp(name, option->public.name) == 0) {
             struct method changed = *method;
             TRY(read_value(option, value, (char *)&changed + option->offset));
@@ -208,7 +144,7 @@ starmg_status options_set(struct method *method, const char *name, const char *v
     return fail(STARMG_BAD_INPUT, "there is no option \"%s\"", name);
 }
 
-static starmg_status read_command_line(struct method *method, char *line)
+static starmg_status read_words(struct method *method, char *line)
 {
     static const char spaces[] = " \t\r\n";
     char *rest = NULL;
@@ -225,26 +161,29 @@ static starmg_status read_command_line(struct method *method, char *line)
     return STARMG_OK;
 }
 
+starmg_status options_read(struct method *method, const char *line)
+{
+    char *copy = strdup(line ? line : "");
+    if (!copy)
+        return fail(STARMG_FAILURE, "out of memory");
+    const starmg_status status = read_words(method, copy);
+    free(copy);
+    return status;
+}
+
 starmg_status options_initial(struct method *method)
 {
     *method = (struct method){0};
-    for (const struct option *option = table; option < table + OPTIONS; option++)
+    for (const struct option *option = option_table; option->public.name; option++)
         TRY(options_set(method, option->public.name, option->public.default_value));
-    const char *given = getenv("STARMG_OPTIONS");
-    if (!given)
-        return STARMG_OK;
-    char *line = strdup(given);
-    if (!line)
-        return fail(STARMG_FAILURE, "out of memory");
-    const starmg_status status = read_command_line(method, line);
-    free(line);
+    const starmg_status status = options_read(method, getenv("STARMG_OPTIONS"));
     return status == STARMG_OK ? STARMG_OK
                                : fail(status, "in STARMG_OPTIONS: %s", starmg_message());
 }
 
 bool options_differ(const struct method *a, const struct method *b, enum scope scope)
 {
-    for (const struct option *option = table; option < table + OPTIONS; option++)
+    for (const struct option *option = option_table; option->public.name; option++)
         if (option->scope >= scope &&
             memcmp((const char *)a + option->offset, (const char *)b + option->offset,
                    value_bytes(option)) != 0)
@@ -252,28 +191,42 @@ bool options_differ(const struct method *a, const struct method *b, enum scope s
     return false;
 }
 
+static bool is_auto(const struct option *option, const void *value)
+{
+    static const char zeros[sizeof(struct whole_list)];
+    return strcmp(option->public.default_value, "auto") == 0 &&
+           memcmp(value, zeros, value_bytes(option)) == 0;
+}
+
+/* The shortest form that reads back the same. */
+static void write_number(double number, char *text, size_t capacity)
+{
+    for (int digits = 1; digits <= 17; digits++) {
+        snprintf(text, capacity, "%.*g", digits, number);
+        if (strtod(text, NULL) == number)
+            break;
+    }
+}
+
 static void write_value(const struct option *option, const void *value, char *text, size_t capacity)
 {
-    static const char zeros[sizeof(double)];
     const int *whole = value;
+    const struct whole_list *list = value;
     int length = 0;
-    if (strcmp(option->public.default_value, "auto") == 0 &&
-        memcmp(value, zeros, value_bytes(option)) == 0) {
-        snprintf(text, capacity, "auto");
-    } else if (option->type == CHOICE) {
+    if (option->type == CHOICE) {
         const char *choice = choice_at(option, *whole, &length);
         snprintf(text, capacity, "%.*s", length, choice ? choice : "");
     } else if (option->type == NUMBER) {
-        /* The shortest form that reads back the same. */
-        for (int digits = 15; digits <= 17; digits++) {
-            snprintf(text, capacity, "%.*g", digits, *(const double *)value);
-            if (strtod(text, NULL) == *(const double *)value)
-                break;
-        }
+        write_number(*(const double *)value, text, capacity);
     } else if (option->type == WHOLE) {
         snprintf(text, capacity, "%d", *whole);
-    } else {
+    } else if (option->type == SWEEPS) {
         snprintf(text, capacity, "%d,%d", whole[0], whole[1]);
+    } else {
+        snprintf(text, capacity, "off");
+        for (int i = 0; i < list->count; i++)
+            length += snprintf(text + length, capacity - (size_t)length, "%s%d",
+                               i > 0 ? separator_of(option) : "", list->items[i]);
     }
 }
 
@@ -281,9 +234,11 @@ void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY])
 {
     const locale_t before = enter_plain_locale();
     int used = 0;
-    for (const struct option *option = table;
-         option < table + OPTIONS && used < METHOD_TEXT_CAPACITY; option++) {
-        char value[64];
+    for (const struct option *option = option_table;
+         option->public.name && used < METHOD_TEXT_CAPACITY; option++) {
+        char value[12 * LONGEST_LIST];
+        if (is_auto(option, (const char *)method + option->offset))
+            continue;
         write_value(option, (const char *)method + option->offset, value, sizeof value);
         used += snprintf(text + used, (size_t)(METHOD_TEXT_CAPACITY - used), "%s%s=%s",
                          used > 0 ? " " : "", option->public.name, value);

@@ -1,4 +1,4 @@
-/* The option table: names, defaults and help, and values to and from text. */
+/* The values of the options, to and from text. */
 #ifndef STARMG_MG_OPTIONS_H
 #define STARMG_MG_OPTIONS_H
 
@@ -9,10 +9,13 @@
 /* How much of a solver an option shapes. Each scope includes those before it. */
 enum scope { SCOPE_SOLVE, SCOPE_HIERARCHY, SCOPE_PROBLEM };
 
-enum { METHOD_TEXT_CAPACITY = 512 };
+enum { METHOD_TEXT_CAPACITY = 1024 };
 
 /* The defaults, and over them the environment's STARMG_OPTIONS. */
 starmg_status options_initial(struct method *method);
+
+/* From a line such as "--rtol 1e-6 cycle=w", which may be NULL. */
+starmg_status options_read(struct method *method, const char *line);
 
 /* A bad name or value leaves `method` as it was. */
 starmg_status options_set(struct method *method, const char *name, const char *value);
@@ -20,7 +23,7 @@ starmg_status options_set(struct method *method, const char *name, const char *v
 /* Whether the two differ in an option of this scope or a wider one. */
 bool options_differ(const struct method *a, const struct method *b, enum scope scope);
 
-/* As "name=value name=value ...". */
+/* As "name=value name=value ...", without those that are "auto". */
 void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY]);
 
 #endif

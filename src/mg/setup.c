@@ -1,4 +1,5 @@
 /* Keeps a solver's problem and hierarchy in step with its operator and its options. */
+#include "mg/placement.h"
 #include "mg/solver.h"
 #include "runtime/runtime.h"
 
@@ -41,6 +42,7 @@ static starmg_status build(starmg_solver *solver)
     solver->chosen.shun_geometry = solver->lessons.algebraic;
     solver->refilled = false;
     solver->fresh_rate = 0;
+    TRY(placement_settle(&solver->chosen, solver->op->team->size));
     if (system->operations->prepare)
         TRY(system->operations->prepare(system, method_precision(&solver->chosen)));
     TRY(problem->operations->build(problem, &solver->chosen, &solver->finest));
@@ -52,7 +54,7 @@ static starmg_status build(starmg_solver *solver)
 static starmg_status create_problem(starmg_solver *solver)
 {
     solver_discard(solver);
-    TRY(solver->op->kind->create_problem(solver->op, solver->asked.tiles, &solver->problem));
+    TRY(solver->op->kind->create_problem(solver->op, &solver->asked, &solver->problem));
     TRY(solver->problem->operations->load(solver->problem));
     return workspace_create(solver->problem->system->layout, &solver->workspace);
 }

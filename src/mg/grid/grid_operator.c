@@ -18,9 +18,10 @@ struct grid_arguments {
     const int64_t *cells, *first, *count;
 };
 
-static starmg_status create_problem(const starmg_operator *op, int tiles, struct problem **problem)
+static starmg_status create_problem(const starmg_operator *op, const struct method *method,
+                                    struct problem **problem)
 {
-    return grid_problem_create(&((const struct grid_operator *)op)->input, tiles, problem);
+    return grid_problem_create(&((const struct grid_operator *)op)->input, method, problem);
 }
 
 static void release(starmg_operator *op)

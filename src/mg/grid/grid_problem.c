@@ -54,11 +54,14 @@ static starmg_status find_holders(const struct grid_input *input, struct mesh *m
     return STARMG_OK;
 }
 
-static starmg_status create_tiles(const struct grid_input *input, int tiles, struct mesh *mesh)
+static starmg_status create_tiles(const struct grid_input *input, const struct method *method,
+                                  struct mesh *mesh)
 {
+    if (method->decomposition == DECOMPOSITION_3D && input->dimensions == 2)
+        return fail(STARMG_BAD_INPUT, "a grid of two dimensions has no 3d decomposition");
     const bool periodic[AXES] = {mesh->axes[X].periodic, mesh->axes[Y].periodic,
                                  mesh->axes[Z].periodic};
-    TRY(partition_finest(input->cells, periodic, tiles, input->boxes, input->team->size,
+    TRY(partition_finest(input->cells, periodic, method, input->boxes, input->team->size,
                          &mesh->grid.tiling));
     TRY(layout_create(input->team, tiling_total(mesh->grid.tiling), &mesh->grid.layout));
     tiled_grid_measure(&mesh->grid);
@@ -136,7 +139,7 @@ static void destroy(struct problem *base)
 
 static const struct problem_operations operations = {load, build, refill, describe, destroy};
 
-starmg_status grid_problem_create(const struct grid_input *input, int tiles,
+starmg_status grid_problem_create(const struct grid_input *input, const struct method *method,
                                   struct problem **problem)
 {
     struct grid_problem *created = NULL;
@@ -148,7 +151,7 @@ starmg_status grid_problem_create(const struct grid_input *input, int tiles,
     created->mesh.dimensions = input->dimensions;
     TRY(create_axes(input, &created->mesh));
     TRY(find_holders(input, &created->mesh));
-    TRY(create_tiles(input, tiles, &created->mesh));
+    TRY(create_tiles(input, method, &created->mesh));
     struct links links = {0};
     const starmg_status status = create_port(input, &created->mesh, &links, &created->problem.port);
     memory_free(links.items);

@@ -7,7 +7,7 @@
 
 /* As matrix_problem_create. The input's shape is fixed from here on: its widths, its kinds of
  * boundary, and which fields are arrays. */
-starmg_status grid_problem_create(const struct grid_input *input, int tiles,
+starmg_status grid_problem_create(const struct grid_input *input, const struct method *method,
                                   struct problem **problem);
 
 #endif

@@ -63,9 +63,15 @@ static starmg_status add_coarse_mesh(const struct descent *descent, struct grid_
     for (int axis = X; axis < AXES; axis++)
         *descent->uneven = *descent->uneven || (!halve[axis] && level->mesh->axes[axis].cells > 1);
     TRY(mesh_step_create(level->mesh, halve, descent->survey->typical_k, step));
-    TRY(partition_coarse(step->aligned.tiling, &coarse->tiling));
-    TRY(place_level(descent->method, level->level.layout, tiling_total(coarse->tiling),
-                    MESH_ROW_LENGTH * step->aligned.layout->unknowns, &coarse->layout));
+    const struct tiling *inherited = step->aligned.tiling;
+    struct placement placement =
+        placement_choose(descent->method, level->level.layout,
+                         grid_load(step->aligned.layout->unknowns,
+                                   partition_coarse_tiles(inherited, descent->method)),
+                         partition_least_size(descent->method));
+    TRY(partition_coarse(inherited, descent->method, placement.tiles, &coarse->tiling));
+    placement.tiles = tiling_total(coarse->tiling);
+    TRY(placement_layout(level->level.layout, placement, &coarse->layout));
     tiled_grid_measure(coarse);
     return mesh_step_place(step);
 }
@@ -74,7 +80,7 @@ static starmg_status build(void *context)
 {
     const struct descent *descent = context;
     const bool alone = descent->method->coarsening == COARSENING_NONE;
-    if (!alone && descent->mesh->grid.layout->unknowns <= ALGEBRAIC_DIRECT_ROWS)
+    if (!alone && descent->mesh->grid.layout->unknowns <= descent->method->direct_size)
         return hand_to_algebra(descent);
     TRY(grid_level_create(descent->mesh, descent->method, descent->level));
     struct grid_level *level = (struct grid_level *)*descent->level;
@@ -93,7 +99,7 @@ starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *surve
     if (method_is_algebraic(method) ||
         (automatic && (method->shun_geometry || !suits_geometry(mesh, survey))) ||
         (method->coarsening != COARSENING_NONE &&
-         mesh->grid.layout->unknowns <= ALGEBRAIC_DIRECT_ROWS))
+         mesh->grid.layout->unknowns <= method->direct_size))
         return hand_to_algebra(&descent);
     choose_grid_smoother(mesh, method);
     TRY(build(&descent));

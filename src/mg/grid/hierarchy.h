@@ -5,7 +5,13 @@
 
 #include "assembly/grid/survey.h"
 #include "graphs/level.h"
-#include "mg/method.h"
+#include "mg/cost_model.h"
+
+/* For the cost model, with the time measured for a visit by the default smoother. */
+static inline struct level_load grid_load(int64_t unknowns, int tiles)
+{
+    return (struct level_load){(double)unknowns, 6e-9 * (double)unknowns, tiles};
+}
 
 /* As problem.build and problem.refill, for `gain` times the mesh's operator. */
 starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *survey, double gain,

@@ -21,45 +21,69 @@ static int largest_prime_factor(int number)
     return number;
 }
 
-bool partition_by_primes(const int64_t cells[AXES], int parts, double row_bias, int count[AXES])
+/* What a length along an axis counts for; 0 if it may not be cut. */
+static double axis_weight(const int64_t cells[AXES], enum decomposition decomposition, int axis)
 {
-    bool exact = true;
+    if (decomposition == DECOMPOSITION_AUTO)
+        return axis == X ? 1.0 / ROW_BIAS : 1;
+    const int needed = axis == Z ? 1 : axis == Y || cells[Y] == 1 ? 2 : 3;
+    return (int)decomposition >= needed;
+}
+
+static bool deal_primes(const int64_t cells[AXES], int parts, enum decomposition decomposition,
+                        int count[AXES])
+{
     count[X] = count[Y] = count[Z] = 1;
     while (parts > 1) {
         const int factor = largest_prime_factor(parts);
         int best = -1;
         double longest = 0;
         for (int axis = Z; axis >= X; axis--) {
-            const double length = (double)cells[axis] / count[axis] / (axis == X ? row_bias : 1);
+            const double length =
+                axis_weight(cells, decomposition, axis) * (double)cells[axis] / count[axis];
             if (cells[axis] / count[axis] >= factor && length > longest) {
                 best = axis;
                 longest = length;
             }
         }
-        if (best >= 0)
-            count[best] *= factor;
-        exact = exact && best >= 0;
+        if (best < 0)
+            return false;
+        count[best] *= factor;
         parts /= factor;
     }
-    return exact;
+    return true;
+}
+
+int partition_by_primes(const int64_t cells[AXES], int parts, enum decomposition decomposition,
+                        int count[AXES])
+{
+    while (!deal_primes(cells, parts, decomposition, count))
+        parts--;
+    return parts;
+}
+
+static starmg_status cut_by_primes(const int64_t cells[AXES], const bool periodic[AXES], int parts,
+                                   enum decomposition decomposition, struct tiling **tiling)
+{
+    int count[AXES];
+    partition_by_primes(cells, parts, decomposition, count);
+    return tiling_create(cells, periodic, count, tiling);
 }
 
 starmg_status partition_default_boxes(const int64_t cells[AXES], int ranks, struct box *boxes)
 {
-    int count[AXES];
-    int used = ranks;
-    while (!partition_by_primes(cells, used, ROW_BIAS, count))
-        used--;
     struct tiling *tiling = NULL;
-    const starmg_status status = tiling_create(cells, (bool[AXES]){0}, count, &tiling);
+    const starmg_status status =
+        cut_by_primes(cells, (bool[AXES]){0}, ranks, DECOMPOSITION_AUTO, &tiling);
     for (int rank = 0; status == STARMG_OK && rank < ranks; rank++)
-        boxes[rank] = rank < used ? tiling_box(tiling, rank) : (struct box){0};
+        boxes[rank] = rank < tiling_total(tiling) ? tiling_box(tiling, rank) : (struct box){0};
     tiling_destroy(tiling);
     return status;
 }
 
 /* Cuts along z alone where that is enough, as such tiles are pieces of the caller's own array. */
-static void tiles_in_block(const int64_t cells[AXES], int count[AXES])
+static void tiles_in_block(const int64_t cells[AXES], enum decomposition decomposition,
+                           int count[AXES])
 {
     const int64_t size = cells[X] * cells[Y] * cells[Z];
     int tiles = size >= 32 * LEAST_TILE_CELLS ? 4 : size >= 3 * LEAST_TILE_CELLS ? 2 : 1;
@@ -69,12 +93,14 @@ static void tiles_in_block(const int64_t cells[AXES], int count[AXES])
     for (; tiles > 1; tiles /= 2) {
         const int64_t thickness[AXES] = {cells[X] / count[X], cells[Y] / count[Y],
                                          cells[Z] / count[Z]};
-        const bool splits_y = thickness[Y] >= 4 * LEAST_THICKNESS;
-        if (thickness[Z] >= 2 * LEAST_THICKNESS &&
-            !(splits_y && thickness[X] * thickness[Y] > MOST_PLANE_CELLS))
-            count[Z] *= 2;
-        else
-            count[thickness[Y] >= 2 * LEAST_THICKNESS ? Y : X] *= 2;
+        const bool wide =
+            thickness[Y] >= 4 * LEAST_THICKNESS && thickness[X] * thickness[Y] > MOST_PLANE_CELLS;
+        int axis = thickness[Z] >= 2 * LEAST_THICKNESS && !wide ? Z
+                   : thickness[Y] >= 2 * LEAST_THICKNESS        ? Y
+                                                                : X;
+        if (axis_weight(cells, decomposition, axis) == 0)
+            axis = Z;
+        count[axis] *= 2;
     }
 }
 
@@ -124,14 +150,15 @@ static int64_t thinnest(const struct tiling *tiling, int axis)
     return least;
 }
 
-static starmg_status subdivide(const struct tiling *lattice, struct tiling **tiling)
+static starmg_status subdivide(const struct tiling *lattice, enum decomposition decomposition,
+                               struct tiling **tiling)
 {
     int64_t usual[AXES];
     int block[AXES];
     int count[AXES];
     for (int axis = X; axis < AXES; axis++)
         usual[axis] = lattice->cells[axis] / lattice->count[axis];
-    tiles_in_block(usual, block);
+    tiles_in_block(usual, decomposition, block);
     for (int axis = X; axis < AXES; axis++) {
         if (block[axis] > thinnest(lattice, axis))
             block[axis] = (int)thinnest(lattice, axis);
@@ -163,36 +190,38 @@ static starmg_status number_blocks(const struct tiling *lattice, const struct bo
     return STARMG_OK;
 }
 
-static starmg_status follow_boxes(const int64_t cells[AXES], const bool periodic[AXES],
-                                  const struct box *boxes, int ranks, struct tiling **lattice,
-                                  struct tiling **tiling)
+static starmg_status tile_by_ranks(const int64_t cells[AXES], const bool periodic[AXES],
+                                   enum decomposition decomposition, const struct box *boxes,
+                                   int ranks, struct tiling **lattice, struct tiling **tiling)
 {
-    TRY(planes_of_boxes(cells, periodic, boxes, ranks, lattice));
-    if (is_lattice(*lattice, boxes, ranks)) {
-        TRY(subdivide(*lattice, tiling));
-        return number_blocks(*lattice, boxes, ranks, *tiling);
+    if (boxes && decomposition == DECOMPOSITION_AUTO) {
+        TRY(planes_of_boxes(cells, periodic, boxes, ranks, lattice));
+        if (is_lattice(*lattice, boxes, ranks)) {
+            TRY(subdivide(*lattice, decomposition, tiling));
+            return number_blocks(*lattice, boxes, ranks, *tiling);
+        }
+        tiling_destroy(*lattice);
     }
-    int count[AXES];
-    while (!partition_by_primes(cells, ranks, ROW_BIAS, count))
-        ranks--;
-    tiling_destroy(*lattice);
-    TRY(tiling_create(cells, periodic, count, lattice));
-    return subdivide(*lattice, tiling);
+    TRY(cut_by_primes(cells, periodic, ranks, decomposition, lattice));
+    return subdivide(*lattice, decomposition, tiling);
 }
 
-starmg_status partition_finest(const int64_t cells[AXES], const bool periodic[AXES], int tiles,
-                               const struct box *boxes, int ranks, struct tiling **tiling)
+starmg_status partition_finest(const int64_t cells[AXES], const bool periodic[AXES],
+                               const struct method *method, const struct box *boxes, int ranks,
+                               struct tiling **tiling)
 {
-    if (tiles > 0) {
-        int count[AXES];
-        while (!partition_by_primes(cells, tiles, ROW_BIAS, count))
-            tiles--;
-        return tiling_create(cells, periodic, count, tiling);
-    }
+    if (method->tiles > 0)
+        return cut_by_primes(cells, periodic, method->tiles, method->decomposition, tiling);
     struct tiling *lattice = NULL;
-    const starmg_status status = follow_boxes(cells, periodic, boxes, ranks, &lattice, tiling);
+    const starmg_status status =
+        tile_by_ranks(cells, periodic, method->decomposition, boxes, ranks, &lattice, tiling);
     tiling_destroy(lattice);
     return status;
+}
+
+int partition_least_size(const struct method *method)
+{
+    return method->least_size > 0 ? method->least_size : LEAST_TILE_CELLS;
 }
 
 /* By a whole factor where there is one, so that the cuts that remain are cuts there were. */
@@ -204,28 +233,48 @@ static int fewer(int count)
     return (count + 1) / 2;
 }
 
-starmg_status partition_coarse(const struct tiling *inherited, struct tiling **tiling)
+/* Merges the thinnest tiles until all are large enough, or else until at most `most` are left. */
+static int merge_tiles(const struct tiling *inherited, const struct method *method, int most,
+                       int count[AXES])
 {
     const int64_t *cells = inherited->cells;
-    int count[AXES];
-    memcpy(count, inherited->count, sizeof count);
-    bool keep = true;
+    const int least_thickness = method->least_size > 0 ? 1 : LEAST_THICKNESS * 3 / 4;
+    memcpy(count, inherited->count, AXES * sizeof *count);
     for (;;) {
+        const int tiles = count[X] * count[Y] * count[Z];
         int thin = -1;
         for (int axis = X; axis < AXES; axis++)
             if (count[axis] > 1 &&
                 (thin < 0 || cells[axis] * count[thin] < cells[thin] * count[axis]))
                 thin = axis;
-        const int64_t tile_cells = cells[X] * cells[Y] * cells[Z] / count[X] / count[Y] / count[Z];
-        if (thin < 0 || (tile_cells >= LEAST_TILE_CELLS &&
-                         cells[thin] / count[thin] >= LEAST_THICKNESS * 3 / 4))
-            break;
+        if (thin < 0)
+            return tiles;
+        const int64_t thickness = cells[thin] / count[thin];
+        if (most > 0 ? tiles <= most && thickness > 0
+                     : cells[X] * cells[Y] * cells[Z] / tiles >= partition_least_size(method) &&
+                           thickness >= least_thickness)
+            return tiles;
         count[thin] = fewer(count[thin]);
-        keep = false;
     }
+}
+
+int partition_coarse_tiles(const struct tiling *inherited, const struct method *method)
+{
+    int count[AXES];
+    return merge_tiles(inherited, method, 0, count);
+}
+
+starmg_status partition_coarse(const struct tiling *inherited, const struct method *method,
+                               int tiles, struct tiling **tiling)
+{
+    int count[AXES];
+    if (merge_tiles(inherited, method, tiles, count) != tiles)
+        return cut_by_primes(inherited->cells, inherited->periodic, tiles, method->decomposition,
+                             tiling);
+    bool keep = tiles == tiling_total(inherited);
     for (int axis = X; axis < AXES; axis++)
         keep = keep && thinnest(inherited, axis) > 0;
     if (keep)
         return tiling_coarsen(inherited, (bool[AXES]){0}, tiling);
-    return tiling_create(cells, inherited->periodic, count, tiling);
+    return tiling_create(inherited->cells, inherited->periodic, count, tiling);
 }

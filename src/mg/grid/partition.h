@@ -3,21 +3,33 @@
 #define STARMG_MG_GRID_PARTITION_H
 
 #include "data/tiling.h"
+#include "mg/method.h"
 
 /* Deals the prime factors of `parts`, largest first, each to the axis whose pieces are longest
- * (Esmaily-Moghadam et al., algorithm 2). Rows are kept whole until they are `row_bias` times
- * longer than the rest. Returns false if some factor fitted no axis; it is then left out. */
-bool partition_by_primes(const int64_t cells[AXES], int parts, double row_bias, int count[AXES]);
+ * (Esmaily-Moghadam et al., algorithm 2), among the axes of the decomposition. With "auto" rows are
+ * kept whole until they are much longer than the rest, as kernels run along them. If a factor fits
+ * no axis, the next smaller number of parts is tried. Returns the number that fitted. */
+int partition_by_primes(const int64_t cells[AXES], int parts, enum decomposition decomposition,
+                        int count[AXES]);
 
 /* The boxes that starmg chooses for `ranks` ranks. Some are empty if the grid is too small. */
 starmg_status partition_default_boxes(const int64_t cells[AXES], int ranks, struct box *boxes);
 
-/* `tiles` tiles whatever the ranks, or as many as fit; or for 0, tiles that subdivide the boxes
- * where those form a lattice. */
-starmg_status partition_finest(const int64_t cells[AXES], const bool periodic[AXES], int tiles,
-                               const struct box *boxes, int ranks, struct tiling **tiling);
+/* The method's tiles whatever the ranks, or as many as fit. By default, tiles that subdivide the
+ * ranks' boxes, if those form a lattice and no other decomposition was asked for. `boxes` may be
+ * NULL for starmg's own. */
+starmg_status partition_finest(const int64_t cells[AXES], const bool periodic[AXES],
+                               const struct method *method, const struct box *boxes, int ranks,
+                               struct tiling **tiling);
 
-/* The tiles of a coarse level, from those it would inherit. */
-starmg_status partition_coarse(const struct tiling *inherited, struct tiling **tiling);
+/* Of a tile on a coarse level, in cells. */
+int partition_least_size(const struct method *method);
+
+/* How many of the tiles that a coarse level would inherit suit its size. */
+int partition_coarse_tiles(const struct tiling *inherited, const struct method *method);
+
+/* So many tiles for it, or as many as fit. */
+starmg_status partition_coarse(const struct tiling *inherited, const struct method *method,
+                               int tiles, struct tiling **tiling);
 
 #endif

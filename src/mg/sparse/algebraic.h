@@ -16,9 +16,6 @@ struct row_source {
     int (*row)(const void *context, int local, int32_t place, int64_t *columns, double *values);
 };
 
-/* Operators of one tile with at most this many rows get a single level that solves directly. */
-enum { ALGEBRAIC_DIRECT_ROWS = 128 };
-
 /* Builds levels on the source's layout, and replaces "auto" in `method` as problem.build does. With
  * COARSENING_NONE there is one level, which only smooths; a geometric coarsening, which tells of
  * the levels above, is left in `method` and treated as auto. Collective on the layout's team. */

@@ -3,7 +3,7 @@
 #include "assembly/sparse/interpolation.h"
 #include "assembly/sparse/sharing.h"
 #include "mg/placement.h"
-#include "mg/sparse/algebraic.h"
+
 #include "mg/sparse/sparse_level.h"
 
 enum {
@@ -50,13 +50,22 @@ static struct root_rule root_rule_for(const struct rows *rows, int depth)
     return (struct root_rule){.strong = 0.2, .cover = cover};
 }
 
-/* By size alone, so that the ranks do not matter. */
-static int coarse_tiles(const struct layout *fine, int64_t unknowns, bool stalled)
+/* Measured for a visit, as the cost model needs it. */
+static const double SECONDS_PER_ENTRY = 2.5e-9;
+
+static struct placement place_coarse(const struct method *method, const struct rows *rows,
+                                     int64_t unknowns, bool stalled)
 {
+    const struct layout *fine = rows->layout;
+    const int least = method->least_size > 0 ? method->least_size : LEAST_TILE_ROWS;
     int tiles = stalled ? (fine->total_tiles + 1) / 2 : fine->total_tiles;
-    while (tiles > 1 && unknowns < (int64_t)tiles * LEAST_TILE_ROWS)
+    while (tiles > 1 && unknowns < (int64_t)tiles * least)
         tiles = (tiles + 1) / 2;
-    return tiles;
+    /* Coarse rows are about three times as long. */
+    const double entries = 3 * (double)unknowns * (double)rows->nonzeros / (double)fine->unknowns;
+    return placement_choose(
+        method, fine, (struct level_load){(double)unknowns, SECONDS_PER_ENTRY * entries, tiles},
+        least);
 }
 
 /* Leaves the level without a transfer if coarsening has come to its end. */
@@ -71,12 +80,13 @@ static starmg_status coarsen(const struct method *method, const struct rows *row
     const int64_t unknowns = (*splitting)->total;
     /* It may be the borders that stall it, and merging tiles removes them. */
     const bool stalled = (double)unknowns > STALLED * (double)layout->unknowns;
-    if (unknowns == 0 || (stalled && layout->total_tiles == 1))
+    if (unknowns == 0)
+        return STARMG_OK;
+    const struct placement placement = place_coarse(method, rows, unknowns, stalled);
+    if (stalled && placement.tiles == layout->total_tiles)
         return STARMG_OK;
 
-    const int64_t nonzeros = 3 * unknowns * (rows->nonzeros / layout->unknowns);
-    TRY(place_level(method, layout, coarse_tiles(layout, unknowns, stalled), nonzeros,
-                    &level->coarse_layout));
+    TRY(placement_layout(layout, placement, &level->coarse_layout));
     level->level.coarse_layout = level->coarse_layout;
     TRY(transfer_create(*splitting, level->coarse_layout, &level->transfer));
     if (method->coarsening == COARSENING_AGGREGATION)
@@ -95,7 +105,7 @@ static starmg_status create_level(const struct builder *builder, struct rows *ro
     const struct layout *layout = rows->layout;
     const bool multigrid = builder->method->coarsening != COARSENING_NONE;
     const bool direct =
-        multigrid && layout->total_tiles == 1 && layout->unknowns <= ALGEBRAIC_DIRECT_ROWS;
+        multigrid && layout->total_tiles == 1 && layout->unknowns <= builder->method->direct_size;
     if (depth > 0) {
         TRY(rows_connect(rows));
         TRY(rows_count(rows));

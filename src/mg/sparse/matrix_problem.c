@@ -1,5 +1,5 @@
 #include "mg/sparse/matrix_problem.h"
-#include "mg/sparse/algebraic.h"
+
 #include "mg/sparse/hierarchy.h"
 #include "mg/sparse/matrix_system.h"
 #include "mg/sparse/reshaped_level.h"
@@ -88,7 +88,7 @@ static struct row_tiling choose_tiling(const struct matrix_input *input, int til
 {
     const int ranks = input->team->size;
     struct row_tiling tiling = {.rank_first = input->first_row, .ranks = ranks, .tiles = tiles};
-    if (tiles == 0 && input->first_row[ranks] <= ALGEBRAIC_DIRECT_ROWS) {
+    if (tiles == 0 && input->first_row[ranks] <= USUAL_DIRECT_SIZE) {
         tiling.tiles = 1;
     } else if (tiles == 0) {
         int64_t most = 0;
@@ -102,16 +102,18 @@ static struct row_tiling choose_tiling(const struct matrix_input *input, int til
     return tiling;
 }
 
-starmg_status matrix_problem_create(const struct matrix_input *input, int tiles,
+starmg_status matrix_problem_create(const struct matrix_input *input, const struct method *method,
                                     struct problem **problem)
 {
+    if (method->decomposition != DECOMPOSITION_AUTO)
+        return fail(STARMG_BAD_INPUT, "a decomposition is for grids: a matrix has no axes");
     struct matrix_problem *self = NULL;
     TRY(ALLOCATE_ZEROED(self, 1));
     *problem = &self->problem;
     self->problem.operations = &operations;
     self->problem.system = &self->system.system;
     self->input = input;
-    self->tiling = choose_tiling(input, tiles);
+    self->tiling = choose_tiling(input, method->tiles);
     TRY(layout_create(input->team, self->tiling.tiles, &self->layout));
     struct layout *layout = self->layout;
     layout->unknowns = input->first_row[input->team->size];

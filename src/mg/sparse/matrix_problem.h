@@ -14,9 +14,9 @@ struct matrix_input {
     const double *values;
 };
 
-/* `input` outlives the problem, and `load` reads its values anew. `tiles` is 0 for the default.
+/* `input` outlives the problem, and `load` reads its values anew.
  * Collective. On failure, what is in *problem is still destroyed by the caller. */
-starmg_status matrix_problem_create(const struct matrix_input *input, int tiles,
+starmg_status matrix_problem_create(const struct matrix_input *input, const struct method *method,
                                     struct problem **problem);
 
 #endif

@@ -6,6 +6,7 @@
 #include "graphs/cycle.h"
 #include "mg/grid/grid_level.h"
 #include "mg/operator.h"
+#include "mg/placement.h"
 #include "support/inside.h"
 #include <math.h>
 #include <stdlib.h>
@@ -76,7 +77,9 @@ static void set_up(struct fixture *f, const struct shape *shape)
 {
     describe(f, shape);
     inside_enter();
-    REQUIRE_OK(f->op->kind->create_problem(f->op, shape->tiles, &f->problem));
+    f->method.tiles = shape->tiles;
+    REQUIRE_OK(placement_settle(&f->method, 1));
+    REQUIRE_OK(f->op->kind->create_problem(f->op, &f->method, &f->problem));
     REQUIRE_OK(f->problem->operations->load(f->problem));
     REQUIRE_OK(f->problem->operations->build(f->problem, &f->method, &f->level));
     REQUIRE(f->level->operations == &grid_level_operations);

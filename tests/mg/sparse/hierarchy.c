@@ -1,6 +1,7 @@
 /* The identities that make an algebraic hierarchy one, on tiles that merge and change ranks. */
 #include "codelets/vector/operations.h"
 #include "graphs/cycle.h"
+#include "mg/placement.h"
 #include "mg/sparse/matrix_problem.h"
 #include "mg/sparse/model.h"
 #include "support/inside.h"
@@ -24,7 +25,8 @@ static void set_up(struct fixture *f, struct recipe recipe, struct method method
                                      f->model.start, f->model.column,     f->model.value};
     f->method.precision = CHOOSE_DOUBLE;
     f->method.aggregate_size = method.aggregate_size > 0 ? method.aggregate_size : 8;
-    REQUIRE_OK(matrix_problem_create(&f->input, method.tiles, &f->problem));
+    REQUIRE_OK(placement_settle(&method, 1));
+    REQUIRE_OK(matrix_problem_create(&f->input, &method, &f->problem));
     REQUIRE(f->problem != NULL);
     REQUIRE_OK(f->problem->operations->load(f->problem));
     REQUIRE_OK(f->problem->operations->build(f->problem, &f->method, &f->finest));

@@ -1,0 +1,23 @@
+/* The one table from which the C interface, the command line, --help and STARMG_OPTIONS all take
+ * their options. */
+#ifndef STARMG_MG_OPTION_TABLE_H
+#define STARMG_MG_OPTION_TABLE_H
+
+#include "mg/options.h"
+
+/* LIST is a struct whole_list, written with commas, and SHAPE one written with x's. */
+enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE };
+
+struct option {
+    starmg_option public;
+    enum option_type type;
+    enum scope scope;
+    size_t offset;      /* in struct method; an option whose default is "auto" keeps that as 0 */
+    double least, most; /* of each number */
+    int longest;        /* list */
+};
+
+/* Ends with an entry without a name. */
+extern const struct option option_table[];
+
+#endif
