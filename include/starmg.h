@@ -164,12 +164,39 @@ typedef struct starmg_report {
     int64_t cpu_tasks, opencl_tasks, cuda_tasks;
     const char *method; /* the options in force, as "name=value name=value ..." */
     const char *notes;  /* what starmg found out or changed on the way, a line each; may be empty */
+    /* Sent by all ranks' tasks since the solve before this one; the setup's collectives aside. */
+    int64_t messages, message_bytes;
 } starmg_report;
 
 /* Describes the last setup or solve, alike on all ranks. Valid until the next call on the solver.
  */
 STARMG_API starmg_status starmg_solver_report(const starmg_solver *solver,
                                               const starmg_report **report);
+
+typedef struct starmg_level_plan {
+    int64_t cells[3];
+    int tiles[3]; /* along each axis */
+    int ranks;
+    int visits;                      /* in an iteration */
+    int64_t messages, message_bytes; /* of all ranks in an iteration, transfers to below included */
+    double memory;                   /* estimated bytes on a rank that holds the level */
+    double seconds;                  /* modelled, for an iteration */
+} starmg_level_plan;
+
+typedef struct starmg_plan {
+    int level_count;
+    const starmg_level_plan *const *levels; /* finest first */
+    /* As for a level. They include the outer iteration, and the caller's b and x. */
+    int64_t messages, message_bytes;
+    double memory, seconds;
+    const char *method;
+} starmg_plan;
+
+/* What an iteration on Poisson's equation would take on `ranks` ranks, worked out without the
+ * problem and without MPI. `options` reads like STARMG_OPTIONS, and may be NULL. The plan is valid
+ * until this thread's next. */
+STARMG_API starmg_status starmg_plan_grid(int dimensions, const int64_t cells[], int ranks,
+                                          const char *options, const starmg_plan **plan);
 
 typedef struct starmg_option {
     const char *name;

@@ -10,6 +10,8 @@ starmg_SOURCES = \
 	src/cli/help.c \
 	src/cli/help.h \
 	src/cli/main.c \
+	src/cli/plan.c \
+	src/cli/plan.h \
 	src/cli/problem.c \
 	src/cli/problem.h \
 	src/cli/report.h \

@@ -22,9 +22,17 @@ const starmg_option program_options[OPTION_COUNT] = {
     [OPTION_GUESS] = {"guess", "V", "0", "Where the iteration starts"},
     [OPTION_OUTPUT] = {"output", "FILE", NULL,
                        "Write the solution as .npy, .mtx, .txt or, for a grid, .vtr"},
+    [OPTION_RANKS] = {"ranks", "N", "1", "The ranks to plan for"},
     [OPTION_JSON] = {"json", NULL, NULL, "Print the report as one JSON object"},
     [OPTION_HELP] = {"help", NULL, NULL, "Print this help"},
 };
+
+bool command_takes(enum command command, enum option option)
+{
+    if (command == COMMAND_PLAN)
+        return option == OPTION_GRID || option >= OPTION_RANKS;
+    return option != OPTION_RANKS;
+}
 
 /* The program's options, then the solver's. */
 static const starmg_option *option_at(int index)
@@ -78,9 +86,15 @@ static starmg_status take_option(int count, char **words, int *at, struct argume
     return status == STARMG_OK ? status : io_fail(status, "%s", starmg_message());
 }
 
-static starmg_status check_combination(const struct arguments *arguments)
+static starmg_status check_combination(enum command command, const struct arguments *arguments)
 {
     const char *const *given = arguments->given;
+    for (int option = 0; option < OPTION_COUNT; option++)
+        if (given[option] && !command_takes(command, (enum option)option))
+            return io_refuse("--%s is an option of starmg %s alone", program_options[option].name,
+                             command == COMMAND_PLAN ? "solve" : "plan");
+    if (command == COMMAND_PLAN && (arguments->matrix || !given[OPTION_GRID]))
+        return io_refuse("starmg plan is for a grid: use --grid; see starmg plan --help");
     if (!arguments->matrix && !given[OPTION_GRID])
         return io_refuse("no problem given: name a matrix file or use --grid; see starmg solve "
                          "--help");
@@ -96,7 +110,8 @@ static starmg_status check_combination(const struct arguments *arguments)
     return STARMG_OK;
 }
 
-starmg_status arguments_parse(int count, char **words, struct arguments *arguments)
+starmg_status arguments_parse(enum command command, int count, char **words,
+                              struct arguments *arguments)
 {
     *arguments = (struct arguments){0};
     int solver_options = 0;
@@ -117,7 +132,7 @@ starmg_status arguments_parse(int count, char **words, struct arguments *argumen
         else
             arguments->matrix = words[at];
     }
-    return check_combination(arguments);
+    return check_combination(command, arguments);
 }
 
 void arguments_free(struct arguments *arguments)

@@ -1,4 +1,4 @@
-/* The command line of starmg solve. */
+/* The command lines of starmg solve and starmg plan. */
 #ifndef STARMG_CLI_ARGUMENTS_H
 #define STARMG_CLI_ARGUMENTS_H
 
@@ -16,12 +16,17 @@ enum option {
     OPTION_RHS, /* the first that is not only for grids */
     OPTION_GUESS,
     OPTION_OUTPUT,
+    OPTION_RANKS,
     OPTION_JSON,
     OPTION_HELP,
     OPTION_COUNT
 };
 
 extern const starmg_option program_options[OPTION_COUNT];
+
+enum command { COMMAND_SOLVE, COMMAND_PLAN };
+
+bool command_takes(enum command command, enum option option);
 
 struct arguments {
     const char *matrix;
@@ -30,7 +35,8 @@ struct arguments {
 };
 
 /* Checks all that can be checked without the problem. Free the result whatever the status. */
-starmg_status arguments_parse(int count, char **words, struct arguments *arguments);
+starmg_status arguments_parse(enum command command, int count, char **words,
+                              struct arguments *arguments);
 void arguments_free(struct arguments *arguments);
 
 /* What was given, or else the default. */

@@ -12,7 +12,8 @@ void help_program(void)
          "\n"
          "Usage: starmg solve --grid NXxNY[xNZ] [OPTION...]\n"
          "       starmg solve MATRIX [OPTION...]\n"
-         "       starmg solve --help\n"
+         "       starmg plan --grid NXxNY[xNZ] --ranks N [OPTION...]\n"
+         "       starmg solve --help, starmg plan --help\n"
          "       starmg --version\n"
          "\n"
          "Examples:\n"
@@ -53,6 +54,29 @@ static void print_option(const starmg_option *option)
     print_wrapped(text, column);
 }
 
+static void print_options(enum command command)
+{
+    for (int option = 0; option < OPTION_COUNT; option++) {
+        if (!command_takes(command, (enum option)option))
+            continue;
+        if (option == OPTION_RHS)
+            puts("\nAll problems:");
+        print_option(&program_options[option]);
+    }
+    puts("\nSolver (also read from the environment variable STARMG_OPTIONS):");
+    for (int i = 0; starmg_option_at(i); i++)
+        print_option(starmg_option_at(i));
+}
+
+void help_plan(void)
+{
+    puts("Usage: starmg plan --grid NXxNY[xNZ] --ranks N [OPTION...]\n"
+         "\n"
+         "Prints the levels, ranks, messages, memory and modelled time of an iteration on\n"
+         "Poisson's equation, without allocating the problem.\n");
+    print_options(COMMAND_PLAN);
+}
+
 void help_solve(void)
 {
     puts("Usage: starmg solve --grid NXxNY[xNZ] [OPTION...]\n"
@@ -64,14 +88,7 @@ void help_solve(void)
          "gzipped.\n"
          "\n"
          "Grid:");
-    for (int option = 0; option < OPTION_COUNT; option++) {
-        if (option == OPTION_RHS)
-            puts("\nAll problems:");
-        print_option(&program_options[option]);
-    }
-    puts("\nSolver (also read from the environment variable STARMG_OPTIONS):");
-    for (int i = 0; starmg_option_at(i); i++)
-        print_option(starmg_option_at(i));
+    print_options(COMMAND_SOLVE);
     puts("\nExit status: 0 converged; 1 not converged (the best iterate is still written);\n"
          "2 bad usage or input; 3 out of memory or another failure of the machine.");
 }

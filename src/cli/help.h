@@ -4,5 +4,6 @@
 
 void help_program(void);
 void help_solve(void);
+void help_plan(void);
 
 #endif

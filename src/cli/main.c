@@ -1,5 +1,6 @@
 #include "cli/console.h"
 #include "cli/help.h"
+#include "cli/plan.h"
 #include "cli/solve.h"
 #include "cli/spelling.h"
 
@@ -29,7 +30,7 @@ static int answer(void (*print)(void))
 
 static int refuse_command(const char *command)
 {
-    static const char *const known[] = {"solve", "--help", "--version"};
+    static const char *const known[] = {"solve", "plan", "--help", "--version"};
     struct spelling spelling = spelling_start(command, strlen(command));
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
         spelling_consider(&spelling, known[i]);
@@ -47,10 +48,13 @@ int main(int argc, char **argv)
 {
     const char *command = argc > 1 ? argv[1] : "";
     const bool solves = strcmp(command, "solve") == 0;
+    const bool plans = strcmp(command, "plan") == 0;
     if (strcmp(command, "--version") == 0)
         return answer(print_version);
     if (asks_for_help(argc - 1, argv + 1) || strcmp(command, "help") == 0)
-        return answer(solves ? help_solve : help_program);
+        return answer(solves ? help_solve : plans ? help_plan : help_program);
+    if (plans)
+        return plan_command(argc - 2, argv + 2);
 
     /* Even to refuse: mpirun would end the first rank, unheard, as soon as another had failed. */
     const starmg_status status = starmg_start(MPI_COMM_WORLD);

@@ -9,4 +9,7 @@ void report_summary(const starmg_report *report, const struct results *results);
 
 void report_json(const starmg_report *report, const struct results *results);
 
+void report_plan(const starmg_plan *plan, int dimensions);
+void report_plan_json(const starmg_plan *plan, int dimensions, int ranks);
+
 #endif

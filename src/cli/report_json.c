@@ -31,6 +31,11 @@ static void print_number(const char *before, double value)
     printf("%s%s", before, text);
 }
 
+static void print_traffic(int64_t messages, int64_t bytes)
+{
+    printf(", \"messages\": %" PRId64 ", \"message_bytes\": %" PRId64, messages, bytes);
+}
+
 static void print_outcome(const struct outcome *outcome)
 {
     printf("\"converged\": %s, \"iterations\": %d", outcome->converged ? "true" : "false",
@@ -47,6 +52,7 @@ static void print_outcome(const struct outcome *outcome)
     print_number(", \"solve_seconds\": ", outcome->solve_seconds);
     printf(", \"tasks\": {\"cpu\": %" PRId64 ", \"opencl\": %" PRId64 ", \"cuda\": %" PRId64 "}",
            outcome->cpu_tasks, outcome->opencl_tasks, outcome->cuda_tasks);
+    print_traffic(outcome->messages, outcome->message_bytes);
 }
 
 static void print_levels(const starmg_report *report)
@@ -106,5 +112,35 @@ void report_json(const starmg_report *report, const struct results *results)
         }
         putchar(']');
     }
+    puts("}");
+}
+
+static void print_estimates(double memory, double seconds)
+{
+    printf(", \"memory_bytes\": %.0f, \"modelled_seconds\": %.3g", memory, seconds);
+}
+
+void report_plan_json(const starmg_plan *plan, int dimensions, int ranks)
+{
+    printf("{\"ranks\": %d", ranks);
+    print_traffic(plan->messages, plan->message_bytes);
+    print_estimates(plan->memory, plan->seconds);
+    printf(", \"levels\": [");
+    for (int i = 0; i < plan->level_count; i++) {
+        const starmg_level_plan *level = plan->levels[i];
+        printf("%s{\"unknowns\": %" PRId64, i ? ", " : "",
+               level->cells[0] * level->cells[1] * level->cells[2]);
+        for (int axis = 0; axis < dimensions; axis++)
+            printf("%s%" PRId64, axis ? ", " : ", \"cells\": [", level->cells[axis]);
+        for (int axis = 0; axis < dimensions; axis++)
+            printf("%s%d", axis ? ", " : "], \"partition\": [", level->tiles[axis]);
+        printf("], \"tiles\": %d, \"ranks\": %d, \"visits\": %d",
+               level->tiles[0] * level->tiles[1] * level->tiles[2], level->ranks, level->visits);
+        print_traffic(level->messages, level->message_bytes);
+        print_estimates(level->memory, level->seconds);
+        putchar('}');
+    }
+    putchar(']');
+    print_method(plan->method);
     puts("}");
 }

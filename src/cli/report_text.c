@@ -68,3 +68,38 @@ void report_summary(const starmg_report *report, const struct results *results)
            report->unknowns, report->unknowns == 1 ? "" : "s", all.setup_seconds, all.solve_seconds,
            all.cpu_tasks + all.opencl_tasks + all.cuda_tasks);
 }
+
+static void print_shape(int width, int dimensions, int64_t x, int64_t y, int64_t z)
+{
+    char text[72];
+    const int length = snprintf(text, sizeof text, "%" PRId64 "x%" PRId64, x, y);
+    if (dimensions == 3)
+        snprintf(text + length, sizeof text - (size_t)length, "x%" PRId64, z);
+    printf(" %*s", width, text);
+}
+
+static void print_costs(int64_t messages, int64_t bytes, double memory, double seconds)
+{
+    printf(" %9" PRId64 " %9.4g %9.4g %9.3g\n", messages, (double)bytes / 1e6, memory / 1e6,
+           seconds * 1e3);
+}
+
+void report_plan(const starmg_plan *plan, int dimensions)
+{
+    printf("%5s %14s %11s %6s %9s %9s %9s %9s\n", "level", "cells", "tiles", "ranks", "messages",
+           "MB sent", "MB a rank", "model ms");
+    for (int i = 0; i < plan->level_count; i++) {
+        const starmg_level_plan *level = plan->levels[i];
+        printf("%5d", i);
+        print_shape(14, dimensions, level->cells[0], level->cells[1], level->cells[2]);
+        print_shape(11, dimensions, level->tiles[0], level->tiles[1], level->tiles[2]);
+        printf(" %6d", level->ranks);
+        print_costs(level->messages, level->message_bytes, level->memory, level->seconds);
+    }
+    printf("%-39s", "  all, with the outer iteration");
+    print_costs(plan->messages, plan->message_bytes, plan->memory, plan->seconds);
+    puts("\nMessages and bytes are counted, over all ranks, for one iteration. Memory is\n"
+         "estimated. Times are a model's, from --latency, --bandwidth and --task-overhead,\n"
+         "and not measured.\n");
+    print_method(plan->method);
+}

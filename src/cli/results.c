@@ -62,7 +62,9 @@ starmg_status results_add(struct results *results, const starmg_report *report, 
                                 .solve_seconds = report->solve_seconds,
                                 .cpu_tasks = report->cpu_tasks,
                                 .opencl_tasks = report->opencl_tasks,
-                                .cuda_tasks = report->cuda_tasks};
+                                .cuda_tasks = report->cuda_tasks,
+                                .messages = report->messages,
+                                .message_bytes = report->message_bytes};
     const size_t length = (size_t)report->iterations + 1;
     IO_TRY(IO_ALLOCATE(purpose, outcome->history, length));
     memcpy(outcome->history, report->history, length * sizeof *outcome->history);
@@ -91,6 +93,8 @@ struct outcome results_worst(const struct results *results)
         worst.cpu_tasks += system->cpu_tasks;
         worst.opencl_tasks += system->opencl_tasks;
         worst.cuda_tasks += system->cuda_tasks;
+        worst.messages += system->messages;
+        worst.message_bytes += system->message_bytes;
     }
     return worst;
 }

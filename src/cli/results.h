@@ -12,6 +12,7 @@ struct outcome {
     double *history;
     double setup_seconds, solve_seconds;
     int64_t cpu_tasks, opencl_tasks, cuda_tasks;
+    int64_t messages, message_bytes;
     char *message; /* why it did not converge, or NULL */
 };
 

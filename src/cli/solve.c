@@ -98,7 +98,7 @@ static starmg_status start_results(struct run *run)
 static starmg_status solve(struct run *run, int count, char **words)
 {
     struct problem *problem = &run->problem;
-    IO_TRY(io_agree(MPI_COMM_WORLD, arguments_parse(count, words, &run->arguments)));
+    IO_TRY(io_agree(MPI_COMM_WORLD, arguments_parse(COMMAND_SOLVE, count, words, &run->arguments)));
     run->json = run->arguments.given[OPTION_JSON];
     if (!run->json)
         console_enable_progress();

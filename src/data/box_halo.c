@@ -1,5 +1,6 @@
 #include "data/box_halo.h"
 #include "runtime/memory.h"
+#include <string.h>
 
 void tiled_grid_measure(struct tiled_grid *grid)
 {
@@ -67,50 +68,125 @@ static starmg_status add_pieces(struct links *links, const struct wish *wish, in
     return STARMG_OK;
 }
 
-static starmg_status add_wish(struct links *links, struct wish wish)
+struct reading {
+    const struct tiled_grid *source;
+    const struct layout *readers;
+    wanted_boxes *wanted;
+    const void *context;
+    enum precision precision;
+};
+
+/* Adds the links of a tile, under the local number given, and tells the length of its array. */
+static starmg_status add_links(const struct reading *reading, int tile, int local,
+                               struct links *links, int64_t *length)
 {
+    struct box boxes[GHOST_REGIONS];
     int place[AXES];
-    return box_size(&wish.box) > 0 ? add_pieces(links, &wish, Z, wish.box, wish.box, place)
-                                   : STARMG_OK;
+    const int count = reading->wanted(reading->context, tile, boxes);
+    *length = 0;
+    for (int i = 0; i < count; *length += box_size(&boxes[i++]))
+        if (box_size(&boxes[i]) > 0)
+            TRY(add_pieces(links, &(struct wish){reading->source->tiling, boxes[i], local, *length},
+                           Z, boxes[i], boxes[i], place));
+    return STARMG_OK;
 }
 
-/* Each reader wants `each` boxes, one after another in its ghosts. */
-static starmg_status create_halo(const struct tiled_grid *source, const struct layout *readers,
-                                 const struct box *boxes, size_t stride, int each,
-                                 enum precision precision, struct halo **halo)
+/* An exchange sends one message for each pair of tiles on different ranks. */
+static void count_links(const struct reading *reading, int tile, const struct links *links,
+                        struct exchange_census *census)
+{
+    const int owner = layout_owner(reading->readers, tile);
+    for (const struct link *link = links->items; link < links->items + links->count; link++) {
+        const int64_t bytes =
+            selection_size(&link->from) * (int64_t)precision_bytes(reading->precision);
+        census->bytes += bytes;
+        if (layout_owner(reading->source->layout, link->source_tile) == owner)
+            continue;
+        const struct link *first = links->items;
+        while (first->source_tile != link->source_tile)
+            first++;
+        census->traffic.messages += first == link;
+        census->traffic.bytes += bytes;
+    }
+}
+
+/* Only a plan walks the tiles of all ranks. */
+static starmg_status take_census(const struct reading *reading, struct links *links,
+                                 struct exchange_census *census)
+{
+    for (int tile = 0; reading->readers->team->planned && tile < reading->readers->total_tiles;
+         tile++) {
+        int64_t length = 0;
+        links->count = 0;
+        TRY(add_links(reading, tile, 0, links, &length));
+        count_links(reading, tile, links, census);
+    }
+    return STARMG_OK;
+}
+
+/* Makes a halo if `halo` is not NULL, and otherwise an exchange. */
+static starmg_status connect(const struct reading *reading, struct links *links, int64_t *lengths,
+                             struct halo **halo, struct exchange **exchange)
+{
+    const struct layout *source = reading->source->layout;
+    const struct layout *readers = reading->readers;
+    for (int local = 0; local < readers->count; local++)
+        TRY(add_links(reading, readers->first_tile + local, local, links, &lengths[local]));
+    if (halo)
+        TRY(halo_create(source, readers, lengths, reading->precision, links->items, links->count,
+                        halo));
+    else
+        TRY(exchange_create(source, readers, reading->precision, links->items, links->count,
+                            exchange));
+    return take_census(reading, links, halo ? halo_census(*halo) : exchange_census(*exchange));
+}
+
+static starmg_status create(struct reading reading, struct halo **halo, struct exchange **exchange)
 {
     struct links links = {0};
     int64_t *lengths = NULL;
-    starmg_status status = ALLOCATE_ZEROED(lengths, readers->count);
-    for (int local = 0; status == STARMG_OK && local < readers->count; local++) {
-        const struct box *wanted =
-            (const struct box *)((const char *)boxes + stride * (size_t)local);
-        for (int i = 0; status == STARMG_OK && i < each; i++) {
-            status =
-                add_wish(&links, (struct wish){source->tiling, wanted[i], local, lengths[local]});
-            lengths[local] += box_size(&wanted[i]);
-        }
-    }
-    if (status == STARMG_OK)
-        status = halo_create(source->layout, readers, lengths, precision, links.items, links.count,
-                             halo);
+    TRY(ALLOCATE(lengths, reading.readers->count));
+    const starmg_status status = connect(&reading, &links, lengths, halo, exchange);
     memory_free(links.items);
     memory_free(lengths);
     return status;
 }
 
+starmg_status box_copies_create(const struct tiled_grid *source, const struct layout *readers,
+                                wanted_boxes *wanted, const void *context, enum precision precision,
+                                struct halo **halo)
+{
+    return create((struct reading){source, readers, wanted, context, precision}, halo, NULL);
+}
+
+struct surroundings {
+    const struct tiling *tiling;
+    int depth;
+};
+
+static struct window window_of(const struct surroundings *around, int tile)
+{
+    const struct box box = tiling_box(around->tiling, tile);
+    const struct box reach = tiling_grow(around->tiling, &box, around->depth);
+    return window_create(&box, &reach);
+}
+
+static int ghost_boxes(const void *context, int tile, struct box boxes[GHOST_REGIONS])
+{
+    const struct window window = window_of(context, tile);
+    memcpy(boxes, window.regions, sizeof window.regions);
+    return GHOST_REGIONS;
+}
+
 starmg_status box_halo_create(const struct tiled_grid *grid, int depth, enum precision precision,
                               struct box_halo *halo)
 {
+    const struct surroundings around = {grid->tiling, depth};
     halo->depth = depth;
     TRY(ALLOCATE(halo->windows, grid->layout->count));
-    for (int local = 0; local < grid->layout->count; local++) {
-        const struct box box = tiled_grid_box(grid, local);
-        const struct box reach = tiling_grow(grid->tiling, &box, depth);
-        halo->windows[local] = window_create(&box, &reach);
-    }
-    return create_halo(grid, grid->layout, halo->windows->regions, sizeof(struct window),
-                       GHOST_REGIONS, precision, &halo->halo);
+    for (int local = 0; local < grid->layout->count; local++)
+        halo->windows[local] = window_of(&around, grid->layout->first_tile + local);
+    return box_copies_create(grid, grid->layout, ghost_boxes, &around, precision, &halo->halo);
 }
 
 void box_halo_destroy(struct box_halo *halo)
@@ -120,24 +196,15 @@ void box_halo_destroy(struct box_halo *halo)
     *halo = (struct box_halo){0};
 }
 
-starmg_status box_copies_create(const struct tiled_grid *source, const struct layout *readers,
-                                const struct box *boxes, enum precision precision,
-                                struct halo **halo)
+static int own_box(const void *tiling, int tile, struct box boxes[GHOST_REGIONS])
 {
-    return create_halo(source, readers, boxes, sizeof *boxes, 1, precision, halo);
+    boxes[0] = tiling_box(tiling, tile);
+    return 1;
 }
 
 starmg_status box_move_create(const struct tiled_grid *source, const struct tiled_grid *target,
                               enum precision precision, struct exchange **exchange)
 {
-    struct links links = {0};
-    starmg_status status = STARMG_OK;
-    for (int local = 0; status == STARMG_OK && local < target->layout->count; local++)
-        status = add_wish(&links,
-                          (struct wish){source->tiling, tiled_grid_box(target, local), local, 0});
-    if (status == STARMG_OK)
-        status = exchange_create(source->layout, target->layout, precision, links.items,
-                                 links.count, exchange);
-    memory_free(links.items);
-    return status;
+    return create((struct reading){source, target->layout, own_box, target->tiling, precision},
+                  NULL, exchange);
 }

@@ -32,9 +32,12 @@ starmg_status box_halo_create(const struct tiled_grid *grid, int depth, enum pre
                               struct box_halo *halo);
 void box_halo_destroy(struct box_halo *halo);
 
-/* Local tile t of `readers` gets a copy of boxes[t] of `source`. */
+/* Writes the boxes that a tile reads, one after another in its array, and returns their number. */
+typedef int wanted_boxes(const void *context, int tile, struct box boxes[GHOST_REGIONS]);
+
+/* Each tile of `readers` gets a copy of the boxes of `source` that it wants. */
 starmg_status box_copies_create(const struct tiled_grid *source, const struct layout *readers,
-                                const struct box *boxes, enum precision precision,
+                                wanted_boxes *wanted, const void *context, enum precision precision,
                                 struct halo **halo);
 
 /* From one tiling of a grid to another. */

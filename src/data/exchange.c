@@ -1,7 +1,6 @@
 /* The tasks of an exchange. Within a rank, one task for each receiving tile reads straight from its
  * neighbours; between ranks, entries are packed, sent, and read by that same task. */
 #include "data/exchange_plan.h"
-#include "runtime/message.h"
 
 /* Buffer 0 is the tile, and buffer 1 + i the other end of channel i. */
 struct transfer {
@@ -109,8 +108,14 @@ static void take_in(const struct exchange *exchange, int end, const struct vecto
     }
 }
 
+struct exchange_census *exchange_census(struct exchange *exchange)
+{
+    return &exchange->census;
+}
+
 void exchange_forward(struct exchange *exchange, const struct vector *source, struct vector *target)
 {
+    exchange->census.runs++;
     send_out(exchange, SOURCE, source);
     take_in(exchange, TARGET, source, target, false);
 }

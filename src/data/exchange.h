@@ -5,6 +5,7 @@
 
 #include "data/selection.h"
 #include "data/vector.h"
+#include "runtime/message.h"
 
 /* What a local tile of the target takes from one tile of the source. The two selections have the
  * same extents, unless one is a run. */
@@ -22,6 +23,16 @@ starmg_status exchange_create(const struct layout *source, const struct layout *
                               enum precision precision, const struct link *links, int link_count,
                               struct exchange **exchange);
 void exchange_destroy(struct exchange *exchange);
+
+/* How often an exchange has run forward, and on a planned team what all ranks would do each time.
+ */
+struct exchange_census {
+    int64_t runs;
+    struct traffic traffic;
+    int64_t bytes; /* copied, within ranks too */
+};
+
+struct exchange_census *exchange_census(struct exchange *exchange);
 
 /* Entries that no link names keep their values. */
 void exchange_forward(struct exchange *exchange, const struct vector *source,

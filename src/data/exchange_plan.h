@@ -29,6 +29,7 @@ struct exchange {
     struct channel *channels;
     int channel_count;
     struct side sides[2];
+    struct exchange_census census;
 };
 
 #endif

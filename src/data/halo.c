@@ -32,6 +32,11 @@ void halo_destroy(struct halo *halo)
     memory_free(halo);
 }
 
+struct exchange_census *halo_census(struct halo *halo)
+{
+    return exchange_census(halo->exchange);
+}
+
 const struct vector *halo_fill(struct halo *halo, const struct vector *vector)
 {
     if (halo->stamp != vector->stamp)

@@ -3,7 +3,7 @@
 #include "data/scalars.h"
 #include "data/exact_sum.h"
 #include "runtime/memory.h"
-#include "runtime/message.h"
+
 #include <string.h>
 
 struct reduction {
@@ -128,6 +128,23 @@ static void send_to(struct scalars *scalars, int member)
     message_send(team, member * team->stride, &scalars->reduction->total);
 }
 
+static int doublings(int ranks)
+{
+    int count = 0;
+    while (ranks >> (count + 1))
+        count++;
+    return count;
+}
+
+struct traffic scalars_traffic(int ranks, int *rounds)
+{
+    const int64_t power = 1 << doublings(ranks);
+    const int64_t messages = power * doublings(ranks) + 2 * (ranks - power);
+    *rounds = doublings(ranks) + (ranks > power ? 2 : 0);
+    return (struct traffic){messages,
+                            messages * SCALAR_MAX_SUMS * (int64_t)sizeof(struct exact_sum)};
+}
+
 void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)(double *values))
 {
     const struct team *team = scalars->layout->team;
@@ -135,9 +152,7 @@ void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)
     struct addition addition = {.count = count, .slot = slot, .derive = derive};
     add_partials(scalars, addition, team->size == 1);
 
-    int power = 1;
-    while (2 * power <= team->size)
-        power *= 2;
+    const int power = 1 << doublings(team->size);
     if (me >= power) {
         send_to(scalars, me - power);
         addition.from_zero = true;

@@ -4,7 +4,7 @@
 #define STARMG_DATA_SCALARS_H
 
 #include "data/layout.h"
-#include "runtime/task.h"
+#include "runtime/message.h"
 
 enum { SCALAR_SLOTS = 96, SCALAR_MAX_SUMS = 32 };
 
@@ -27,6 +27,9 @@ void task_sum(struct task *task, struct scalars *scalars, int local);
 /* Sums the first `count` partials into the slots from `slot` on, and then calls `derive`, if not
  * NULL, on all the values. */
 void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)(double *values));
+
+/* What one reduction sends over all ranks, and in how many rounds. */
+struct traffic scalars_traffic(int ranks, int *rounds);
 
 /* Waits for all tasks. The values may be changed until the next submission. */
 double *scalars_wait(struct scalars *scalars);

@@ -13,6 +13,7 @@ core_sources += \
 	src/mg/options.h \
 	src/mg/placement.c \
 	src/mg/placement.h \
+	src/mg/plan.c \
 	src/mg/problem.h \
 	src/mg/record.c \
 	src/mg/record.h \

@@ -22,6 +22,23 @@ void record_destroy(struct record *record)
     memory_free(record->history);
 }
 
+static void count_work(struct record *record, int sign)
+{
+    int64_t counts[COUNTS];
+    const struct traffic traffic = message_traffic();
+    tasks_executed(counts);
+    counts[COUNT_MESSAGES] = traffic.messages;
+    counts[COUNT_BYTES] = traffic.bytes;
+    for (int i = 0; i < COUNTS; i++)
+        record->counts[i] += sign * counts[i];
+}
+
+void record_close(struct record *record, bool solved)
+{
+    count_work(record, 1);
+    record->closed = solved;
+}
+
 void record_open(struct record *record)
 {
     starmg_report *report = &record->report;
@@ -30,9 +47,9 @@ void record_open(struct record *record)
     if (record->closed) {
         report->setup_seconds = 0;
         record->notes[0] = '\0';
-        memset(record->tasks, 0, sizeof record->tasks);
-        record->closed = false;
+        memset(record->counts, 0, sizeof record->counts);
     }
+    count_work(record, -1);
 }
 
 void record_note(struct record *record, const char *format, ...)
@@ -95,14 +112,16 @@ starmg_status record_share(struct record *record, struct team *team)
 {
     starmg_report *report = &record->report;
     double seconds[] = {report->setup_seconds, report->solve_seconds};
-    int64_t tasks[WORKER_KINDS];
-    memcpy(tasks, record->tasks, sizeof tasks);
+    int64_t counts[COUNTS];
+    memcpy(counts, record->counts, sizeof counts);
     TRY(team_max(team, seconds, 2));
-    TRY(team_sum(team, tasks, WORKER_KINDS));
+    TRY(team_sum(team, counts, COUNTS));
     report->setup_seconds = seconds[0];
     report->solve_seconds = seconds[1];
-    report->cpu_tasks = tasks[WORKER_CPU];
-    report->opencl_tasks = tasks[WORKER_OPENCL];
-    report->cuda_tasks = tasks[WORKER_CUDA];
+    report->cpu_tasks = counts[WORKER_CPU];
+    report->opencl_tasks = counts[WORKER_OPENCL];
+    report->cuda_tasks = counts[WORKER_CUDA];
+    report->messages = counts[COUNT_MESSAGES];
+    report->message_bytes = counts[COUNT_BYTES];
     return STARMG_OK;
 }

@@ -7,6 +7,9 @@
 
 enum { MOST_LEVELS = 96, NOTES_CAPACITY = 2048 };
 
+/* Tasks of each kind of worker, and then: */
+enum { COUNT_MESSAGES = WORKER_KINDS, COUNT_BYTES, COUNTS };
+
 struct record {
     starmg_report report;
     starmg_level_report levels[MOST_LEVELS];
@@ -16,15 +19,16 @@ struct record {
     char notes[NOTES_CAPACITY];
     double *history;
     int history_capacity;
-    int64_t tasks[WORKER_KINDS]; /* of this rank */
-    bool closed;                 /* by a solve: the next call starts afresh */
+    int64_t counts[COUNTS]; /* of this rank */
+    bool closed;            /* by a solve: the next call starts afresh */
 };
 
 starmg_status record_create(struct record *record);
 void record_destroy(struct record *record);
 
-/* At the start of a setup or a solve. */
+/* Around a setup or a solve. */
 void record_open(struct record *record);
+void record_close(struct record *record, bool solved);
 
 /* Adds a line, unless it is there. */
 __attribute__((format(printf, 2, 3))) void record_note(struct record *record, const char *format,

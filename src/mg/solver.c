@@ -71,18 +71,12 @@ static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const 
                                       double *x)
 {
     struct record *record = &solver->record;
-    struct team *team = solver->op->team;
-    int64_t before[WORKER_KINDS];
-    int64_t after[WORKER_KINDS];
-    tasks_executed(before);
     record_open(record);
-    TRY(solver_prepare(solver));
-    const starmg_status status = solves ? solver_run(solver, b, x) : STARMG_OK;
-    record->closed = solves;
-    tasks_executed(after);
-    for (int kind = 0; kind < WORKER_KINDS; kind++)
-        record->tasks[kind] += after[kind] - before[kind];
-    TRY(record_share(record, team));
+    starmg_status status = solver_prepare(solver);
+    if (status == STARMG_OK && solves)
+        status = solver_run(solver, b, x);
+    record_close(record, solves);
+    TRY(record_share(record, solver->op->team));
     return status;
 }
 

@@ -81,17 +81,23 @@ static bool is_all_automatic(const struct method *asked)
            asked->sweeps.pre + asked->sweeps.post == 0;
 }
 
-void strategy_arm(const starmg_solver *solver, const struct method *method,
-                  struct iteration *iteration)
+struct cycle_plan strategy_cycle(const struct method *method)
 {
     const enum cycle_shape shape = method->cycle == CHOOSE_W   ? SHAPE_W
                                    : method->cycle == CHOOSE_F ? SHAPE_F
                                                                : SHAPE_V;
+
+    /* Cycles alone converge faster if each sweep takes up where the last left off. */
+    return (struct cycle_plan){shape, method->sweeps.pre, method->sweeps.post,
+                               method->krylov != KRYLOV_NONE && !method->forward_only};
+}
+
+void strategy_arm(const starmg_solver *solver, const struct method *method,
+                  struct iteration *iteration)
+{
     iteration->finest = solver->finest;
     iteration->cycle = solver->cycle;
-    /* Cycles alone converge faster if each sweep takes up where the last left off. */
-    iteration->plan = (struct cycle_plan){shape, method->sweeps.pre, method->sweeps.post,
-                                          method->krylov != KRYLOV_NONE && !method->forward_only};
+    iteration->plan = strategy_cycle(method);
     iteration->longest_stall = 0;
     if (can_leave_geometry(solver) || can_refresh(solver))
         iteration->longest_stall = 1;

@@ -138,6 +138,17 @@ static starmg_status start(MPI_Comm comm, struct team **team)
     return team_agree(*team, start_workers(*team));
 }
 
+void runtime_exclude(void)
+{
+    pthread_mutex_lock(&runtime.lock);
+}
+
+void runtime_admit(void)
+{
+    memory_trim();
+    pthread_mutex_unlock(&runtime.lock);
+}
+
 starmg_status runtime_start(MPI_Comm comm, struct team **team)
 {
     pthread_mutex_lock(&runtime.lock);
@@ -173,8 +184,7 @@ void runtime_leave(void)
     if (runtime.owns_starpu)
         starpu_pause();
     openblas_set_num_threads(runtime.blas_threads);
-    memory_trim();
-    pthread_mutex_unlock(&runtime.lock);
+    runtime_admit();
 }
 
 void runtime_work(void)

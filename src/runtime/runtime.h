@@ -16,6 +16,10 @@ starmg_status runtime_start(MPI_Comm comm, struct team **team);
 starmg_status runtime_enter(void);
 void runtime_leave(void);
 
+/* Only the part that admits one thread at a time, for work that needs no runtime. */
+void runtime_exclude(void);
+void runtime_admit(void);
+
 /* Runs a ready task if this thread is a worker, and otherwise yields. */
 void runtime_work(void);
 

@@ -80,7 +80,8 @@ starmg_status team_subset(struct team *parent, int factor, struct team **team)
         return STARMG_OK;
     }
     const int stride = parent->stride * (factor < parent->size ? factor : parent->size);
-    *team = teams;
+    struct team **list = root->planned ? &root->next : &teams;
+    *team = *list;
     while (*team && ((*team)->root != root || (*team)->stride != stride))
         *team = (*team)->next;
     struct team *created = *team ? NULL : calloc(1, sizeof *created);
@@ -90,27 +91,49 @@ starmg_status team_subset(struct team *parent, int factor, struct team **team)
         free(created);
         return status;
     }
-    *created = (struct team){.root = root,
-                             .comm = MPI_COMM_NULL,
-                             .size = (root->size + stride - 1) / stride,
-                             .stride = stride,
-                             .member = root->member % stride == 0 ? root->member / stride : -1,
-                             .next = teams};
+    *created = (struct team){
+        .root = root,
+        .comm = MPI_COMM_NULL,
+        .size = (root->size + stride - 1) / stride,
+        .stride = stride,
+        .member = root->member % stride == 0 && !root->planned ? root->member / stride : -1,
+        .planned = root->planned,
+        .next = *list};
     if (team_has_me(created))
         create_strided_comm(created);
-    *team = teams = created;
+    *team = *list = created;
     return STARMG_OK;
 }
 
-void team_destroy_all(void)
+static void destroy_list(struct team **list)
 {
-    while (teams) {
-        struct team *team = teams;
-        teams = team->next;
+    while (*list) {
+        struct team *team = *list;
+        *list = team->next;
         if (team->comm != MPI_COMM_NULL)
             MPI_Comm_free(&team->comm);
         free_team(team);
     }
+}
+
+void team_destroy_all(void)
+{
+    destroy_list(&teams);
+}
+
+void team_plan(int size, struct team *team)
+{
+    *team = (struct team){.root = team,
+                          .comm = MPI_COMM_NULL,
+                          .size = size,
+                          .stride = 1,
+                          .member = -1,
+                          .planned = true};
+}
+
+void team_plan_destroy(struct team *team)
+{
+    destroy_list(&team->next);
 }
 
 static bool all_members_know(const struct team *team)
@@ -139,7 +162,8 @@ starmg_status team_delegate(struct team *parent, struct team *team,
                             starmg_status (*work)(void *context), void *context)
 {
     TRY(team_agree(parent, STARMG_OK));
-    return team_agree(parent, team_has_me(team) ? team_agree(team, work(context)) : STARMG_OK);
+    return team_agree(parent, team_has_me(team) || team->planned ? team_agree(team, work(context))
+                                                                 : STARMG_OK);
 }
 
 static starmg_status reduce(struct team *team, void *values, int count, MPI_Datatype type,

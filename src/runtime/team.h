@@ -22,7 +22,8 @@ struct team {
     MPI_Comm comm;
     int size;
     int stride;
-    int member; /* this rank's place in the team, or -1 if it is left out */
+    int member;   /* this rank's place in the team, or -1 if it is left out */
+    bool planned; /* see team_plan */
     struct team *next;
     /* Root only: messages submitted to and from each rank so far, which number the next ones. */
     int64_t *sent, *received;
@@ -35,6 +36,12 @@ starmg_status team_find(MPI_Comm comm, struct team **team);
 starmg_status team_subset(struct team *parent, int factor, struct team **team);
 
 void team_destroy_all(void);
+
+/* A team that exists only on paper, for counting what a solve would do. This rank is left out of it
+ * and of its subsets, so it has no tiles and no collective communicates, but it follows every
+ * delegation. Needs neither MPI nor StarPU. */
+void team_plan(int size, struct team *team);
+void team_plan_destroy(struct team *team);
 
 static inline bool team_has_me(const struct team *team)
 {

@@ -3,6 +3,7 @@ core_sources += \
 	src/assembly/grid/axes.h \
 	src/assembly/grid/coarsening.c \
 	src/assembly/grid/coarsening.h \
+	src/assembly/grid/input.c \
 	src/assembly/grid/input.h \
 	src/assembly/grid/mesh.c \
 	src/assembly/grid/mesh.h \

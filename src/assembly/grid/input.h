@@ -26,6 +26,14 @@ struct grid_input {
     struct given_face faces[AXES][2];
 };
 
+static inline int inner_axis(int dimensions, int axis)
+{
+    return dimensions == 2 && axis == 1 ? Z : axis;
+}
+
+/* Checks the caller's cells, and writes them for the inner axes. */
+starmg_status grid_inner_cells(int dimensions, const int64_t *cells, int64_t inner[AXES]);
+
 static inline const struct box *input_box(const struct grid_input *input)
 {
     return &input->boxes[input->team->member];

@@ -57,10 +57,12 @@ static int choose_depth(const struct grid_level *level, const struct method *met
     return depth > level->restriction_depth ? depth : level->restriction_depth;
 }
 
-static struct box interpolation_sources(const struct grid_level *level, int local)
+static int interpolation_sources(const void *context, int tile, struct box boxes[GHOST_REGIONS])
 {
+    const struct grid_level *level = context;
     const struct tiling *coarse = level->step.coarse.grid.tiling;
-    struct box box = level->stencil.tiles[local].reach;
+    const struct box own = tiling_box(level->mesh->grid.tiling, tile);
+    struct box box = tiling_grow(level->mesh->grid.tiling, &own, level->stencil.depth);
     for (int axis = X; axis < AXES; axis++) {
         if (!level->mesh->axes[axis].halved)
             continue;
@@ -73,7 +75,8 @@ static struct box interpolation_sources(const struct grid_level *level, int loca
         box.first[axis] = first;
         box.count[axis] = end - first;
     }
-    return box;
+    boxes[0] = box;
+    return 1;
 }
 
 static starmg_status connect_to_coarse(struct grid_level *level)
@@ -81,9 +84,12 @@ static starmg_status connect_to_coarse(struct grid_level *level)
     const struct layout *layout = level->level.layout;
     const enum precision precision = level->level.precision;
     TRY(ALLOCATE(level->sources, layout->count));
-    for (int local = 0; local < layout->count; local++)
-        level->sources[local] = interpolation_sources(level, local);
-    TRY(box_copies_create(&level->step.coarse.grid, layout, level->sources, precision,
+    for (int local = 0; local < layout->count; local++) {
+        struct box boxes[GHOST_REGIONS];
+        interpolation_sources(level, layout->first_tile + local, boxes);
+        level->sources[local] = boxes[0];
+    }
+    TRY(box_copies_create(&level->step.coarse.grid, layout, interpolation_sources, level, precision,
                           &level->source_copies));
     return landing_create(&level->step, precision, &level->landing);
 }

@@ -32,31 +32,12 @@ static void release(starmg_operator *op)
         memory_free(input->widths[axis]);
 }
 
-static int inner_axis(int dimensions, int axis)
-{
-    return dimensions == 2 && axis == 1 ? Z : axis;
-}
-
 static starmg_status read_cells(const struct grid_arguments *given, struct grid_input *input)
 {
-    if (given->dimensions != 2 && given->dimensions != 3)
-        return fail(STARMG_BAD_INPUT, "a grid has 2 or 3 dimensions, not %d", given->dimensions);
-    if (!given->cells || !given->first != !given->count)
-        return fail(STARMG_BAD_INPUT,
-                    given->cells ? "only one of first and count is NULL" : "cells is NULL");
+    if (!given->first != !given->count)
+        return fail(STARMG_BAD_INPUT, "only one of first and count is NULL");
+    TRY(grid_inner_cells(given->dimensions, given->cells, input->cells));
     input->dimensions = given->dimensions;
-    input->cells[Y] = 1;
-    double total = 1;
-    for (int axis = 0; axis < given->dimensions; axis++) {
-        if (given->cells[axis] < 1)
-            return fail(STARMG_BAD_INPUT,
-                        "the grid has %" PRId64 " cells along %c, but needs at least 1",
-                        given->cells[axis], "xyz"[axis]);
-        input->cells[inner_axis(given->dimensions, axis)] = given->cells[axis];
-        total *= (double)given->cells[axis];
-    }
-    if (total > 0x1p50)
-        return fail(STARMG_BAD_INPUT, "the grid has %.3g cells, but the limit is 2^50", total);
     const int64_t shape[] = {input->cells[X], input->cells[Y], input->cells[Z], given->dimensions,
                              !given->first};
     return team_check_alike(input->team, shape, sizeof shape,

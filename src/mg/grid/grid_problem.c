@@ -57,8 +57,7 @@ static starmg_status find_holders(const struct grid_input *input, struct mesh *m
 static starmg_status create_tiles(const struct grid_input *input, const struct method *method,
                                   struct mesh *mesh)
 {
-    if (method->decomposition == DECOMPOSITION_3D && input->dimensions == 2)
-        return fail(STARMG_BAD_INPUT, "a grid of two dimensions has no 3d decomposition");
+
     const bool periodic[AXES] = {mesh->axes[X].periodic, mesh->axes[Y].periodic,
                                  mesh->axes[Z].periodic};
     TRY(partition_finest(input->cells, periodic, method, input->boxes, input->team->size,
