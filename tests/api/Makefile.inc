@@ -24,3 +24,6 @@ if HAVE_CUNIT
 check_LTLIBRARIES += tests/api/support/libtrial.la
 check_PROGRAMS += tests/api/hosts
 endif
+
+mpi_tests += tests/api/agglomeration
+tests_api_agglomeration_LDADD = $(api_libs)

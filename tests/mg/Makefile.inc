@@ -1,1 +1,2 @@
 mpi_tests += tests/mg/faults
+mpi_tests += tests/mg/left_out

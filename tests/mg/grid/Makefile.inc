@@ -1,1 +1,2 @@
 unit_tests += tests/mg/grid/levels
+unit_tests += tests/mg/grid/partition
