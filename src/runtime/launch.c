@@ -49,8 +49,7 @@ static bool was_launched(void)
 starmg_status launch_mpi(void)
 {
     struct launch launch = {0};
-    /* StarPU-MPI's polling thread usually shares a core with a worker. */
-    suggest(&launch, "OMPI_MCA_mpi_yield_when_idle", "1");
+
     if (!was_launched()) {
         /* A lone process needs no daemon and no search for networks. */
         suggest(&launch, "OMPI_MCA_ess_singleton_isolated", "1");

@@ -13,6 +13,9 @@
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int count);
 
+/* Open MPI's, and NULL with another MPI. Returns the setting before. */
+__attribute__((weak)) bool opal_progress_set_yield_when_idle(bool yields);
+
 static struct {
     pthread_mutex_t lock;
     bool watching, stopped;
@@ -22,6 +25,7 @@ static struct {
     pthread_t driver_thread;
     int idle_hook;
     int blas_threads;
+    bool mpi_yielded;
 } runtime = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 /* An idle worker spins, maybe on the core of the thread it is waiting for. Among many
@@ -34,6 +38,15 @@ static unsigned yield_core(void *unused)
     else
         sched_yield();
     return 1;
+}
+
+/* StarPU-MPI's polling thread usually shares a core with a worker, and would take half of it. The
+ * environment variable for this comes too late where the application starts MPI. */
+static bool let_mpi_yield(bool yields)
+{
+    const bool settable =
+        opal_progress_set_yield_when_idle && !getenv("OMPI_MCA_mpi_yield_when_idle");
+    return settable && opal_progress_set_yield_when_idle(yields);
 }
 
 static void become_driver(void)
@@ -171,6 +184,7 @@ starmg_status runtime_enter(void)
     }
     runtime.blas_threads = openblas_get_num_threads();
     openblas_set_num_threads(1);
+    runtime.mpi_yielded = let_mpi_yield(true);
     if (runtime.owns_starpu) {
         become_driver();
         starpu_resume();
@@ -184,6 +198,7 @@ void runtime_leave(void)
     if (runtime.owns_starpu)
         starpu_pause();
     openblas_set_num_threads(runtime.blas_threads);
+    let_mpi_yield(runtime.mpi_yielded);
     runtime_admit();
 }
 
