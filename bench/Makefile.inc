@@ -4,26 +4,39 @@ bench_libbench_la_SOURCES = \
 	bench/delaunay.c bench/delaunay.h \
 	bench/measure.c bench/measure.h \
 	bench/mesh.c \
+	bench/part.c \
 	bench/problem.c bench/problem.h \
 	bench/support.c bench/support.h
 bench_libs = bench/libbench.la libio.la
 
-EXTRA_PROGRAMS += bench/time_starmg bench/time_hypre
+# For LD_PRELOAD. Without -rpath, libtool makes no shared object of what is not installed.
+noinst_LTLIBRARIES += bench/latency.la
+bench_latency_la_SOURCES = \
+	bench/latency_collectives.c \
+	bench/latency_messages.c \
+	bench/latency_network.c bench/latency_network.h \
+	bench/latency_refused.c \
+	bench/latency_requests.c \
+	bench/support.c
+bench_latency_la_CFLAGS = $(AM_CFLAGS) -fvisibility=default
+bench_latency_la_LDFLAGS = -module -avoid-version -rpath $(libdir) -export-symbols-regex '^MPI_'
+bench_latency_la_LIBADD = $(MPI_LIBS) -lm
+
+check_PROGRAMS += bench/time_starmg
 bench_time_starmg_LDADD = $(bench_libs) $(client_libs)
+
+EXTRA_PROGRAMS += bench/time_hypre
 bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/pfmg.c bench/peer.h
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
-EXTRA_DIST += bench/cases.txt bench/compare.sh
+EXTRA_DIST += bench/cases.txt bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
 
 .PHONY: bench bench-programs
 if HAVE_HYPRE
-bench-programs: bench/time_starmg$(EXEEXT) bench/time_hypre$(EXEEXT)
-else
-bench-programs:
-	@echo "make bench needs hypre. On Debian: apt-get install libhypre-dev," \
-	    "then run configure again." >&2; exit 1
+bench_peers = bench/time_hypre$(EXEEXT)
 endif
+bench-programs: bench/time_starmg$(EXEEXT) bench/latency.la $(bench_peers)
 
 bench: bench-programs
-	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' TUNE='$(TUNE)' \
-	    bash $(srcdir)/bench/compare.sh bench
+	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' RANKS='$(RANKS)' \
+	    TUNE='$(TUNE)' bash $(srcdir)/bench/run.sh bench

@@ -53,19 +53,19 @@ static void append(csr *matrix, int64_t row, int64_t column, double value)
     matrix->values[entry] = value;
 }
 
-csr box_matrix(const box *grid)
+csr box_matrix(const box *grid, int64_t first_row, int64_t rows)
 {
-    int64_t rows = box_unknowns(grid), most = rows * (2 * grid->dimensions + 1);
+    int64_t most = rows * (2 * grid->dimensions + 1);
     csr matrix = {allocate(rows + 1, sizeof(int64_t)), allocate(most, sizeof(int64_t)),
                   allocate(most, sizeof(double))};
-    for (int64_t cell = 0; cell < rows; cell++) {
-        stencil row = box_stencil(grid, cell);
-        matrix.row_start[cell + 1] = matrix.row_start[cell];
+    for (int64_t row = 0, cell = first_row; row < rows; row++, cell++) {
+        stencil equation = box_stencil(grid, cell);
+        matrix.row_start[row + 1] = matrix.row_start[row];
         for (int axis = grid->dimensions - 1; axis >= 0; axis--)
-            append(&matrix, cell, cell - box_stride(grid, axis), row.neighbour[2 * axis]);
-        append(&matrix, cell, cell, row.centre);
+            append(&matrix, row, cell - box_stride(grid, axis), equation.neighbour[2 * axis]);
+        append(&matrix, row, cell, equation.centre);
         for (int axis = 0; axis < grid->dimensions; axis++)
-            append(&matrix, cell, cell + box_stride(grid, axis), row.neighbour[2 * axis + 1]);
+            append(&matrix, row, cell + box_stride(grid, axis), equation.neighbour[2 * axis + 1]);
     }
     return matrix;
 }

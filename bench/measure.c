@@ -60,12 +60,19 @@ void measure_solve_done(measurement *run, int iterations)
 {
     run->solve_seconds = time_on_all_ranks() - run->started - run->setup_seconds;
     run->iterations = iterations;
-    double own = status_bytes("VmHWM:") - run->idle_bytes;
+    double resident = status_bytes("VmHWM:"), own = resident - run->idle_bytes;
     MPI_Allreduce(&own, &run->peak_bytes, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    MPI_Allreduce(&own, &run->largest_bytes, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    MPI_Allreduce(&resident, &run->resident_bytes, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
 }
 
-void measure_print(const measurement *run, const problem *system, const double *x)
+void measure_print(const measurement *run, const char *form, const char *name, const double *x)
 {
-    printf("%" PRId64 " %.6f %.6f %d %.6e %.0f\n", system->unknowns, run->setup_seconds,
-           run->solve_seconds, run->iterations, problem_residual(system, x), run->peak_bytes);
+    problem system = problem_create(form, name);
+    printf("unknowns=%" PRId64 " setup=%.6f solve=%.6f total=%.6f iterations=%d residual=%.6e "
+           "peak=%.0f largest=%.0f resident=%.0f",
+           system.unknowns, run->setup_seconds, run->solve_seconds,
+           run->setup_seconds + run->solve_seconds, run->iterations, problem_residual(&system, x),
+           run->peak_bytes, run->largest_bytes, run->resident_bytes);
+    problem_destroy(&system);
 }

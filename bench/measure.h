@@ -8,8 +8,10 @@
 static const double TOLERANCE = 1e-8;
 
 typedef struct measurement {
-    double idle_bytes; /* resident before there was a problem */
-    double peak_bytes; /* above that, over all ranks */
+    double idle_bytes;     /* resident before there was a problem */
+    double peak_bytes;     /* above that, summed over the ranks */
+    double largest_bytes;  /* above that, on the largest rank */
+    double resident_bytes; /* the largest rank's peak, with nothing taken off */
     double started, setup_seconds, solve_seconds;
     int iterations;
 } measurement;
@@ -21,7 +23,8 @@ void measure_start(measurement *run);
 void measure_setup_done(measurement *run);
 void measure_solve_done(measurement *run, int iterations);
 
-/* Prints "UNKNOWNS SETUP_SECONDS SOLVE_SECONDS ITERATIONS RESIDUAL PEAK_BYTES". Not collective. */
-void measure_print(const measurement *run, const problem *system, const double *x);
+/* Checks the whole solution against a new copy of the problem, and prints the run's figures as
+ * "NAME=VALUE ...", leaving the line open. Not collective. */
+void measure_print(const measurement *run, const char *form, const char *name, const double *x);
 
 #endif

@@ -36,6 +36,8 @@ static box poisson_box(const char *size)
         stop(EXIT_FAILURE, "a box has 2 or 3 dimensions, unlike '%s'", size);
     if ((double)grid.cells[0] * grid.cells[1] * grid.cells[2] > INT_MAX)
         stop(EXIT_FAILURE, "%s cells are too many for hypre's 32-bit indices", size);
+    for (int axis = 1; axis < grid.dimensions; axis++)
+        grid.length[axis] = (double)grid.cells[axis] / grid.cells[0];
     return grid;
 }
 
@@ -86,15 +88,7 @@ static box spe10_box(void)
 
 static problem box_problem(box grid, bool is_grid)
 {
-    problem system = {.is_grid = is_grid, .unknowns = box_unknowns(&grid), .box = grid};
-    system.rhs = allocate(system.unknowns, sizeof *system.rhs);
-    for (int64_t cell = 0; cell < system.unknowns; cell++)
-        system.rhs[cell] = box_stencil(&grid, cell).rhs;
-    if (!is_grid) {
-        system.matrix = box_matrix(&grid);
-        box_destroy(&system.box);
-    }
-    return system;
+    return (problem){.is_grid = is_grid, .unknowns = box_unknowns(&grid), .box = grid};
 }
 
 /* What follows the prefix, or NULL if the text starts otherwise. */
@@ -103,7 +97,7 @@ static const char *after(const char *text, const char *prefix)
     return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
-problem problem_create(const char *form, const char *name)
+problem problem_outline(const char *form, const char *name)
 {
     bool is_grid = strcmp(form, "grid") == 0;
     if (!is_grid && strcmp(form, "matrix") != 0)
@@ -121,12 +115,46 @@ problem problem_create(const char *form, const char *name)
     stop(EXIT_FAILURE, "no %s is called '%s'", form, name);
 }
 
+static void cut_coefficients(box *grid, const part *own, const part *all)
+{
+    double **k = grid->coefficient;
+    const bool shared[] = {false, k[1] == k[0], k[2] == k[1]};
+    for (int axis = 0; axis < 3; axis++)
+        if (k[axis])
+            k[axis] = shared[axis] ? k[axis - 1] : part_of_values(k[axis], own, all);
+}
+
+void problem_fill(problem *system, const part *own)
+{
+    part all = part_of_all(system);
+    if (system->matrix.row_start) {
+        system->matrix = part_of_rows(system->matrix, own);
+        system->rhs = part_of_values(system->rhs, own, &all);
+        return;
+    }
+    system->rhs = allocate(part_size(own), sizeof *system->rhs);
+    for (int64_t index = 0; index < part_size(own); index++)
+        system->rhs[index] = box_stencil(&system->box, part_unknown(own, &all, index)).rhs;
+    if (system->is_grid) {
+        cut_coefficients(&system->box, own, &all);
+    } else {
+        system->matrix = box_matrix(&system->box, own->first[0], own->count[0]);
+        box_destroy(&system->box);
+    }
+}
+
+problem problem_create(const char *form, const char *name)
+{
+    problem system = problem_outline(form, name);
+    part all = part_of_all(&system);
+    problem_fill(&system, &all);
+    return system;
+}
+
 void problem_destroy(problem *system)
 {
     box_destroy(&system->box);
-    free(system->matrix.row_start);
-    free(system->matrix.columns);
-    free(system->matrix.values);
+    csr_destroy(&system->matrix);
     free(system->rhs);
     *system = (problem){0};
 }

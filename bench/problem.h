@@ -30,25 +30,35 @@ typedef struct csr {
     double *values;
 } csr;
 
+/* A box of a grid's cells. Consecutive rows of a matrix count as a box along x. */
+typedef struct part {
+    int64_t first[3], count[3];
+} part;
+
 typedef struct problem {
     bool is_grid;
-    int64_t unknowns;
-    box box;    /* of a grid */
-    csr matrix; /* of the others */
+    int64_t unknowns; /* of the whole, whatever part the arrays hold */
+    box box;          /* of a grid */
+    csr matrix;       /* of the others */
     double *rhs;
 } problem;
 
 /* `form` is "grid" or "matrix". `name` is one of
  *
- *   poisson:NXxNY[xNZ]  K = 1 and f = 1 in the unit box, u = 0 on its faces
- *   smooth:NXxNY[xNZ]   the same with K = exp(sin 2 pi x sin 2 pi y [sin 2 pi z])
+ *   poisson:NXxNY[xNZ]  K = 1 and f = 1 on cubic cells, 1 long in x, with u = 0 on the faces
+ *   smooth:NXxNY[xNZ]   the same with K = exp(sin x sin y [sin z]), scaled to one period an axis
  *   spe10               SPE10 model 2 from $STARMG_DATA, with a unit pressure drop along y
  *   mesh:NODES          linear elements on an unstructured mesh (a matrix only)
  */
 problem problem_create(const char *form, const char *name);
 void problem_destroy(problem *system);
 
-/* |b - A x| / |b| in the 2-norm. */
+/* The two steps of problem_create, for a rank that holds only a part. The first makes neither b nor
+ * a box's matrix, but it makes coefficients and meshes whole; the second cuts those down. */
+problem problem_outline(const char *form, const char *name);
+void problem_fill(problem *system, const part *own);
+
+/* |b - A x| / |b| in the 2-norm, for a whole problem. */
 double problem_residual(const problem *system, const double *x);
 
 /* ---- box.c ---- */
@@ -56,8 +66,22 @@ double problem_residual(const problem *system, const double *x);
 int64_t box_unknowns(const box *grid);
 int64_t box_stride(const box *grid, int axis);
 stencil box_stencil(const box *grid, int64_t cell);
-csr box_matrix(const box *grid);
+csr box_matrix(const box *grid, int64_t first_row, int64_t rows);
 void box_destroy(box *grid);
+
+/* ---- part.c ---- */
+
+part part_of_all(const problem *system);
+int64_t part_size(const part *own);
+
+/* The number among `all` of the part's unknown `index`. */
+int64_t part_unknown(const part *own, const part *all, int64_t index);
+
+/* Each frees the whole and returns the part. */
+double *part_of_values(double *values, const part *own, const part *all);
+csr part_of_rows(csr matrix, const part *own);
+
+void csr_destroy(csr *matrix);
 
 /* ---- mesh.c ---- */
 

@@ -1,6 +1,7 @@
 /* One timed solve by hypre: PFMG-CG for a grid, BoomerAMG-CG for a matrix. The clock starts once
  * hypre holds the assembled system. */
 #include <HYPRE_utilities.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -56,9 +57,8 @@ int main(int argc, char **argv)
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Reduce(rank == 0 ? MPI_IN_PLACE : x, x, unknowns, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
     if (rank == 0) {
-        system = problem_create(argv[1], argv[2]);
-        measure_print(&run, &system, x);
-        problem_destroy(&system);
+        measure_print(&run, argv[1], argv[2], x);
+        putchar('\n');
     }
     free(x);
     HYPRE_Finalize();

@@ -1,5 +1,7 @@
-/* One timed solve by starmg with its default options. The clock starts before starmg sees the
- * problem. */
+/* One timed solve by starmg on any number of ranks, with the options in STARMG_OPTIONS. The clock
+ * starts before starmg sees the problem. */
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,25 +38,75 @@ static starmg_operator *describe_matrix(const csr *matrix, int64_t rows)
     return op;
 }
 
+/* The box that starmg gives this rank, or an equal share of the rows. */
+static part own_part(const problem *system, int rank, int ranks)
+{
+    part own = part_of_all(system);
+    if (system->is_grid) {
+        starmg_operator *op;
+        check(starmg_grid_create(MPI_COMM_WORLD, system->box.dimensions, system->box.cells, NULL,
+                                 NULL, &op));
+        check(starmg_grid_box(op, own.first, own.count));
+        check(starmg_operator_destroy(op));
+    } else {
+        own.first[0] = system->unknowns * rank / ranks;
+        own.count[0] = system->unknowns * (rank + 1) / ranks - own.first[0];
+    }
+    return own;
+}
+
+/* Rank 0 puts the ranks' parts of x together. */
+static double *collect(const double *x, part own, const part *all, int ranks)
+{
+    double *whole = allocate(part_size(all), sizeof *whole), *received = NULL;
+    for (int rank = 0; rank < ranks; rank++) {
+        if (rank > 0) {
+            MPI_Recv(&own, sizeof own, MPI_BYTE, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+            x = received = allocate(part_size(&own), sizeof *received);
+            MPI_Recv(received, (int)part_size(&own), MPI_DOUBLE, rank, 0, MPI_COMM_WORLD,
+                     MPI_STATUS_IGNORE);
+        }
+        for (int64_t index = 0; index < part_size(&own); index++)
+            whole[part_unknown(&own, all, index)] = x[index];
+        free(received);
+    }
+    return whole;
+}
+
+static void contribute(const double *x, const part *own)
+{
+    MPI_Send(own, sizeof *own, MPI_BYTE, 0, 0, MPI_COMM_WORLD);
+    MPI_Send(x, (int)part_size(own), MPI_DOUBLE, 0, 0, MPI_COMM_WORLD);
+}
+
+/* Ends the line of figures. `teams` lists the ranks of each level, finest first. */
+static void print_placement(const starmg_report *report)
+{
+    printf(" messages=%" PRId64 " teams=", report->messages);
+    for (int level = 0; level < report->level_count; level++)
+        printf("%d%c", report->levels[level]->ranks, level + 1 < report->level_count ? ',' : '\n');
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 3)
         stop(EXIT_FAILURE, "usage: time_starmg grid|matrix PROBLEM");
     check(starmg_start(MPI_COMM_WORLD));
-    int ranks;
+    int rank, ranks;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    if (ranks != 1)
-        stop(EXIT_FAILURE, "this runs as one process, on all the cores that it is given");
 
     measurement run = measure_idle();
-    problem system = problem_create(argv[1], argv[2]);
-    double *x = allocate(system.unknowns, sizeof *x);
+    problem system = problem_outline(argv[1], argv[2]);
+    part all = part_of_all(&system), own = own_part(&system, rank, ranks);
+    problem_fill(&system, &own);
+    double *x = allocate(part_size(&own), sizeof *x);
     /* Maps the pages of the guess, as hypre's are when its clock starts. */
-    explicit_bzero(x, system.unknowns * sizeof *x);
+    explicit_bzero(x, part_size(&own) * sizeof *x);
 
     measure_start(&run);
     starmg_operator *op = system.is_grid ? describe_grid(&system.box)
-                                         : describe_matrix(&system.matrix, system.unknowns);
+                                         : describe_matrix(&system.matrix, part_size(&own));
     starmg_solver *solver;
     check(starmg_solver_create(op, &solver));
     check(starmg_setup(solver));
@@ -64,7 +116,14 @@ int main(int argc, char **argv)
     check(starmg_solver_report(solver, &report));
     measure_solve_done(&run, report->iterations);
 
-    measure_print(&run, &system, x);
+    if (rank == 0) {
+        double *whole = collect(x, own, &all, ranks);
+        measure_print(&run, argv[1], argv[2], whole);
+        print_placement(report);
+        free(whole);
+    } else {
+        contribute(x, &own);
+    }
     check(starmg_solver_destroy(solver));
     check(starmg_operator_destroy(op));
     problem_destroy(&system);
