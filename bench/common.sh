@@ -105,12 +105,16 @@ medians() {
     awk -v tolerance="$tolerance" '
         function median(name,    i, j) {
             for (i = 1; i <= NR; i++) {
-                for (j = i; j > 1 && sorted[j - 1] > value[i, name] + 0; j--) sorted[j] = sorted[j - 1]
+                for (j = i; j > 1 && sorted[j - 1] > value[i, name] + 0; j--)
+                    sorted[j] = sorted[j - 1]
                 sorted[j] = value[i, name] + 0
             }
             return (sorted[int((NR + 1) / 2)] + sorted[int(NR / 2) + 1]) / 2
         }
-        { for (i = 1; i <= NF; i++) { split($i, pair, "="); value[NR, pair[1]] = last[pair[1]] = pair[2] }
+        { for (i = 1; i <= NF; i++) {
+              split($i, pair, "=")
+              value[NR, pair[1]] = last[pair[1]] = pair[2]
+          }
           residual = value[NR, "residual"]
           if (residual !~ /^[0-9]/ || residual + 0 > tolerance + 0) missed = 1
           if (residual + 0 > worst) worst = residual + 0 }

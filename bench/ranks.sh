@@ -50,7 +50,8 @@ grown() {
             for (other = NF - 1; other > 1; other--) if ($other + 0 < $axis + 0) axis = other
             $axis *= primes[count]
         }
-        for (axis = 1; axis <= NF; axis++) printf "%s%s", $axis, axis == 1 ? ":" : axis < NF ? "x" : "\n"
+        for (axis = 1; axis <= NF; axis++)
+            printf "%s%s", $axis, axis == 1 ? ":" : axis < NF ? "x" : "\n"
     }' <<<"$problem"
 }
 
@@ -76,7 +77,8 @@ speedups='whole = base_total / total; step = base_solve / base_iterations / (sol
 # problem on p ranks is p times the case's.
 memory_bounded_row() {
     local growth
-    growth=$(evaluate "$speedups"'; printf "whole_growth = %g; step_growth = %g", 1 / whole, 1 / step' \
+    growth=$(evaluate "$speedups"'
+        printf "whole_growth = %g; step_growth = %g", 1 / whole, 1 / step' \
         "$(scaled 1 "$2")" "$(scaled 1 "$1")") || growth="exit 1"
     row "from $1 to $(describe_ranks "$2")" "$speedups; $growth; n = $2 / $1"'
         printf "%9.2f %9.2f %9.2f %9.2f", whole * whole_growth / n, step * step_growth / n,
@@ -113,7 +115,8 @@ scaling_case() {
         memory_bounded_row "$previous" "$count"
         previous=$count
     done
-    conclude_by "printf \"E(N,p) = %.2f on $(describe_ranks "$count")\", base_total / total / $count" \
+    conclude_by "$speedups
+        printf \"E(N,p) = %.2f on $(describe_ranks "$count")\", whole / $count" \
         "$(scaled "$count" 1)" "$(scaled 1 1)"
 }
 
