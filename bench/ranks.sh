@@ -103,14 +103,14 @@ scaling_case() {
         read -r _ count size <<<"$contender"
         times_row "${size#*:} on $(describe_ranks "$count")" "$contender"
     done
-    printf '\n  %19s\n  %9s %9s\n' "fixed size, E(N,p)" solve iteration
+    printf '\n  %19s\n  %9s %9s\n' "fixed size, E(N,p)" total iteration
     for count in "${counts[@]:1}"; do
         row "$(describe_ranks "$count")" \
             "$speedups; printf \"%9.2f %9.2f\", whole / $count, step / $count" \
             "$(scaled "$count" 1)" "$(scaled 1 1)"
     done
     printf '\n  %19s %19s  memory-bounded\n' "S_E(p,np)" "S_T(p,np)"
-    printf '  %9s %9s %9s %9s\n' solve iteration solve iteration
+    printf '  %9s %9s %9s %9s\n' total iteration total iteration
     for count in "${counts[@]:1}"; do
         memory_bounded_row "$previous" "$count"
         previous=$count
