@@ -53,7 +53,8 @@ libstarmg_la_LDFLAGS = -version-info 0:0:0 -no-undefined
 
 noinst_LTLIBRARIES = libcore.la libio.la $(kernel_libs)
 libcore_la_SOURCES = $(core_sources)
-libcore_la_LIBADD = $(kernel_libs) $(STARPU_LIBS) $(MPI_LIBS) $(HWLOC_LIBS) $(OPENBLAS_LIBS) -lm
+libcore_la_LIBADD = $(kernel_libs) $(STARPU_LIBS) $(MPI_LIBS) $(HWLOC_LIBS) $(OPENBLAS_LIBS) \
+	$(SCOTCH_LIBS) -lm
 libio_la_SOURCES = $(io_sources)
 libio_la_LIBADD = $(ZLIB_LIBS) $(MPI_LIBS) -lm
 

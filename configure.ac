@@ -31,6 +31,27 @@ PKG_CHECK_MODULES([HWLOC], [hwloc], [], [STARMG_MISSING([hwloc], [libhwloc-dev])
 PKG_CHECK_MODULES([OPENBLAS], [openblas], [], [STARMG_MISSING([OpenBLAS], [libopenblas-dev])])
 PKG_CHECK_MODULES([ZLIB], [zlib], [], [STARMG_MISSING([zlib], [zlib1g-dev])])
 
+dnl Scotch has no pkg-config module. Its contexts came with version 7, and starmg supplies the
+dnl two functions through which it reports.
+AC_ARG_VAR([SCOTCH_CFLAGS], [compiler flags for Scotch])
+AC_ARG_VAR([SCOTCH_LIBS], [linker flags for Scotch, without libscotcherr])
+: "${SCOTCH_CFLAGS=-I/usr/include/scotch}" "${SCOTCH_LIBS=-lscotch}"
+AC_MSG_CHECKING([for Scotch 7])
+saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+CPPFLAGS="$CPPFLAGS $SCOTCH_CFLAGS" LIBS="$SCOTCH_LIBS $LIBS"
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <stdint.h>
+                                  #include <stdio.h>
+                                  #include <scotch.h>
+                                  void SCOTCH_errorPrint(const char *const format, ...) {}
+                                  void SCOTCH_errorPrintW(const char *const format, ...) {}]],
+                                [[SCOTCH_Context context;
+                                  return SCOTCH_contextOptionSetNum(&context, 0, 1);]])],
+               [AC_MSG_RESULT([yes])],
+               [AC_MSG_RESULT([no])
+                STARMG_MISSING([Scotch], [libscotch-dev])])
+CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
+AC_SEARCH_LIBS([dlsym], [dl])
+
 AC_MSG_CHECKING([whether $CC brings MPI with it])
 AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Init(0, 0);]])],
                [cc_has_mpi=yes], [cc_has_mpi=no])
@@ -62,7 +83,7 @@ dnl STARMG_SYSTEM_INCLUDES(variable, flags)
 AC_DEFUN([STARMG_SYSTEM_INCLUDES],
          [AC_SUBST([$1], [`echo " $2" | sed 's/ -I/ -isystem /g'`])])
 STARMG_SYSTEM_INCLUDES([DEPENDENCY_CPPFLAGS],
-    [$STARPU_CFLAGS $MPI_CFLAGS $HWLOC_CFLAGS $OPENBLAS_CFLAGS $ZLIB_CFLAGS $CUNIT_CFLAGS])
+    [$STARPU_CFLAGS $MPI_CFLAGS $HWLOC_CFLAGS $OPENBLAS_CFLAGS $SCOTCH_CFLAGS $ZLIB_CFLAGS $CUNIT_CFLAGS])
 
 dnl hypre has no pkg-config module.
 AC_ARG_VAR([HYPRE_CFLAGS], [compiler flags for hypre, which only make bench uses])

@@ -91,6 +91,39 @@ static problem box_problem(box grid, bool is_grid)
     return (problem){.is_grid = is_grid, .unknowns = box_unknowns(&grid), .box = grid};
 }
 
+static problem shuffled(problem given)
+{
+    int64_t count = given.unknowns, *start = given.matrix.row_start;
+    int64_t *source = allocate(2 * count, sizeof *source), *target = source + count;
+    unsigned short seed[3] = {4, 5, 6};
+    for (int64_t row = 0; row < count; row++) {
+        int64_t other = (int64_t)(erand48(seed) * (row + 1));
+        source[row] = source[other];
+        source[other] = row;
+    }
+    for (int64_t row = 0; row < count; row++)
+        target[source[row]] = row;
+    csr matrix = {allocate(count + 1, sizeof(int64_t)), allocate(start[count], sizeof(int64_t)),
+                  allocate(start[count], sizeof(double))};
+    double *rhs = allocate(count, sizeof *rhs);
+    for (int64_t row = 0, done = 0; row < count; row++) {
+        for (int64_t entry = start[source[row]]; entry < start[source[row] + 1]; entry++) {
+            int64_t column = target[given.matrix.columns[entry]], place = done++;
+            for (; place > matrix.row_start[row] && matrix.columns[place - 1] > column; place--) {
+                matrix.columns[place] = matrix.columns[place - 1];
+                matrix.values[place] = matrix.values[place - 1];
+            }
+            matrix.columns[place] = column;
+            matrix.values[place] = given.matrix.values[entry];
+        }
+        matrix.row_start[row + 1] = done;
+        rhs[row] = given.rhs[source[row]];
+    }
+    free(source);
+    problem_destroy(&given);
+    return (problem){.unknowns = count, .matrix = matrix, .rhs = rhs};
+}
+
 /* What follows the prefix, or NULL if the text starts otherwise. */
 static const char *after(const char *text, const char *prefix)
 {
@@ -112,6 +145,8 @@ problem problem_outline(const char *form, const char *name)
         return box_problem(spe10_box(), is_grid);
     if (!is_grid && after(name, "mesh:") && parse_sizes(after(name, "mesh:"), nodes) == 1)
         return mesh_problem(nodes[0]);
+    if (!is_grid && after(name, "shuffled:"))
+        return shuffled(problem_create(form, after(name, "shuffled:")));
     stop(EXIT_FAILURE, "no %s is called '%s'", form, name);
 }
 

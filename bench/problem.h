@@ -49,6 +49,7 @@ typedef struct problem {
  *   smooth:NXxNY[xNZ]   the same with K = exp(sin x sin y [sin z]), scaled to one period an axis
  *   spe10               SPE10 model 2 from $STARMG_DATA, with a unit pressure drop along y
  *   mesh:NODES          linear elements on an unstructured mesh (a matrix only)
+ *   shuffled:NAME       one of these as a matrix, with its unknowns in a random order
  */
 problem problem_create(const char *form, const char *name);
 void problem_destroy(problem *system);

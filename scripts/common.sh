@@ -35,7 +35,8 @@ install_packages() {
 # Installs what the build and the tests need, and configures the build tree unless it already is.
 prepare_build_tree() {
     install_packages gcc libc6-dev make autoconf automake libtool pkgconf libstarpu-dev \
-        libopenmpi-dev openmpi-bin libhwloc-dev libopenblas-dev zlib1g-dev libcunit1-dev
+        libopenmpi-dev openmpi-bin libhwloc-dev libopenblas-dev libscotch-dev zlib1g-dev \
+        libcunit1-dev
     [ -x "$source_tree/configure" ] || "$source_tree/autogen.sh"
     if [ -f "$source_tree/config.status" ]; then
         build_tree=$source_tree # configured in place, which rules out a second tree

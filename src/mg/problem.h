@@ -37,6 +37,7 @@ struct problem {
     const struct problem_operations *operations;
     struct system *system;
     struct port *port;
+    char note[160]; /* for the report, on a choice made in laying it out; may be empty */
 };
 
 #endif

@@ -55,6 +55,8 @@ static starmg_status create_problem(starmg_solver *solver)
 {
     solver_discard(solver);
     TRY(solver->op->kind->create_problem(solver->op, &solver->asked, &solver->problem));
+    if (solver->problem->note[0])
+        record_note(&solver->record, "%s", solver->problem->note);
     TRY(solver->problem->operations->load(solver->problem));
     return workspace_create(solver->problem->system->layout, &solver->workspace);
 }

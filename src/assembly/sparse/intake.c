@@ -22,7 +22,30 @@ int64_t row_tiling_first(const struct row_tiling *tiling, int tile)
            share_of(first[rank + 1] - first[rank], tile % tiling->per_rank, tiling->per_rank);
 }
 
-static int tile_of(const struct row_tiling *tiling, int64_t row)
+starmg_status intake_layout(struct team *team, const struct row_tiling *tiling,
+                            struct layout **layout)
+{
+    TRY(layout_create(team, tiling->tiles, layout));
+    (*layout)->unknowns = tiling->rank_first[tiling->ranks];
+    for (int local = 0, tile = (*layout)->first_tile; local < (*layout)->count; local++, tile++)
+        (*layout)->length[local] =
+            row_tiling_first(tiling, tile + 1) - row_tiling_first(tiling, tile);
+    return STARMG_OK;
+}
+
+int64_t row_numbering_find(const struct row_numbering *numbering, const struct rows *rows,
+                           int local, int32_t column)
+{
+    if (numbering->origins)
+        return ((const int64_t *)numbering->origins[local])[column];
+    const struct rows_tile *tile = &rows->tiles[local];
+    const int64_t name = column < tile->csr.rows
+                             ? unknown_name(rows->layout->first_tile + local, column)
+                             : tile->ghost_name[column - tile->csr.rows];
+    return row_tiling_first(numbering->tiling, unknown_tile(name)) + unknown_place(name);
+}
+
+int row_tiling_find(const struct row_tiling *tiling, int64_t row)
 {
     int low = 0, high = tiling->tiles;
     while (high - low > 1) {
@@ -86,7 +109,7 @@ static starmg_status post_piece(struct mail *mail, int tile, struct given_rows p
     return STARMG_OK;
 }
 
-static starmg_status check_starts(const struct given_rows *given, int64_t first_row)
+starmg_status intake_check_starts(const struct given_rows *given, int64_t first_row)
 {
     if (given->start[0] != 0)
         return fail(STARMG_BAD_INPUT,
@@ -102,6 +125,14 @@ static starmg_status check_starts(const struct given_rows *given, int64_t first_
     return STARMG_OK;
 }
 
+starmg_status intake_refuse_column(int64_t row, int64_t column, int64_t size)
+{
+    return fail(STARMG_BAD_INPUT,
+                "row %" PRId64 " has the column index %" PRId64
+                ", which is out of range: indices run from 0 to %" PRId64,
+                row + 1, column, size - 1);
+}
+
 static starmg_status post_pieces(void *context, int local, struct mail *mail)
 {
     const struct intake *intake = context;
@@ -111,9 +142,9 @@ static starmg_status post_pieces(void *context, int local, struct mail *mail)
     const int64_t first_row = tiling->rank_first[rank];
     if (given->rows == 0)
         return STARMG_OK;
-    TRY(check_starts(given, first_row));
-    const int last = tile_of(tiling, first_row + given->rows - 1);
-    for (int tile = tile_of(tiling, first_row); tile <= last; tile++) {
+    TRY(intake_check_starts(given, first_row));
+    const int last = row_tiling_find(tiling, first_row + given->rows - 1);
+    for (int tile = row_tiling_find(tiling, first_row); tile <= last; tile++) {
         const struct overlap shared = overlap_of(tiling, rank, tile);
         const int64_t *start = given->start + (shared.first - first_row);
         if (shared.count > 0)
@@ -151,10 +182,7 @@ static starmg_status add_piece(struct builder *builder, const struct given_rows 
                 continue;
             }
             if (last < 0 || last >= size)
-                return fail(STARMG_BAD_INPUT,
-                            "row %" PRId64 " has the column index %" PRId64
-                            ", which is out of range: indices run from 0 to %" PRId64,
-                            first_row + builder->done + i + 1, last, size - 1);
+                return intake_refuse_column(first_row + builder->done + i, last, size);
             TRY(names_find(&builder->foreign, last, &column[k]));
             column[k] += a.rows;
         }
@@ -182,7 +210,7 @@ static starmg_status build_tile(struct builder *builder, int64_t rows, const str
         TRY(add_piece(builder, inbox->parcels[i].data));
     for (int32_t n = 0; n < builder->foreign.count; n++) {
         int64_t *name = &builder->foreign.name[n];
-        const int owner = tile_of(builder->tiling, *name);
+        const int owner = row_tiling_find(builder->tiling, *name);
         *name = unknown_name(owner, (int32_t)(*name - row_tiling_first(builder->tiling, owner)));
     }
     TRY(rows_tile_finish(tile, &builder->foreign));

@@ -15,12 +15,34 @@ struct row_tiling {
 /* `tile` may be the number of tiles. */
 int64_t row_tiling_first(const struct row_tiling *tiling, int tile);
 
+/* The tile that holds a row. */
+int row_tiling_find(const struct row_tiling *tiling, int64_t row);
+
+/* A layout with the tiles' lengths. */
+starmg_status intake_layout(struct team *team, const struct row_tiling *tiling,
+                            struct layout **layout);
+
+/* Which of the caller's rows an unknown is. */
+struct row_numbering {
+    const struct row_tiling *tiling;
+    void **origins; /* if the rows were reordered: int64_t for each local tile's rows and ghosts */
+};
+
+int64_t row_numbering_find(const struct row_numbering *numbering, const struct rows *rows,
+                           int local, int32_t column);
+
 /* This rank's rows, with global columns. */
 struct given_rows {
     int64_t rows;
     const int64_t *start, *column;
     const double *value;
 };
+
+/* Whether the starts of a rank's rows rise from 0. */
+starmg_status intake_check_starts(const struct given_rows *given, int64_t first_row);
+
+/* The error for a column that is not below `size`. */
+starmg_status intake_refuse_column(int64_t row, int64_t column, int64_t size);
 
 /* Checks the pattern and builds the tiles, which borrow the values where they can. Called again, it
  * takes new values on the same pattern. Collective. */

@@ -4,10 +4,16 @@
 
 enum { FEWEST_BITS = 6, MOST_BITS = 31 };
 
+static uint64_t first_place(const struct names *names, int64_t name)
+{
+    const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+    return (uint64_t)name * golden_ratio >> (64 - names->bits);
+}
+
 static int32_t *slot_of(const struct names *names, int64_t name)
 {
-    const uint64_t golden_ratio = 0x9e3779b97f4a7c15, last = ((uint64_t)1 << names->bits) - 1;
-    uint64_t place = (uint64_t)name * golden_ratio >> (64 - names->bits);
+    const uint64_t last = ((uint64_t)1 << names->bits) - 1;
+    uint64_t place = first_place(names, name);
     while (names->slot[place] != 0 && names->name[names->slot[place] - 1] != name)
         place = (place + 1) & last;
     return &names->slot[place];
@@ -42,6 +48,32 @@ starmg_status names_find(struct names *names, int64_t name, int32_t *number)
         *slot = names->count;
     }
     *number = *slot - 1;
+    return STARMG_OK;
+}
+
+/* Most names are in their first slot. A pass without branches finds those, with many loads in
+ * flight, and lists the others. */
+starmg_status names_find_all(struct names *names, const int64_t *list, int64_t count,
+                             int32_t *numbers)
+{
+    enum { BATCH = 512 };
+    if (count > 0)
+        TRY(names_find(names, list[0], numbers));
+    for (int64_t first = 1; first < count; first += BATCH) {
+        const int64_t end = first + BATCH < count ? first + BATCH : count;
+        const struct names table = *names;
+        int64_t missed[BATCH], misses = 0;
+        for (int64_t i = first; i < end; i++) {
+            const int32_t slot = table.slot[first_place(&table, list[i])];
+            numbers[i] = slot - (slot > 0);
+        }
+        for (int64_t i = first; i < end; i++) {
+            missed[misses] = i;
+            misses += table.name[numbers[i]] != list[i];
+        }
+        for (int64_t i = 0; i < misses; i++)
+            TRY(names_find(names, list[missed[i]], &numbers[missed[i]]));
+    }
     return STARMG_OK;
 }
 

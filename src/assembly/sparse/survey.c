@@ -33,8 +33,7 @@ static float probe_of(int64_t name)
 static starmg_status refuse_row(const struct job *job, int local, int32_t i)
 {
     const struct rows_tile *tile = &job->rows->tiles[local];
-    const struct row_tiling *tiling = job->request.tiling;
-    const int64_t first = row_tiling_first(tiling, job->rows->layout->first_tile + local);
+    const int64_t row = row_numbering_find(job->request.numbering, job->rows, local, i);
     const struct csr *a = &tile->csr;
     bool stored = false;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
@@ -42,21 +41,18 @@ static starmg_status refuse_row(const struct job *job, int local, int32_t i)
         stored |= j == i;
         if (isfinite(a->value[k]))
             continue;
-        const int64_t name = j < a->rows ? 0 : tile->ghost_name[j - a->rows];
-        const int64_t column =
-            j < a->rows ? first + j
-                        : row_tiling_first(tiling, unknown_tile(name)) + unknown_place(name);
+        const int64_t column = row_numbering_find(job->request.numbering, job->rows, local, j);
         return fail(STARMG_BAD_INPUT,
                     "row %" PRId64 " of the matrix has %s in column %" PRId64
                     ": values must be finite",
-                    first + i + 1, isnan(a->value[k]) ? "a NaN" : "an infinity", column + 1);
+                    row + 1, isnan(a->value[k]) ? "a NaN" : "an infinity", column + 1);
     }
     if (tile->diagonal[i] != 0)
         return fail(STARMG_BAD_INPUT, "row %" PRId64 " of the matrix is too large to be summed",
-                    first + i + 1);
+                    row + 1);
     return fail(STARMG_BAD_INPUT,
-                "row %" PRId64 " of the matrix has %s: multigrid needs a nonzero diagonal",
-                first + i + 1, stored ? "a zero diagonal" : "no diagonal entry");
+                "row %" PRId64 " of the matrix has %s: multigrid needs a nonzero diagonal", row + 1,
+                stored ? "a zero diagonal" : "no diagonal entry");
 }
 
 /* Returns the row's sum as the hierarchy is to see it. */
@@ -104,7 +100,7 @@ survey_rows(const struct job *job, int local, const float *probe, double *skew)
         if (probe)
             skew[i] += product;
         const double diagonal = tile->diagonal[i] = place >= 0 ? a.value[place] : 0;
-        if (job->request.tiling && (diagonal == 0 || !isfinite(magnitude)))
+        if (job->request.numbering && (diagonal == 0 || !isfinite(magnitude)))
             return refuse_row(job, local, i);
         tile->sum[i] = count_row(&part, diagonal, sum, magnitude);
     }

@@ -21,7 +21,7 @@ struct rows_survey {
 struct survey_request {
     bool symmetry; /* count lopsided rows; the matrix must be connected */
     /* If not NULL, a zero diagonal or a value that is not finite is an error, and this names it. */
-    const struct row_tiling *tiling;
+    const struct row_numbering *numbering;
 };
 
 /* Also sets each tile's diagonal and row sums. Collective. */

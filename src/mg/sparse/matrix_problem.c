@@ -1,5 +1,8 @@
 #include "mg/sparse/matrix_problem.h"
 
+#include "assembly/sparse/disorder.h"
+#include "assembly/sparse/partitioning.h"
+#include "assembly/sparse/reordering.h"
 #include "mg/sparse/hierarchy.h"
 #include "mg/sparse/matrix_system.h"
 #include "mg/sparse/reshaped_level.h"
@@ -14,6 +17,10 @@ struct matrix_problem {
     struct layout *layout;
     struct rows *rows;
     struct matrix_system system;
+
+    /* If the rows are reordered: */
+    struct homes homes;
+    struct reordering reordering;
 };
 
 static struct matrix_problem *matrix_problem_of(struct problem *problem)
@@ -21,13 +28,28 @@ static struct matrix_problem *matrix_problem_of(struct problem *problem)
     return (struct matrix_problem *)problem;
 }
 
+static struct given_rows given_of(const struct matrix_input *input)
+{
+    return (struct given_rows){input->rows, input->row_start, input->columns, input->values};
+}
+
+static bool is_reordered(const struct matrix_problem *self)
+{
+    return self->reordering.origins != NULL;
+}
+
+static struct row_numbering numbering_of(const struct matrix_problem *self)
+{
+    return (struct row_numbering){&self->tiling, self->reordering.origins};
+}
+
 static starmg_status load(struct problem *problem)
 {
     struct matrix_problem *self = matrix_problem_of(problem);
-    const struct matrix_input *input = self->input;
-    const struct given_rows given = {input->rows, input->row_start, input->columns, input->values};
-    TRY(intake_rows(&self->tiling, given, self->rows));
-    return matrix_system_load(&self->system, &self->tiling, self->rows);
+    const struct row_numbering numbering = numbering_of(self);
+    TRY(is_reordered(self) ? reordering_load(&self->reordering, self->input->values)
+                           : intake_rows(&self->tiling, given_of(self->input), self->rows));
+    return matrix_system_load(&self->system, &numbering, self->rows);
 }
 
 static starmg_status build(struct problem *problem, struct method *method, struct level **finest)
@@ -38,6 +60,7 @@ static starmg_status build(struct problem *problem, struct method *method, struc
         return fail(STARMG_BAD_INPUT,
                     "geometric coarsening needs a grid: a matrix takes the coarsening classical, "
                     "smoothed-aggregation, aggregation or none");
+    method->reorder = is_reordered(self) ? REORDER_ON : REORDER_OFF;
     TRY(hierarchy_create(self->rows, system->rows_gain, method, finest));
     if (!system->reshaped)
         return STARMG_OK;
@@ -55,9 +78,11 @@ static starmg_status refill(struct problem *problem, const struct method *method
 
 static void describe(const struct problem *problem, int64_t name, char *text, size_t capacity)
 {
-    const struct row_tiling *tiling = &((const struct matrix_problem *)problem)->tiling;
+    const struct matrix_problem *self = (const struct matrix_problem *)problem;
+    const struct row_numbering numbering = numbering_of(self);
+    const int local = unknown_tile(name) - self->layout->first_tile;
     snprintf(text, capacity, "row %" PRId64,
-             row_tiling_first(tiling, unknown_tile(name)) + unknown_place(name) + 1);
+             row_numbering_find(&numbering, self->rows, local, unknown_place(name)) + 1);
 }
 
 static void destroy(struct problem *problem)
@@ -65,6 +90,8 @@ static void destroy(struct problem *problem)
     struct matrix_problem *self = matrix_problem_of(problem);
     port_destroy(problem->port);
     matrix_system_clear(&self->system);
+    reordering_clear(&self->reordering);
+    homes_clear(&self->homes);
     rows_destroy(self->rows);
     layout_destroy(self->layout);
     memory_free(self);
@@ -84,22 +111,66 @@ static int tiles_per_rank(int64_t rows)
     return tiles;
 }
 
-static struct row_tiling choose_tiling(const struct matrix_input *input, int tiles)
+/* Tiles that leave each rank's rows where they are. */
+static struct row_tiling tile_in_place(const struct matrix_input *input)
 {
     const int ranks = input->team->size;
-    struct row_tiling tiling = {.rank_first = input->first_row, .ranks = ranks, .tiles = tiles};
-    if (tiles == 0 && input->first_row[ranks] <= USUAL_DIRECT_SIZE) {
-        tiling.tiles = 1;
-    } else if (tiles == 0) {
-        int64_t most = 0;
-        for (int rank = 0; rank < ranks; rank++) {
-            const int64_t rows = input->first_row[rank + 1] - input->first_row[rank];
-            most = rows > most ? rows : most;
-        }
-        tiling.per_rank = tiles_per_rank(most);
-        tiling.tiles = tiling.per_rank * ranks;
+    int64_t most = 0;
+    for (int rank = 0; rank < ranks; rank++) {
+        const int64_t rows = input->first_row[rank + 1] - input->first_row[rank];
+        most = rows > most ? rows : most;
     }
-    return tiling;
+    const int per_rank = tiles_per_rank(most);
+    return (struct row_tiling){input->first_row, ranks, per_rank * ranks, per_rank};
+}
+
+/* Tiles of equal size. */
+static struct row_tiling tile_evenly(const struct matrix_input *input, int tiles)
+{
+    const int ranks = input->team->size;
+    const int64_t size = input->first_row[ranks];
+    if (tiles == 0)
+        tiles = size <= USUAL_DIRECT_SIZE ? 1 : ranks * tiles_per_rank((size + ranks - 1) / ranks);
+    return (struct row_tiling){input->first_row, ranks, tiles, 0};
+}
+
+static starmg_status lay_out(struct matrix_problem *self)
+{
+    TRY(intake_layout(self->input->team, &self->tiling, &self->layout));
+    self->system.system.layout = self->layout;
+    return rows_create(self->layout, &self->rows);
+}
+
+/* Does nothing if it would not help, unless it is asked for. */
+static starmg_status reorder(struct matrix_problem *self, const struct method *method)
+{
+    const struct matrix_input *input = self->input;
+    const bool asked = method->reorder == REORDER_ON;
+    struct disorder disorder = {0};
+    if (!asked) {
+        TRY(disorder_measure(input->team, &self->tiling, given_of(input), &disorder));
+        if (!disorder_is_costly(disorder, &self->tiling))
+            return STARMG_OK;
+    }
+    const struct row_tiling in_place = tile_in_place(input),
+                            even = tile_evenly(input, method->tiles);
+    bool meshlike = false;
+    TRY(homes_create(input->team, &in_place, given_of(input), &self->homes));
+    TRY(partition_rows(&self->homes, even.tiles, &meshlike));
+    if (!meshlike && !asked) {
+        homes_clear(&self->homes);
+        return STARMG_OK;
+    }
+    self->tiling = even;
+    TRY(lay_out(self));
+    TRY(reordering_create(&self->homes, self->layout, self->rows, &self->reordering));
+    homes_close_facts(&self->homes);
+    if (!asked)
+        snprintf(self->problem.note, sizeof self->problem.note,
+                 "The rows were reordered: as given, about %.0f%% of the couplings left their "
+                 "tile, and %.0f%% were scattered in memory.",
+                 100 * disorder.cut, 100 * disorder.scattered);
+    return reordering_port(&self->reordering, &self->problem.port);
 }
 
 starmg_status matrix_problem_create(const struct matrix_input *input, const struct method *method,
@@ -113,14 +184,13 @@ starmg_status matrix_problem_create(const struct matrix_input *input, const stru
     self->problem.operations = &operations;
     self->problem.system = &self->system.system;
     self->input = input;
-    self->tiling = choose_tiling(input, method->tiles);
-    TRY(layout_create(input->team, self->tiling.tiles, &self->layout));
-    struct layout *layout = self->layout;
-    layout->unknowns = input->first_row[input->team->size];
-    for (int local = 0; local < layout->count; local++)
-        layout->length[local] = row_tiling_first(&self->tiling, layout->first_tile + local + 1) -
-                                row_tiling_first(&self->tiling, layout->first_tile + local);
-    self->system.system.layout = layout;
-    TRY(rows_create(layout, &self->rows));
-    return intake_port(&self->tiling, layout, &self->problem.port);
+    const bool in_place =
+        method->tiles == 0 && input->first_row[input->team->size] > USUAL_DIRECT_SIZE;
+    self->tiling = in_place ? tile_in_place(input) : tile_evenly(input, method->tiles);
+    if (method->reorder != REORDER_OFF)
+        TRY(reorder(self, method));
+    if (is_reordered(self))
+        return STARMG_OK;
+    TRY(lay_out(self));
+    return intake_port(&self->tiling, self->layout, &self->problem.port);
 }

@@ -165,7 +165,7 @@ static enum singularity singularity_of(const struct rows_survey *survey)
     return survey->rows.above + survey->rows.below > 0 ? SINGULAR_NEARLY : SINGULAR_EXACTLY;
 }
 
-static starmg_status load(struct loading *loading, const struct row_tiling *tiling)
+static starmg_status load(struct loading *loading, const struct row_numbering *numbering)
 {
     struct matrix_system *self = loading->self;
     struct rows *rows = loading->rows;
@@ -181,7 +181,8 @@ static starmg_status load(struct loading *loading, const struct row_tiling *tili
         self->tiles[local] = rows->tiles[local].csr;
 
     struct rows_survey survey;
-    TRY(rows_survey(rows, (struct survey_request){.symmetry = true, .tiling = tiling}, &survey));
+    TRY(rows_survey(rows, (struct survey_request){.symmetry = true, .numbering = numbering},
+                    &survey));
     self->system.singularity = singularity_of(&survey);
 
     TRY(rows_balance(rows, &survey, &loading->balance));
@@ -194,11 +195,11 @@ static starmg_status load(struct loading *loading, const struct row_tiling *tili
     return take_scalings(loading);
 }
 
-starmg_status matrix_system_load(struct matrix_system *system, const struct row_tiling *tiling,
-                                 struct rows *rows)
+starmg_status matrix_system_load(struct matrix_system *system,
+                                 const struct row_numbering *numbering, struct rows *rows)
 {
     struct loading loading = {.self = system, .rows = rows};
-    const starmg_status status = load(&loading, tiling);
+    const starmg_status status = load(&loading, numbering);
     balance_clear(rows, &loading.balance);
     memory_free(loading.extremes);
     return status;

@@ -24,8 +24,8 @@ struct matrix_system {
 
 /* Takes the rows' present values, checks them, and leaves the rows balanced for a hierarchy.
  * Collective. */
-starmg_status matrix_system_load(struct matrix_system *system, const struct row_tiling *tiling,
-                                 struct rows *rows);
+starmg_status matrix_system_load(struct matrix_system *system,
+                                 const struct row_numbering *numbering, struct rows *rows);
 
 void matrix_system_clear(struct matrix_system *system);
 

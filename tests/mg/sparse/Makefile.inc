@@ -1,2 +1,3 @@
 mpi_tests += tests/mg/sparse/hierarchy tests/mg/sparse/matrices
+mpi_tests += tests/mg/sparse/partitioning tests/mg/sparse/reordering
 EXTRA_DIST += tests/mg/sparse/model.h

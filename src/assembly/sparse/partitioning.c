@@ -1,0 +1,169 @@
+#include "assembly/sparse/partitioning.h"
+#include "assembly/sparse/clustering.h"
+#include "assembly/sparse/scotch_cut.h"
+#include "assembly/sparse/sharing.h"
+#include "runtime/memory.h"
+
+/* Scotch gets between once and SLACK times so many vertices. */
+enum { FEWEST_VERTICES = 1024, VERTICES_PER_TILE = 32, SLACK = 3 };
+
+/* A cluster in a mesh has some 15 neighbours, however large it is. */
+enum { MOST_NEIGHBOURS = 100, MOST_DEPTH = 64 };
+
+struct job {
+    const struct homes *homes;
+    int tiles;
+    struct graph *coarsest;
+    const struct graph *graph; /* whose vertices are being given their tiles */
+    struct names *clusters;    /* that each local home has vertices in */
+
+    /* On the first home: */
+    struct names rows; /* of the vertices */
+    struct edge *edges;
+    int32_t *tile;
+};
+
+/* What is left out of the graphs is small and unconnected, and keeps these tiles. */
+static starmg_status deal(void *context, int local)
+{
+    const struct job *job = context;
+    const int64_t first_row = home_first_row(job->homes, local);
+    for (int64_t i = 0; i < job->homes->layout->length[local]; i++)
+        job->homes->facts[local][i] =
+            (int64_t)row_hash(first_row + i, MOST_DEPTH) * job->tiles >> 32;
+    return STARMG_OK;
+}
+
+static starmg_status post_graph(void *context, int local, struct mail *mail)
+{
+    const struct graph_part *part = &((const struct job *)context)->coarsest->parts[local];
+    struct edge *edge =
+        mail_post(mail, local, 0, (size_t)part->start[part->vertices] * sizeof *edge);
+    if (!edge)
+        return STARMG_FAILURE;
+    for (int32_t v = 0; v < part->vertices; v++)
+        for (int64_t k = part->start[v]; k < part->start[v + 1]; k++)
+            *edge++ = (struct edge){part->row[v], part->neighbour[k], part->weight[k]};
+    return STARMG_OK;
+}
+
+static starmg_status number_vertex(struct names *rows, int64_t *row)
+{
+    int32_t vertex = 0;
+    TRY(names_find(rows, *row, &vertex));
+    *row = vertex;
+    return STARMG_OK;
+}
+
+static starmg_status cut_graph(void *context, int local, struct mailbox *inbox)
+{
+    (void)local;
+    struct job *job = context;
+    if (inbox->count == 0)
+        return STARMG_OK;
+    int64_t count = 0;
+    TRY(ALLOCATE(job->edges, job->coarsest->edges));
+    for (int i = 0; i < inbox->count; i++)
+        for (size_t k = 0; k < inbox->parcels[i].bytes / sizeof(struct edge); k++) {
+            job->edges[count] = ((const struct edge *)inbox->parcels[i].data)[k];
+            TRY(number_vertex(&job->rows, &job->edges[count++].from));
+        }
+    for (int64_t k = 0; k < count; k++)
+        TRY(number_vertex(&job->rows, &job->edges[k].to));
+    TRY(ALLOCATE(job->tile, job->rows.count));
+    return scotch_cut(job->rows.count, job->edges, count, job->tiles, job->tile);
+}
+
+static starmg_status post_tiles(void *context, int local, struct mail *mail)
+{
+    const struct job *job = context;
+    if (mail->senders->first_tile + local > 0)
+        return STARMG_OK;
+    struct postbag bag;
+    TRY(postbag_open(&bag, job->rows.count));
+    for (int32_t v = 0; v < job->rows.count; v++)
+        postbag_address(&bag, job->homes, job->rows.name[v], job->tile[v], 0);
+    return postbag_post(&bag, mail, local);
+}
+
+static starmg_status read_tiles(void *context, int local, struct mailbox *inbox)
+{
+    homes_file(((const struct job *)context)->homes, local, inbox);
+    return STARMG_OK;
+}
+
+/* Replaces each vertex's cluster by its place in the list. */
+static starmg_status list_clusters(void *context, int local)
+{
+    const struct job *job = context;
+    const struct graph_part *part = &job->graph->parts[local];
+    for (int32_t v = 0; v < part->vertices; v++)
+        TRY(number_vertex(&job->clusters[local], &part->cluster[v]));
+    return STARMG_OK;
+}
+
+static starmg_status follow_clusters(void *context, int local)
+{
+    const struct job *job = context;
+    const struct graph_part *part = &job->graph->parts[local];
+    const int64_t first_row = home_first_row(job->homes, local);
+    for (int32_t v = 0; v < part->vertices; v++)
+        job->homes->facts[local][graph_row(job->graph, local, v) - first_row] =
+            job->clusters[local].name[part->cluster[v]];
+    names_destroy(&job->clusters[local]);
+    return STARMG_OK;
+}
+
+static starmg_status shrink(struct job *job, bool *meshlike)
+{
+    const int64_t wanted = FEWEST_VERTICES + (int64_t)VERTICES_PER_TILE * job->tiles;
+    TRY(graph_of_rows(job->homes, &job->coarsest));
+    const int64_t row_length = job->coarsest->edges / job->coarsest->vertices;
+    /* Even a small graph is shrunk once, which makes it symmetric. */
+    TRY(graph_shrink(&job->coarsest, wanted));
+    *meshlike =
+        job->coarsest->edges <= (MOST_NEIGHBOURS + 2 * row_length) * job->coarsest->vertices;
+    while (*meshlike && job->coarsest->vertices > SLACK * wanted) {
+        TRY(graph_shrink(&job->coarsest, wanted));
+        *meshlike = job->coarsest->depth < MOST_DEPTH;
+    }
+    return STARMG_OK;
+}
+
+static starmg_status partition(struct job *job, bool *meshlike)
+{
+    const struct homes *homes = job->homes;
+    const struct layout *layout = homes->layout;
+    *meshlike = true;
+    TRY(homes_phase(homes, "partition", deal, job));
+    if (job->tiles == 1)
+        return STARMG_OK;
+    TRY(shrink(job, meshlike));
+    if (!*meshlike)
+        return STARMG_OK;
+    TRY(mail_round_run(
+        &(struct mail_round){"partition", layout, layout, post_graph, cut_graph, job}));
+    TRY(mail_round_run(
+        &(struct mail_round){"partition", layout, layout, post_tiles, read_tiles, job}));
+    TRY(ALLOCATE_ZEROED(job->clusters, layout->count));
+    for (job->graph = job->coarsest->finer; job->graph; job->graph = job->graph->finer) {
+        TRY(homes_phase(homes, "partition", list_clusters, job));
+        TRY(homes_ask(homes, layout, job->clusters));
+        TRY(homes_phase(homes, "partition", follow_clusters, job));
+    }
+    return STARMG_OK;
+}
+
+starmg_status partition_rows(const struct homes *homes, int tiles, bool *meshlike)
+{
+    struct job job = {.homes = homes, .tiles = tiles};
+    const starmg_status status = partition(&job, meshlike);
+    for (int i = 0; job.clusters && i < homes->layout->count; i++)
+        names_destroy(&job.clusters[i]);
+    memory_free(job.clusters);
+    graph_destroy(job.coarsest);
+    names_destroy(&job.rows);
+    memory_free(job.edges);
+    memory_free(job.tile);
+    return status;
+}
