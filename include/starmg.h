@@ -143,7 +143,9 @@ STARMG_API starmg_status starmg_solve(starmg_solver *solver, const double *b, do
 /* ---- Reports. starmg owns these structures, and later versions add members at their ends. ---- */
 
 typedef struct starmg_level_report {
-    const char *kind; /* "grid", "sparse" or "dense" */
+    /* "grid" if discretised, "galerkin" if a product with the grid's transfers, "sparse" for any
+     * other matrix, and "dense" if solved directly. */
+    const char *kind;
     int64_t unknowns;
     int64_t nonzeros;
     int tiles;

@@ -9,12 +9,12 @@ enum { WIDTH = 80 };
 
 void report_hierarchy(const starmg_report *report)
 {
-    printf("%5s  %-7s %13s %14s %8s %6s %6s\n", "level", "kind", "unknowns", "nonzeros", "per row",
+    printf("%5s  %-8s %12s %14s %8s %6s %6s\n", "level", "kind", "unknowns", "nonzeros", "per row",
            "tiles", "ranks");
     double unknowns = 0, nonzeros = 0;
     for (int i = 0; i < report->level_count; i++) {
         const starmg_level_report *level = report->levels[i];
-        printf("%5d  %-7s %13" PRId64 " %14" PRId64 " %8.1f %6d %6d\n", i, level->kind,
+        printf("%5d  %-8s %12" PRId64 " %14" PRId64 " %8.1f %6d %6d\n", i, level->kind,
                level->unknowns, level->nonzeros,
                (double)level->nonzeros / fmax((double)level->unknowns, 1), level->tiles,
                level->ranks);

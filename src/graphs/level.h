@@ -11,6 +11,7 @@
 #include "data/vector.h"
 
 struct level;
+struct subdomains;
 
 struct smoothing {
     int sweeps;     /* for Chebyshev, the degree; may be 0 in the fused operations */
@@ -62,6 +63,8 @@ struct level {
 
     const struct layout *coarse_layout; /* NULL on the coarsest level */
     struct level *coarser;              /* also NULL on ranks left out of its team */
+
+    struct subdomains *subdomains; /* if they smooth in its stead; see mg/subdomains.h */
 
     /* Where a fused form is missing, the residual goes here; the cycle provides it. */
     struct vector *spare;

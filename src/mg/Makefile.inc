@@ -23,4 +23,8 @@ core_sources += \
 	src/mg/solver.c \
 	src/mg/solver.h \
 	src/mg/strategy.c \
-	src/mg/strategy.h
+	src/mg/strategy.h \
+	src/mg/subdomain_map.c \
+	src/mg/subdomain_map.h \
+	src/mg/subdomains.c \
+	src/mg/subdomains.h

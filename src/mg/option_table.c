@@ -31,16 +31,18 @@ const struct option option_table[] = {
       "with the grid's transfers, and then algebraic ones"},
      LIST, SCOPE_HIERARCHY, FIELD(stack), .least = 0, .most = 64, .longest = 2},
     {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu", "auto",
-      "Gauss-Seidel is red-black on grid levels; ilu is ILU(0) within sub-domains"},
+      "Gauss-Seidel is red-black on grid levels, unless subdomains are given; ilu is ILU(0) within "
+      "sub-domains, which by default are the tiles"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(smoother)},
     {{"subdomains", "N|NXxNY[xNZ]", "auto",
-      "The sub-domains of the ilu or gauss-seidel smoother, whatever the tiles and ranks"},
+      "The sub-domains of the ilu or gauss-seidel smoother, whatever the tiles and ranks: so many, "
+      "or so many along each axis of a grid. With these, smoother auto is ilu"},
      SHAPE, SCOPE_HIERARCHY, FIELD(subdomains), .least = 1, .most = 1 << 22, .longest = 3},
     {{"sweeps", "PRE,POST", "auto",
       "Sweeps before and after a coarse correction; for Chebyshev, the degrees"},
      SWEEPS, SCOPE_HIERARCHY, FIELD(sweeps), .most = 1000},
     {{"omega", "NUMBER", "auto",
-      "The weight of a Jacobi or Gauss-Seidel sweep; above 1 the latter is SOR"},
+      "The weight of a Jacobi, ILU or Gauss-Seidel sweep; above 1 the last is SOR"},
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
     {{"cycle", "auto|v|w|f|fmg|sawtooth", "auto",
       "fmg is one full-multigrid pass and then V-cycles; sawtooth is V without sweeps on the way "

@@ -53,14 +53,15 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
 static bool can_leave_geometry(const starmg_solver *solver)
 {
     const enum coarsening coarsening = solver->chosen.coarsening;
-    return solver->asked.coarsening == COARSENING_AUTO &&
+    return solver->asked.coarsening == COARSENING_AUTO && solver->asked.stack.count == LIST_AUTO &&
            (coarsening == COARSENING_FULL || coarsening == COARSENING_SEMI);
 }
 
 /* Its coarse unknowns and transfers were chosen for other values. */
 static bool can_refresh(const starmg_solver *solver)
 {
-    return solver->refilled && method_is_algebraic(&solver->chosen);
+    return solver->refilled &&
+           (method_is_algebraic(&solver->chosen) || solver->chosen.stack.count > 0);
 }
 
 static bool can_widen(const starmg_solver *solver)

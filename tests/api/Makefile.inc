@@ -10,6 +10,7 @@ tests_api_support_libtrial_la_SOURCES = \
 unit_tests += tests/api/accuracy
 mpi_tests += tests/api/defaults tests/api/failures tests/api/reproducible tests/api/sweeps \
 	tests/api/usage
+mpi_tests += tests/api/stack tests/api/subdomains
 shell_tests += tests/api/hosts.sh tests/api/examples.sh
 
 tests_api_accuracy_LDADD = $(api_libs)
@@ -17,6 +18,8 @@ tests_api_defaults_LDADD = $(api_libs)
 tests_api_failures_LDADD = $(api_libs)
 tests_api_hosts_LDADD = $(api_libs) $(STARPU_LIBS)
 tests_api_reproducible_LDADD = $(api_libs)
+tests_api_stack_LDADD = $(api_libs)
+tests_api_subdomains_LDADD = $(api_libs)
 tests_api_sweeps_LDADD = $(api_libs)
 tests_api_usage_LDADD = $(api_libs) -lpthread
 

@@ -58,6 +58,7 @@ static void grids_agree_with_every_method(void)
         "tiles=7 smoother=chebyshev cycle=f precision=double",
         "tiles=12 smoother=gauss-seidel cycle=fmg krylov=none",
         "tiles=4 coarsening=semi cycle=sawtooth krylov=fgmres",
+        "tiles=6 subdomains=2x1x2 stack=1,2 least-size=150 direct-size=20",
     };
     const struct model model = model_box(24, 20, 22);
     for (int i = 0; i < COUNT(methods); i++)
@@ -99,6 +100,7 @@ static void matrices_agree_with_every_method(void)
         "tiles=3 coarsening=aggregation smoother=jacobi cycle=w",
         "tiles=7 coarsening=smoothed-aggregation smoother=chebyshev precision=double",
         "tiles=12 coarsening=classical smoother=gauss-seidel cycle=fmg krylov=none",
+        "tiles=5 subdomains=3 least-size=100",
     };
     const struct matrix matrix = matrix_of_box(17, 16, 15), flow = matrix_of_convection(60, 2);
     for (int i = 0; i < COUNT(methods); i++)

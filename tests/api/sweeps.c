@@ -18,7 +18,7 @@ static bool is_sampled(int index, int one_in)
 static const struct {
     const char *name, *values[7];
 } choices[] = {
-    {"smoother", {"jacobi", "gauss-seidel", "chebyshev"}},
+    {"smoother", {"jacobi", "gauss-seidel", "chebyshev", "ilu"}},
     {"cycle", {"v", "w", "f", "fmg", "sawtooth"}},
     {"krylov", {"none", "cg", "bicgstab", "fgmres"}},
     {"precision", {"single", "double"}},
@@ -146,15 +146,33 @@ static struct model random_model(void)
     return model;
 }
 
-static void check_random_problem(int seed, bool is_matrix)
+/* Sub-domains of any number or shape, and for a grid a stack, on levels that soon merge. */
+static void choose_blocks(const struct model *model, bool is_matrix, char *options, size_t capacity)
 {
-    char options[OPTION_SIZE] = "";
+    const int shape[] = {1 + random_below(4), 1 + random_below(4), 1 + random_below(4)};
+    const int stack[] = {1 + random_below(2), random_below(4)};
+    const int axes = is_matrix || random_below(2) ? 1 : model->dimensions;
+    size_t used = strlen(options);
+    used += snprintf(options + used, capacity - used, " least-size=40 direct-size=20 smoother=%s",
+                     random_below(3) ? "ilu" : "gauss-seidel");
+    for (int axis = 0; axis < axes; axis++)
+        used +=
+            snprintf(options + used, capacity - used, axis ? "x%d" : " subdomains=%d", shape[axis]);
+    if (!is_matrix)
+        snprintf(options + used, capacity - used, " stack=%d,%d", stack[0], stack[1]);
+}
+
+static void check_random_problem(int seed, bool is_matrix, bool in_blocks)
+{
+    char options[3 * OPTION_SIZE] = "";
     random_seed(seed);
     const struct model model = random_model();
     const struct matrix matrix = model_matrix(&model);
     const enum share share = random_below(SHARES);
     if (random_below(4) > 0)
         snprintf(options, sizeof options, "tiles=%d", 1 + random_below(12));
+    if (in_blocks)
+        choose_blocks(&model, is_matrix, options, sizeof options);
     describe("seed %d: %dx%dx%d, share %d, %s", seed, (int)model.cells[0], (int)model.cells[1],
              (int)model.cells[2], share, options);
 
@@ -167,30 +185,37 @@ static void check_random_problem(int seed, bool is_matrix)
         explained(
             CHECK_AT_MOST(relative_distance(model.unknowns, formed, model_rhs(&model)), 1e-13));
     }
-    CHECK_SOLVED(trial_solve(&trial, b, NULL), 40);
+    /* A stack is kept even where the coefficient does not suit grids. */
+    CHECK_SOLVED(trial_solve(&trial, b, NULL), !in_blocks ? 40 : is_matrix ? 60 : 1000);
     trial_end(&trial);
     release_all();
 }
 
 /* STARMG_TEST_SEEDS asks for a longer search. */
-static void check_random_problems(bool is_matrix)
+static void check_random_problems(bool is_matrix, bool in_blocks)
 {
     const char *asked = getenv("STARMG_TEST_SEEDS");
-    const long seeds = asked ? strtol(asked, NULL, 10) : is_matrix ? 80 : 200;
+    const long seeds = asked ? strtol(asked, NULL, 10) : in_blocks ? 22 : is_matrix ? 80 : 200;
     for (int seed = 0; seed < seeds; seed++)
         if (is_sampled(seed, 11))
-            check_random_problem(seed, is_matrix);
+            check_random_problem(seed, is_matrix, in_blocks);
 }
 
 static void random_grids(void)
 {
-    check_random_problems(false);
+    check_random_problems(false, false);
 }
 
 static void random_matrices(void)
 {
-    check_random_problems(true);
+    check_random_problems(true, false);
+}
+
+static void random_subdomains_and_stacks(void)
+{
+    check_random_problems(false, true);
+    check_random_problems(true, true);
 }
 
 TEST_MAIN(TEST(every_method_on_a_grid), TEST(every_method_on_a_matrix), TEST(random_grids),
-          TEST(random_matrices))
+          TEST(random_matrices), TEST(random_subdomains_and_stacks))

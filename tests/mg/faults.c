@@ -1,8 +1,10 @@
 /* Fails each allocation from an operator to its solution in turn, on one rank. All ranks must get
  * the same error, nothing may leak, and the same solver must work afterwards. */
+#include "mg/solver.h"
 #include "runtime/memory.h"
 #include "support/harness.h"
 #include <math.h>
+#include <stdlib.h>
 
 enum { SIDE = 24, ROWS = SIDE * SIDE };
 
@@ -45,7 +47,8 @@ static starmg_status solve(starmg_solver *solver)
 }
 
 /* Returns whether the failure struck. */
-static bool run_failing(starmg_status (*create)(starmg_operator **), long successes)
+static bool run_failing(starmg_status (*create)(starmg_operator **), const char *options,
+                        long successes)
 {
     starmg_operator *op = NULL;
     starmg_solver *solver = NULL;
@@ -54,7 +57,7 @@ static bool run_failing(starmg_status (*create)(starmg_operator **), long succes
     starmg_status status = create(&op);
     if (status == STARMG_OK)
         status = starmg_solver_create(op, &solver);
-    if (status == STARMG_OK && CHECK_OK(starmg_solver_set(solver, "tiles", "3")))
+    if (status == STARMG_OK && CHECK_OK(options_read(&solver->asked, options)))
         status = solve(solver);
     int struck = memory_fail_after(-1) < 0;
     MPI_Bcast(&struck, 1, MPI_INT, victim, MPI_COMM_WORLD);
@@ -69,27 +72,36 @@ static bool run_failing(starmg_status (*create)(starmg_operator **), long succes
     return struck;
 }
 
-static void check_all(starmg_status (*create)(starmg_operator **))
+/* Tries one allocation in `one_in`, which shares no factor with a number of ranks. */
+static void check_all(starmg_status (*create)(starmg_operator **), const char *options, int one_in)
 {
     REQUIRE_OK(starmg_start(MPI_COMM_WORLD));
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     /* More ranks than cores make each run slow, so they try fewer. */
-    const int stride = ranks <= 2 ? 1 : ranks + 1;
+    const int stride = one_in * (ranks <= 2 ? 1 : ranks + 1);
     long successes = 0;
     for (int spared = 0; spared < ranks; successes += stride)
-        spared = run_failing(create, successes) ? 0 : spared + 1;
+        spared = run_failing(create, options, successes) ? 0 : spared + 1;
     CHECK_AT_LEAST(successes, 100);
 }
 
 static void grids_survive_each_failed_allocation(void)
 {
-    check_all(create_grid);
+    check_all(create_grid, "tiles=3", 1);
 }
 
 static void matrices_survive_each_failed_allocation(void)
 {
-    check_all(create_matrix);
+    check_all(create_matrix, "tiles=3", 1);
 }
 
-TEST_MAIN(TEST(grids_survive_each_failed_allocation), TEST(matrices_survive_each_failed_allocation))
+static void subdomains_and_stacks_survive_failed_allocations(void)
+{
+    const int one_in = getenv("STARMG_TEST_SEEDS") ? 1 : 11;
+    check_all(create_grid, "tiles=3 subdomains=2x1 stack=2,1 direct-size=20", one_in);
+    check_all(create_matrix, "tiles=3 subdomains=2", one_in);
+}
+
+TEST_MAIN(TEST(grids_survive_each_failed_allocation), TEST(matrices_survive_each_failed_allocation),
+          TEST(subdomains_and_stacks_survive_failed_allocations))

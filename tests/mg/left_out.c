@@ -2,6 +2,7 @@
  * starmg, the others can run cycles there. */
 #include "codelets/vector/operations.h"
 #include "mg/solver.h"
+#include "mg/subdomain_map.h"
 #include "support/inside.h"
 
 static void cycle_on(struct level *level)
@@ -50,4 +51,23 @@ static void a_coarse_level_needs_only_its_own_ranks(void)
     check_hierarchy("classical");
 }
 
-TEST_MAIN(TEST(a_coarse_level_needs_only_its_own_ranks))
+static void few_subdomains_go_to_a_strided_part_of_the_ranks(void)
+{
+    struct team *team = inside_enter();
+    struct layout *layout = NULL;
+    REQUIRE_OK(layout_create(team, team->size, &layout));
+    layout->length[0] = 10;
+    layout->unknowns = 10 * team->size;
+    const struct method method = {.subdomains = {1, {(team->size + 1) / 2}}};
+    struct subdomain_map map = {0};
+    REQUIRE_OK(subdomain_map_create(&(struct level){.layout = layout},
+                                    &(struct subdomain_request){&method, .finest = true}, &map));
+    CHECK_EQUAL(map.layout->count, team->member % 2 == 0);
+    CHECK_EQUAL(team_has_me(map.layout->team), team->member % 2 == 0);
+    subdomain_map_destroy(&map);
+    layout_destroy(layout);
+    inside_leave();
+}
+
+TEST_MAIN(TEST(a_coarse_level_needs_only_its_own_ranks),
+          TEST(few_subdomains_go_to_a_strided_part_of_the_ranks))

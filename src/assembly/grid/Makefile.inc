@@ -5,8 +5,11 @@ core_sources += \
 	src/assembly/grid/coarsening.h \
 	src/assembly/grid/input.c \
 	src/assembly/grid/input.h \
+	src/assembly/grid/locator.h \
 	src/assembly/grid/mesh.c \
 	src/assembly/grid/mesh.h \
+	src/assembly/grid/prolongation.c \
+	src/assembly/grid/prolongation.h \
 	src/assembly/grid/right_hand_side.c \
 	src/assembly/grid/rows.c \
 	src/assembly/grid/rows.h \

@@ -1,4 +1,5 @@
-/* A mesh's operator as matrix rows, for an algebraic hierarchy or a direct solve. */
+/* A mesh's operator as matrix rows, for sparse levels below it, block smoothers and direct solves.
+ */
 #ifndef STARMG_ASSEMBLY_GRID_ROWS_H
 #define STARMG_ASSEMBLY_GRID_ROWS_H
 

@@ -1,11 +1,13 @@
 core_sources += \
 	src/assembly/sparse/accumulator.h \
 	src/assembly/sparse/balance.c src/assembly/sparse/balance.h \
+	src/assembly/sparse/blocks.c src/assembly/sparse/blocks.h \
 	src/assembly/sparse/breadth_first.c src/assembly/sparse/breadth_first.h \
 	src/assembly/sparse/clustering.c src/assembly/sparse/clustering.h \
 	src/assembly/sparse/disorder.c src/assembly/sparse/disorder.h \
 	src/assembly/sparse/galerkin.c src/assembly/sparse/galerkin.h \
 	src/assembly/sparse/homes.c src/assembly/sparse/homes.h \
+	src/assembly/sparse/ilu.c src/assembly/sparse/ilu.h \
 	src/assembly/sparse/intake.c src/assembly/sparse/intake.h \
 	src/assembly/sparse/interpolation.c src/assembly/sparse/interpolation.h \
 	src/assembly/sparse/mirror.c src/assembly/sparse/mirror.h \

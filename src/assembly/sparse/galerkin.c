@@ -162,7 +162,7 @@ static int64_t multiply(const struct factors *factors, int32_t coarse_row, doubl
 
 struct sender {
     struct factors factors;
-    const struct window *window;
+    const struct coarse_window *window;
     struct numbered_name *sorted;
     struct mail *mail;
     int local, receiver;
@@ -213,7 +213,7 @@ static starmg_status send_row(struct sender *sender, int32_t coarse_row)
 
 static starmg_status send_rows(const struct job *job, struct sender *sender)
 {
-    const struct window *window = sender->window;
+    const struct coarse_window *window = sender->window;
     const int32_t first = job->in_place ? window->own : 0;
     const int32_t end = window->own + window->foreign.count;
     if (first == end)

@@ -9,10 +9,6 @@
 /* Weights below this share of a row's largest are cut. */
 static const float SMALLEST_SHARE = 0.2F;
 
-/* Weights are multiples of its inverse, so that a row that should sum to 1 does so exactly, and a
- * constant null vector reaches the coarsest level without rounding. */
-static const double QUANTA = 1 << 20;
-
 /* A row whose couplings exceed its diagonal by more is not to be trusted. */
 static const double LARGEST_TOTAL = 1.5;
 
@@ -71,9 +67,9 @@ ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, d
     if (count == 1) {
         const int32_t column = accumulator.column[0];
         const double weight = accumulator_take(accumulator, column) * scale;
-        const int32_t quanta = (int32_t)(total * weight * QUANTA + 0.5);
+        const int32_t quanta = (int32_t)(total * weight * WEIGHT_QUANTA + 0.5);
         for (int w = 0; w < width; w++)
-            row[w] = (struct weight){column, w == 0 ? (float)(quanta / QUANTA) : 0};
+            row[w] = (struct weight){column, w == 0 ? (float)(quanta / WEIGHT_QUANTA) : 0};
         return;
     }
     int64_t best[WIDEST_PROLONGATION] = {0};
@@ -97,8 +93,8 @@ ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, d
     }
     if (!(kept > 0))
         return;
-    int32_t left = (int32_t)(total * all * QUANTA + 0.5);
-    const float quanta = (float)left / kept, quantum = (float)(1 / QUANTA);
+    int32_t left = (int32_t)(total * all * WEIGHT_QUANTA + 0.5);
+    const float quanta = (float)left / kept, quantum = (float)(1 / WEIGHT_QUANTA);
     for (int w = 1; w < width; w++) {
         const int32_t share = (int32_t)(key_weight(best[w]) * quanta);
         row[w] = (struct weight){(int32_t)best[share > 0 ? w : 0], (float)share * quantum};

@@ -13,7 +13,7 @@ starmg_status rows_create(const struct layout *layout, struct rows **rows)
     return ALLOCATE_ZEROED((*rows)->tiles, layout->count);
 }
 
-static void clear_tile(struct rows_tile *tile)
+void rows_tile_clear(struct rows_tile *tile)
 {
     void *const arrays[] = {tile->csr.start, tile->csr.column, tile->storage,   tile->scaled,
                             tile->diagonal,  tile->ghost_name, tile->csr.border};
@@ -28,7 +28,7 @@ void rows_destroy(struct rows *rows)
         return;
     for (int local = 0; rows->tiles && local < rows->layout->count; local++) {
         struct rows_tile *tile = &rows->tiles[local];
-        clear_tile(tile);
+        rows_tile_clear(tile);
         for (int i = 0; i < tile->readers.count; i++)
             memory_free(tile->readers.parcels[i].data);
         memory_free(tile->readers.parcels);
@@ -61,7 +61,7 @@ static starmg_status too_large(void)
 
 starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows)
 {
-    clear_tile(tile);
+    rows_tile_clear(tile);
     if (rows > MOST_ROWS)
         return too_large();
     TRY(ALLOCATE(tile->csr.start, rows + 1));

@@ -48,7 +48,8 @@ static inline bool csr_row_is_pinned(const struct csr *a, int32_t i)
 
 /* ---- Building a tile, in a phase: begin, write `start`, columns and values, and finish. ---- */
 
-/* Keeps `readers`, so that a tile can be built again with the same pattern. */
+/* Both keep `readers`, so that a tile can be built again with the same pattern. */
+void rows_tile_clear(struct rows_tile *tile);
 starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows);
 
 /* Makes room for at least so many columns, and for their values in `storage` if asked. */

@@ -22,7 +22,7 @@ static starmg_status name_unknowns(struct naming *naming)
 {
     const struct layout *fine = naming->transfer->fine;
     struct layout *coarse = naming->coarse;
-    struct window *windows = naming->transfer->windows;
+    struct coarse_window *windows = naming->transfer->windows;
     TRY(mail_create(fine, coarse, &naming->requests));
     TRY(mail_create(coarse, fine, &naming->replies));
     for (int local = 0; local < fine->count; local++) {
@@ -47,18 +47,27 @@ static starmg_status name_unknowns(struct naming *naming)
     return STARMG_OK;
 }
 
-starmg_status transfer_create(const struct splitting *splitting, struct layout *coarse,
-                              struct transfer **transfer)
+starmg_status transfer_begin(const struct layout *fine, const struct layout *coarse,
+                             struct transfer **transfer)
 {
-    const struct layout *fine = splitting->rows->layout;
     TRY(ALLOCATE_ZEROED(*transfer, 1));
     struct transfer *created = *transfer;
     created->fine = fine;
     created->coarse = coarse;
     TRY(ALLOCATE_ZEROED(created->prolongations, fine->count));
     TRY(ALLOCATE_ZEROED(created->windows, fine->count));
-    for (int local = 0; local < fine->count; local++) {
+    for (int local = 0; local < fine->count; local++)
         created->prolongations[local].rows = (int32_t)fine->length[local];
+    return STARMG_OK;
+}
+
+starmg_status transfer_create(const struct splitting *splitting, struct layout *coarse,
+                              struct transfer **transfer)
+{
+    const struct layout *fine = splitting->rows->layout;
+    TRY(transfer_begin(fine, coarse, transfer));
+    struct transfer *created = *transfer;
+    for (int local = 0; local < fine->count; local++) {
         created->prolongations[local].window = splitting->count[local];
         created->windows[local].own = splitting->count[local];
     }
@@ -83,11 +92,6 @@ void transfer_destroy(struct transfer *transfer)
     memory_free(transfer);
 }
 
-struct named_weight {
-    int64_t name;
-    double value;
-};
-
 static void write_row(void *context, int local, int32_t row, void *record)
 {
     const struct transfer *transfer = context;
@@ -101,13 +105,12 @@ static void write_row(void *context, int local, int32_t row, void *record)
     }
 }
 
-static starmg_status read_row(void *context, int local, int32_t row, const void *record)
+starmg_status transfer_set_row(const struct transfer *transfer, int local, int32_t row,
+                               const struct named_weight *named)
 {
-    const struct transfer *transfer = context;
     struct prolongation *p = &transfer->prolongations[local];
-    struct window *window = &transfer->windows[local];
+    struct coarse_window *window = &transfer->windows[local];
     struct weight *weight = p->weights + (int64_t)row * p->width;
-    const struct named_weight *named = record;
     int32_t column = 0;
     for (int w = 0; w < p->width; w++) {
         const int64_t offset = named[w].name - window->first_name;
@@ -121,6 +124,11 @@ static starmg_status read_row(void *context, int local, int32_t row, const void 
     }
     p->window = window->own + window->foreign.count;
     return STARMG_OK;
+}
+
+static starmg_status read_row(void *context, int local, int32_t row, const void *record)
+{
+    return transfer_set_row(context, local, row, record);
 }
 
 starmg_status transfer_share(struct transfer *transfer, const struct rows *fine)
@@ -138,7 +146,8 @@ struct window_plan {
     int link_count;
 };
 
-static starmg_status link_window(const struct window *window, int local, struct window_plan *plan)
+static starmg_status link_window(const struct coarse_window *window, int local,
+                                 struct window_plan *plan)
 {
     if (window->own > 0)
         plan->links[plan->link_count++] =

@@ -6,9 +6,13 @@
 #include "assembly/sparse/splitting.h"
 #include "data/halo.h"
 
+/* Weights are multiples of its inverse, so that a row that should sum to 1 does so exactly, and a
+ * constant null vector reaches the coarsest level without rounding. */
+static const double WEIGHT_QUANTA = 1 << 20;
+
 /* The coarse unknowns that a fine tile refers to: first the `own` that it brought, which are
  * consecutive in one coarse tile, and then those of other fine tiles. */
-struct window {
+struct coarse_window {
     int32_t own;
     int64_t first_name;
     struct names foreign;
@@ -18,20 +22,33 @@ struct transfer {
     const struct layout *fine, *coarse;
     /* Of each local fine tile. The rows of its ghosts follow its own. */
     struct prolongation *prolongations;
-    struct window *windows;
+    struct coarse_window *windows;
 };
 
-static inline int64_t window_name(const struct window *window, int32_t column)
+static inline int64_t window_name(const struct coarse_window *window, int32_t column)
 {
     return column < window->own ? window->first_name + column
                                 : window->foreign.name[column - window->own];
 }
+
+/* With empty windows and no weights. Not collective. */
+starmg_status transfer_begin(const struct layout *fine, const struct layout *coarse,
+                             struct transfer **transfer);
 
 /* Names the coarse unknowns and fills in the lengths of `coarse`, each of whose tiles takes those
  * of consecutive fine tiles. There are no weights yet. */
 starmg_status transfer_create(const struct splitting *splitting, struct layout *coarse,
                               struct transfer **transfer);
 void transfer_destroy(struct transfer *transfer);
+
+struct named_weight {
+    int64_t name;
+    double value;
+};
+
+/* In a phase: gives a row its weights, the largest first, which may widen the tile's window. */
+starmg_status transfer_set_row(const struct transfer *transfer, int local, int32_t row,
+                               const struct named_weight *named);
 
 /* Copies the rows that other tiles have as ghosts, which may widen their windows. */
 starmg_status transfer_share(struct transfer *transfer, const struct rows *fine);

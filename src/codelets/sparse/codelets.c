@@ -8,6 +8,7 @@ struct job {
     const struct prolongation *prolongation;
     enum precision precision;
     bool backward, from_zero, add;
+    enum block_solve block;
     struct jacobi_step jacobi;
     struct factor beta;
 };
@@ -44,6 +45,29 @@ void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero
         task_read(&task, b, local);
         task_read(&task, ghosts, local);
         write_or_update(&task, x, local, from_zero);
+        job.tile = &tiles[local];
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+static void run_block_solve(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    relaxation_kernels_for(job->precision)
+        ->block_solve(job->tile, job->block, data[0], job->add ? scratch_get() : data[1],
+                      job->add ? data[1] : NULL);
+}
+
+void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
+                        const struct vector *r, bool add, struct vector *x)
+{
+    static struct codelet codelet = {.name = "sparse_block_solve", .run = run_block_solve};
+    struct job job = {.precision = x->precision, .block = how, .add = add};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, r, local);
+        write_or_update(&task, x, local, !add);
         job.tile = &tiles[local];
         task_submit(&task, &job, sizeof job);
     }
@@ -121,7 +145,7 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
         task_read(&task, b, local);
         read_operand(&task, x, local);
         task_write(&task, windows, local);
-        job.tile = &tiles[local];
+        job.tile = x.own ? &tiles[local] : NULL;
         job.prolongation = &prolongations[local];
         task_submit(&task, &job, sizeof job);
     }

@@ -17,6 +17,10 @@ struct operand {
 void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero,
                   const struct vector *b, const struct vector *ghosts, struct vector *x);
 
+/* x += M^-1 r, or x = M^-1 r, which needs no scratch space. */
+void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
+                        const struct vector *r, bool add, struct vector *x);
+
 struct jacobi_step {
     double keep, weight; /* step = keep step + weight (b - A x) / pivot */
     bool from_zero;
@@ -29,8 +33,8 @@ void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, cons
 void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, struct operand x,
                      struct vector *r);
 
-/* Restricts b - A x; or b itself if there is no x; or, if there is no b, the residual that one
- * forward sweep from zero has left. */
+/* Restricts b - A x; or b itself if there is no x, which needs no tiles; or, if there is no b, the
+ * residual that one forward sweep from zero has left. */
 void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation *prolongations,
                      const struct vector *b, struct operand x, struct vector *windows);
 

@@ -14,6 +14,10 @@ struct relaxation_kernels {
     /* The same where x, which is not read, and its ghosts are 0. */
     void (*sweep_from_zero)(const struct sparse_tile *a, bool backward, const void *b, void *x);
 
+    /* z = M^-1 r, and then x += z unless x is NULL. */
+    void (*block_solve)(const struct sparse_tile *a, enum block_solve how, const void *r, void *z,
+                        void *x);
+
     /* r = b - A x */
     void (*residual)(const struct sparse_tile *a, const void *b, const void *x, const void *ghosts,
                      void *r);

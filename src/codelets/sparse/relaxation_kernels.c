@@ -109,6 +109,29 @@ static void sweep_from_zero(const struct sparse_tile *a, bool backward, const vo
         sweep_rows(*a, false, true, b, NULL, x);
 }
 
+/* z = (D + U)^-1 D z */
+static void substitute_back(const struct sparse_tile *tile, real *z)
+{
+    const struct sparse_tile a = *tile;
+    const real *inverse = a.inverse, *next = a.next;
+    real last = 0;
+    for (int64_t i = a.rows - 1; i >= 0; i--) {
+        const real rest = z[i] - chunk_sum(row_product(&a.upper, i, z)) * inverse[i];
+        z[i] = last = rest - (next[i] * inverse[i]) * last;
+    }
+}
+
+static void block_solve(const struct sparse_tile *a, enum block_solve how, const void *r,
+                        void *correction, void *unknowns)
+{
+    real *z = correction, *x = unknowns;
+    sweep_from_zero(a, how == BLOCK_BACKWARD, r, z);
+    if (how == BLOCK_FACTORED)
+        substitute_back(a, z);
+    for (int64_t i = 0, rows = x ? a->rows : 0; i < rows; i++)
+        x[i] += z[i];
+}
+
 static void subtract_border(const struct sparse_tile *a, const real *centres, const real *ghosts,
                             real *r)
 {
@@ -201,6 +224,7 @@ static double border_energy(const struct sparse_tile *a, const void *direction, 
 const struct relaxation_kernels KERNEL(relaxation_kernels) = {
     .sweep = sweep,
     .sweep_from_zero = sweep_from_zero,
+    .block_solve = block_solve,
     .residual = residual,
     .swept_residual = swept_residual,
     .jacobi_step = jacobi_step,

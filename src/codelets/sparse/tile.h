@@ -51,6 +51,10 @@ struct packing {
     double omega;
 };
 
+/* What stands in for a tile's inverse in a block smoother: that of its lower or its upper triangle,
+ * or, if it holds the factors L + D + U, that of (D + L) D^-1 (D + U). */
+enum block_solve { BLOCK_FORWARD, BLOCK_BACKWARD, BLOCK_FACTORED };
+
 struct weight {
     int32_t column;
     float value;

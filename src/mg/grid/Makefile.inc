@@ -1,6 +1,8 @@
 core_sources += \
 	src/mg/grid/choice.c \
 	src/mg/grid/choice.h \
+	src/mg/grid/coarse_grid.c \
+	src/mg/grid/coarse_grid.h \
 	src/mg/grid/grid_level.c \
 	src/mg/grid/grid_level.h \
 	src/mg/grid/grid_operations.c \

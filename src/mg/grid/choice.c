@@ -1,5 +1,6 @@
 #include "mg/grid/choice.h"
 #include "assembly/grid/axes.h"
+#include "mg/subdomains.h"
 #include <math.h>
 
 /* Halving the others makes them four times weaker, so an axis within that is taken along. */
@@ -10,7 +11,7 @@ static const double strong_share = 0.3;
 static const double most_anisotropy = 30;
 static const double most_jump = 50;
 
-void choose_halving(const struct mesh *mesh, const struct survey *survey,
+bool choose_halving(const struct mesh *mesh, const struct survey *survey,
                     enum coarsening coarsening, bool halve[AXES])
 {
     double strength[AXES];
@@ -21,10 +22,14 @@ void choose_halving(const struct mesh *mesh, const struct survey *survey,
         if (mesh->axes[axis].cells > 1)
             strongest = fmax(strongest, strength[axis]);
     }
-    for (int axis = X; axis < AXES; axis++)
+    bool all = true;
+    for (int axis = X; axis < AXES; axis++) {
         halve[axis] =
             mesh->axes[axis].cells > 1 &&
             (coarsening == COARSENING_FULL || strength[axis] >= strongest + log(strong_share));
+        all = all && (halve[axis] || mesh->axes[axis].cells == 1);
+    }
+    return all;
 }
 
 bool suits_geometry(const struct mesh *mesh, const struct survey *survey)
@@ -54,18 +59,21 @@ void choose_grid_smoother(const struct mesh *mesh, struct method *method)
     if (method->smoother == SMOOTHER_AUTO)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
     if (method->sweeps.pre + method->sweeps.post == 0) {
-        const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 3;
+        const int sweeps = method->smoother == SMOOTHER_ILU            ? 1
+                           : method->smoother == SMOOTHER_GAUSS_SEIDEL ? 2
+                                                                       : 3;
         method->sweeps = (struct sweeps){sweeps, sweeps};
     }
+    const bool red_black = method->smoother == SMOOTHER_GAUSS_SEIDEL && !subdomains_wanted(method);
     /* Red, black, red, black halves the convergence factor of red, black, black, red, which is
-     * worth more than the symmetry. */
+     * worth more than the symmetry. Not so for the rough coefficients that a stack is for. */
     method->forward_only =
-        method->smoother == SMOOTHER_GAUSS_SEIDEL && method->coarsening != COARSENING_NONE;
+        red_black && method->coarsening != COARSENING_NONE && method->stack.count == LIST_AUTO;
     if (method->omega > 0)
         return;
     if (method->smoother == SMOOTHER_JACOBI)
         method->omega = dimensions == 3 ? 6.0 / 7 : 0.8;
-    else if (method->smoother == SMOOTHER_GAUSS_SEIDEL && method->coarsening != COARSENING_NONE)
+    else if (red_black && method->coarsening != COARSENING_NONE)
         method->omega = dimensions == 3 ? 1.3 : 1.2;
     else
         method->omega = 1;

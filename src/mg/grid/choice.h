@@ -6,8 +6,9 @@
 #include "mg/method.h"
 
 /* The axes to halve: all with `COARSENING_FULL`, and otherwise those along which cells are about
- * as strongly coupled as along any, which is where a point smoother smooths. */
-void choose_halving(const struct mesh *mesh, const struct survey *survey,
+ * as strongly coupled as along any, which is where a point smoother smooths. Returns whether that
+ * is all of those with several cells. */
+bool choose_halving(const struct mesh *mesh, const struct survey *survey,
                     enum coarsening coarsening, bool halve[AXES]);
 
 /* Whether point smoothing and geometric coarsening can be expected to converge well. */

@@ -1,5 +1,6 @@
 /* The storage of a grid level. */
 #include "mg/grid/grid_level.h"
+#include "mg/subdomains.h"
 #include "runtime/memory.h"
 
 /* Deeper halos would cost more in repeated work than they save in passes. */
@@ -51,7 +52,7 @@ static int choose_depth(const struct grid_level *level, const struct method *met
     const int down = method->sweeps.pre * steps_per_sweep - 1 + level->restriction_depth;
     const int up = method->sweeps.post * steps_per_sweep;
     int depth = down > up ? down : up;
-    if (level->most_steps == 1)
+    if (level->most_steps == 1 || subdomains_wanted(method))
         depth = 1;
     depth = depth < MOST_DEPTH ? depth : MOST_DEPTH;
     return depth > level->restriction_depth ? depth : level->restriction_depth;

@@ -28,6 +28,14 @@ struct grid_level {
 
 extern const struct level_operations grid_level_operations;
 
+/* NULL for a level of another kind. Sub-domains replace some operations, but not the residual. */
+static inline struct grid_level *grid_level_of(struct level *level)
+{
+    return level->operations->residual == grid_level_operations.residual
+               ? (struct grid_level *)level
+               : NULL;
+}
+
 /* The caller may then fill in `step`, and completes the level. */
 starmg_status grid_level_create(struct mesh *mesh, const struct method *method,
                                 struct level **level);

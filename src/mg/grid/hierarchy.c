@@ -1,10 +1,11 @@
 #include "mg/grid/hierarchy.h"
 #include "assembly/grid/rows.h"
 #include "mg/grid/choice.h"
+#include "mg/grid/coarse_grid.h"
 #include "mg/grid/grid_level.h"
-#include "mg/grid/partition.h"
-#include "mg/placement.h"
 #include "mg/sparse/algebraic.h"
+#include "mg/sparse/sparse_level.h"
+#include "mg/subdomains.h"
 
 /* The work on one level and all below it. */
 struct descent {
@@ -12,41 +13,95 @@ struct descent {
     const struct survey *survey;
     double gain;
     struct method *method;
-    bool finest;
     struct level **level;
-    bool *refilled; /* NULL while building */
-    bool *uneven;   /* set if some level halves only some of its axes */
+    int depth;
+
+    /* While building: */
+    double asked_omega;
+    bool *uneven; /* set if some level halves only some of its axes */
+
+    /* While refilling: */
+    bool *refilled;
 };
 
-static starmg_status hand_to_algebra(const struct descent *descent)
+/* Lends `use` the rows of the mesh. */
+static starmg_status with_rows(const struct descent *descent,
+                               starmg_status (*use)(const struct descent *, struct rows *))
 {
-    /* Below grid levels, what the algebraic ones choose is not the method to report. */
-    struct method own = *descent->method;
-    if (!descent->finest)
-        own.omega = 0;
-    struct mesh_rows rows = {0};
+    struct mesh_rows cells = {0};
+    struct rows *rows = NULL;
     const struct row_source source = {.layout = descent->mesh->grid.layout,
                                       .symmetric = true,
                                       .longest = MESH_ROW_LENGTH,
-                                      .context = &rows,
+                                      .context = &cells,
                                       .row = mesh_row};
-    starmg_status status = mesh_rows_create(descent->mesh, descent->gain, &rows);
-    if (status == STARMG_OK && descent->refilled)
-        status = algebraic_refill(&source, &own, *descent->level, descent->refilled);
-    else if (status == STARMG_OK)
-        status =
-            algebraic_create(&source, descent->finest ? descent->method : &own, descent->level);
-    mesh_rows_destroy(&rows);
+    starmg_status status = mesh_rows_create(descent->mesh, descent->gain, &cells);
+    if (status == STARMG_OK)
+        status = algebraic_rows(&source, &rows);
+    mesh_rows_destroy(&cells);
+    if (status == STARMG_OK)
+        status = use(descent, rows);
+    rows_destroy(rows);
     return status;
 }
 
+static bool is_small(const struct descent *descent)
+{
+    return descent->method->coarsening != COARSENING_NONE &&
+           descent->mesh->grid.layout->unknowns <= descent->method->direct_size;
+}
+
+/* Whether this is the last rediscretised level of the caller's stack. */
+static bool ends_stack(const struct descent *descent)
+{
+    const struct whole_list *stack = &descent->method->stack;
+    return stack->count > 0 && descent->depth + 1 == stack->items[0] && !is_small(descent);
+}
+
+static starmg_status build_sparse(const struct descent *descent, struct rows *rows)
+{
+    struct mesh *mesh = descent->mesh;
+    const bool stacked = ends_stack(descent);
+    struct galerkin_walk walk = {
+        .guide = {.dimensions = mesh->dimensions,
+                  .finest = descent->depth == 0,
+                  .has_body = stacked,
+                  .tiling = mesh->grid.tiling,
+                  .galerkin_levels = stacked ? descent->method->stack.items[1] : 0,
+                  .coarsen = galerkin_walk_coarsen},
+        .survey = descent->survey,
+        .uneven = descent->uneven,
+        .mesh = mesh};
+    /* Below grid levels, what the sparse ones choose is not the method to report. */
+    struct method own = *descent->method;
+    own.omega = descent->asked_omega;
+    const starmg_status status = hierarchy_create_guided(
+        rows, &walk.guide, descent->depth == 0 && !stacked ? descent->method : &own,
+        descent->level);
+    mesh_destroy(&walk.own);
+    return status;
+}
+
+static starmg_status refill_sparse(const struct descent *descent, struct rows *rows)
+{
+    return hierarchy_refill(rows, 1, *descent->level, descent->refilled);
+}
+
+static starmg_status fill_subdomains(const struct descent *descent, struct rows *rows)
+{
+    return subdomains_fill((*descent->level)->subdomains, rows, 1);
+}
+
+/* Gives a grid level its values, and does `work` on the next. */
 static starmg_status descend(const struct descent *descent, struct grid_level *level,
                              starmg_status (*work)(void *))
 {
     struct descent next = *descent;
     next.mesh = &level->step.coarse;
-    next.finest = false;
+    next.depth++;
     next.level = &level->level.coarser;
+    if (level->level.subdomains)
+        TRY(with_rows(descent, fill_subdomains));
     stencil_assemble(&level->stencil, level->mesh, descent->gain);
     if (!level->level.coarse_layout)
         return STARMG_OK;
@@ -57,50 +112,74 @@ static starmg_status descend(const struct descent *descent, struct grid_level *l
 static starmg_status add_coarse_mesh(const struct descent *descent, struct grid_level *level)
 {
     struct mesh_step *step = &level->step;
-    struct tiled_grid *coarse = &step->coarse.grid;
     bool halve[AXES];
-    choose_halving(level->mesh, descent->survey, descent->method->coarsening, halve);
-    for (int axis = X; axis < AXES; axis++)
-        *descent->uneven = *descent->uneven || (!halve[axis] && level->mesh->axes[axis].cells > 1);
+    *descent->uneven |=
+        !choose_halving(level->mesh, descent->survey, descent->method->coarsening, halve);
     TRY(mesh_step_create(level->mesh, halve, descent->survey->typical_k, step));
-    const struct tiling *inherited = step->aligned.tiling;
-    struct placement placement =
-        placement_choose(descent->method, level->level.layout,
-                         grid_load(step->aligned.layout->unknowns,
-                                   partition_coarse_tiles(inherited, descent->method)),
-                         partition_least_size(descent->method));
-    TRY(partition_coarse(inherited, descent->method, placement.tiles, &coarse->tiling));
-    placement.tiles = tiling_total(coarse->tiling);
-    TRY(placement_layout(level->level.layout, placement, &coarse->layout));
-    tiled_grid_measure(coarse);
+    TRY(coarse_grid_place(descent->method, level->level.layout, step->aligned.tiling,
+                          SECONDS_PER_CELL, &step->coarse.grid));
     return mesh_step_place(step);
+}
+
+/* The grid still smooths and forms residuals, but the transfers are those of the product below. */
+static starmg_status build_end_of_stack(const struct descent *descent)
+{
+    TRY(with_rows(descent, build_sparse));
+    struct level **body = &sparse_level_of(*descent->level)->body;
+    TRY(grid_level_create(descent->mesh, descent->method, body));
+    (*descent->level)->kind = (*body)->kind;
+    TRY(grid_level_complete((struct grid_level *)*body, descent->method, descent->depth == 0));
+    return descend(descent, (struct grid_level *)*body, NULL);
 }
 
 static starmg_status build(void *context)
 {
     const struct descent *descent = context;
-    const bool alone = descent->method->coarsening == COARSENING_NONE;
-    if (!alone && descent->mesh->grid.layout->unknowns <= descent->method->direct_size)
-        return hand_to_algebra(descent);
-    TRY(grid_level_create(descent->mesh, descent->method, descent->level));
+    const struct method *method = descent->method;
+    struct mesh *mesh = descent->mesh;
+    const bool finest = descent->depth == 0;
+    if (is_small(descent))
+        return with_rows(descent, build_sparse);
+    if (ends_stack(descent))
+        return build_end_of_stack(descent);
+    TRY(grid_level_create(mesh, method, descent->level));
     struct grid_level *level = (struct grid_level *)*descent->level;
-    if (!alone)
+    if (method->coarsening != COARSENING_NONE)
         TRY(add_coarse_mesh(descent, level));
-    TRY(grid_level_complete(level, descent->method, descent->finest));
+    TRY(grid_level_complete(level, method, finest));
+    if (subdomains_wanted(method))
+        TRY(subdomains_attach(
+            &level->level,
+            &(struct subdomain_request){method, mesh->grid.tiling, mesh->dimensions, finest}, 1));
     return descend(descent, level, build);
+}
+
+static starmg_status check_stack(const struct method *method)
+{
+    if (method->stack.count == LIST_AUTO)
+        return STARMG_OK;
+    if (method_is_algebraic(method) || method->coarsening == COARSENING_NONE)
+        return fail(STARMG_BAD_INPUT, "a stack begins with grid levels, so its coarsening is full, "
+                                      "semi or auto, and neither algebraic nor none");
+    if (method->stack.items[0] == 0)
+        return fail(STARMG_BAD_INPUT,
+                    "GRID in a stack counts the finest level, so it is at least 1");
+    return STARMG_OK;
 }
 
 starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *survey, double gain,
                                    struct method *method, struct level **finest)
 {
+    TRY(check_stack(method));
+    TRY(subdomains_settle(method, mesh->dimensions));
     bool uneven = false;
-    struct descent descent = {mesh, survey, gain, method, true, finest, NULL, &uneven};
+    struct descent descent = {
+        mesh, survey, gain, method, finest, .asked_omega = method->omega, .uneven = &uneven};
     const bool automatic = method->coarsening == COARSENING_AUTO;
-    if (method_is_algebraic(method) ||
-        (automatic && (method->shun_geometry || !suits_geometry(mesh, survey))) ||
-        (method->coarsening != COARSENING_NONE &&
-         mesh->grid.layout->unknowns <= method->direct_size))
-        return hand_to_algebra(&descent);
+    const bool free_to_choose = automatic && method->stack.count == LIST_AUTO;
+    if (method_is_algebraic(method) || is_small(&descent) ||
+        (free_to_choose && (method->shun_geometry || !suits_geometry(mesh, survey))))
+        return with_rows(&descent, build_sparse);
     choose_grid_smoother(mesh, method);
     TRY(build(&descent));
     TRY(team_broadcast(mesh->grid.layout->team, &uneven, sizeof uneven));
@@ -112,9 +191,12 @@ starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *surve
 static starmg_status refill(void *context)
 {
     const struct descent *descent = context;
-    if ((*descent->level)->operations != &grid_level_operations)
-        return hand_to_algebra(descent);
-    struct grid_level *level = (struct grid_level *)*descent->level;
+    struct grid_level *level = grid_level_of(*descent->level);
+    if (!level) {
+        TRY(with_rows(descent, refill_sparse));
+        struct level *body = sparse_level_of(*descent->level)->body;
+        return body ? descend(descent, (struct grid_level *)body, NULL) : STARMG_OK;
+    }
     bool halve[AXES];
     choose_halving(level->mesh, descent->survey, descent->method->coarsening, halve);
     for (int axis = X; level->level.coarse_layout && axis < AXES; axis++)
@@ -128,6 +210,6 @@ starmg_status grid_hierarchy_refill(struct mesh *mesh, const struct survey *surv
 {
     struct method same = *method;
     *done = true;
-    TRY(refill(&(struct descent){mesh, survey, gain, &same, true, &finest, done, NULL}));
+    TRY(refill(&(struct descent){mesh, survey, gain, &same, &finest, .refilled = done}));
     return team_broadcast(mesh->grid.layout->team, done, sizeof *done);
 }

@@ -1,7 +1,6 @@
 #include "mg/sparse/algebraic.h"
 #include "assembly/sparse/sharing.h"
 #include "assembly/sparse/survey.h"
-#include "mg/sparse/hierarchy.h"
 #include "runtime/memory.h"
 
 struct reader {
@@ -39,7 +38,7 @@ static starmg_status read_tile(void *context, int local)
     return status;
 }
 
-static starmg_status read_source(const struct row_source *source, struct rows **rows)
+starmg_status algebraic_rows(const struct row_source *source, struct rows **rows)
 {
     TRY(rows_create(source->layout, rows));
     (*rows)->symmetric = source->symmetric;
@@ -49,27 +48,4 @@ static starmg_status read_source(const struct row_source *source, struct rows **
     struct rows_survey survey;
     TRY(rows_survey(*rows, (struct survey_request){0}, &survey));
     return rows_clean_sums(*rows, &survey);
-}
-
-starmg_status algebraic_create(const struct row_source *source, struct method *method,
-                               struct level **finest)
-{
-    struct rows *rows = NULL;
-    starmg_status status = read_source(source, &rows);
-    if (status == STARMG_OK)
-        status = hierarchy_create(rows, 1, method, finest);
-    rows_destroy(rows);
-    return status;
-}
-
-starmg_status algebraic_refill(const struct row_source *source, const struct method *method,
-                               struct level *finest, bool *done)
-{
-    (void)method;
-    struct rows *rows = NULL;
-    starmg_status status = read_source(source, &rows);
-    if (status == STARMG_OK)
-        status = hierarchy_refill(rows, 1, finest, done);
-    rows_destroy(rows);
-    return status;
 }

@@ -3,8 +3,8 @@
 #include "assembly/sparse/interpolation.h"
 #include "assembly/sparse/sharing.h"
 #include "mg/placement.h"
-
 #include "mg/sparse/sparse_level.h"
+#include "mg/subdomains.h"
 
 enum {
     MOST_LEVELS = 40,
@@ -29,7 +29,10 @@ static void settle_method(const struct rows *rows, struct method *method)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
     if (method->sweeps.pre == 0 && method->sweeps.post == 0) {
         const bool small = rows->nonzeros < SMALL_MATRIX;
-        const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL && !small ? 1 : 2;
+        const int sweeps = method->smoother == SMOOTHER_ILU ||
+                                   (method->smoother == SMOOTHER_GAUSS_SEIDEL && !small)
+                               ? 1
+                               : 2;
         method->sweeps = (struct sweeps){sweeps, sweeps};
     }
     if (method->omega == 0)
@@ -41,6 +44,7 @@ struct builder {
     double gain;
     int64_t finest_nonzeros;
     bool refilling;
+    struct grid_guide *guide; /* NULL for a matrix */
 };
 
 /* The finest level dominates the cost and is coarsened hardest. */
@@ -49,9 +53,6 @@ static struct root_rule root_rule_for(const struct rows *rows, int depth)
     const double cover = rows->layout->unknowns < SMALL_LEVEL ? 0.45 : depth > 0 ? 0.25 : 0;
     return (struct root_rule){.strong = 0.2, .cover = cover};
 }
-
-/* Measured for a visit, as the cost model needs it. */
-static const double SECONDS_PER_ENTRY = 2.5e-9;
 
 static struct placement place_coarse(const struct method *method, const struct rows *rows,
                                      int64_t unknowns, bool stalled)
@@ -87,16 +88,48 @@ static starmg_status coarsen(const struct method *method, const struct rows *row
         return STARMG_OK;
 
     TRY(placement_layout(layout, placement, &level->coarse_layout));
-    level->level.coarse_layout = level->coarse_layout;
     TRY(transfer_create(*splitting, level->coarse_layout, &level->transfer));
     if (method->coarsening == COARSENING_AGGREGATION)
-        TRY(interpolate_constant(*splitting, level->transfer));
-    else if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
-        TRY(interpolate_smoothed(*splitting, WIDEST_PROLONGATION, level->transfer));
-    else
-        TRY(interpolate_classical(*splitting, depth == 0 ? FINEST_WIDTH : WIDEST_PROLONGATION,
-                                  level->transfer));
-    return transfer_halo(level->transfer, level->level.precision, &level->windows);
+        return interpolate_constant(*splitting, level->transfer);
+    if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
+        return interpolate_smoothed(*splitting, WIDEST_PROLONGATION, level->transfer);
+    return interpolate_classical(*splitting, depth == 0 ? FINEST_WIDTH : WIDEST_PROLONGATION,
+                                 level->transfer);
+}
+
+static starmg_status add_transfer(const struct builder *builder, const struct rows *rows, int depth,
+                                  struct sparse_level *level)
+{
+    struct grid_guide *guide = builder->guide;
+    struct splitting *splitting = NULL;
+    const starmg_status status =
+        guide && depth < guide->galerkin_levels
+            ? guide->coarsen(guide, builder->method, rows, &level->coarse_layout, &level->transfer)
+            : coarsen(builder->method, rows, depth, level, &splitting);
+    splitting_destroy(splitting);
+    TRY(status);
+    level->level.coarse_layout = level->coarse_layout;
+    return level->transfer ? transfer_halo(level->transfer, level->level.precision, &level->windows)
+                           : STARMG_OK;
+}
+
+static starmg_status set_up_smoother(const struct builder *builder, const struct rows *rows,
+                                     int depth, struct level *level)
+{
+    const struct grid_guide *guide = builder->guide;
+    const bool cheap =
+        depth > 0 && (double)rows->nonzeros < CHEAP * (double)builder->finest_nonzeros;
+    if (cheap && builder->method->coarsening != COARSENING_AGGREGATION)
+        sparse_level_of(level)->repeats = 2;
+    if (!subdomains_wanted(builder->method))
+        return STARMG_OK;
+    struct subdomain_request request = {.method = builder->method,
+                                        .finest = depth == 0 && (!guide || guide->finest)};
+    if (guide && depth <= guide->galerkin_levels) {
+        request.tiling = guide->tiling;
+        request.dimensions = guide->dimensions;
+    }
+    return subdomains_attach(level, &request, sparse_level_of(level)->repeats);
 }
 
 static starmg_status create_level(const struct builder *builder, struct rows *rows, int depth,
@@ -110,17 +143,18 @@ static starmg_status create_level(const struct builder *builder, struct rows *ro
         TRY(rows_connect(rows));
         TRY(rows_count(rows));
     }
-    TRY(sparse_level_create(rows, builder->method, direct, level));
-    if (depth > 0 && (double)rows->nonzeros < CHEAP * (double)builder->finest_nonzeros &&
-        builder->method->coarsening != COARSENING_AGGREGATION)
-        sparse_level_of(*level)->repeats = 2;
-    if (!multigrid || direct || depth + 1 == MOST_LEVELS)
+    const struct grid_guide *guide = builder->guide;
+    if (direct)
+        return sparse_level_create(rows, builder->method, SPARSE_SOLVES, level);
+    const bool has_body = depth == 0 && guide && guide->has_body;
+    TRY(sparse_level_create(rows, builder->method, has_body ? SPARSE_TRANSFERS : SPARSE_SMOOTHS,
+                            level));
+    if (depth > 0 && guide && depth <= guide->galerkin_levels)
+        (*level)->kind = "galerkin";
+    TRY(set_up_smoother(builder, rows, depth, *level));
+    if (!multigrid || depth + 1 == MOST_LEVELS)
         return STARMG_OK;
-    struct splitting *splitting = NULL;
-    const starmg_status status =
-        coarsen(builder->method, rows, depth, sparse_level_of(*level), &splitting);
-    splitting_destroy(splitting);
-    return status;
+    return add_transfer(builder, rows, depth, sparse_level_of(*level));
 }
 
 static starmg_status fill_level(const struct builder *builder, struct rows *rows, int depth,
@@ -161,8 +195,18 @@ static starmg_status fill_all(const struct builder *builder, struct rows *rows,
 starmg_status hierarchy_create(struct rows *rows, double gain, struct method *method,
                                struct level **finest)
 {
+    if (method->stack.count > 0)
+        return fail(STARMG_BAD_INPUT, "a stack is for grids: a matrix has only algebraic levels");
+    TRY(subdomains_settle(method, 0));
     settle_method(rows, method);
-    return fill_all(&(struct builder){method, gain, rows->nonzeros, false}, rows, finest);
+    return fill_all(&(struct builder){method, gain, rows->nonzeros, false, NULL}, rows, finest);
+}
+
+starmg_status hierarchy_create_guided(struct rows *rows, struct grid_guide *guide,
+                                      struct method *method, struct level **finest)
+{
+    settle_method(rows, method);
+    return fill_all(&(struct builder){method, 1, rows->nonzeros, false, guide}, rows, finest);
 }
 
 starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *finest, bool *done)

@@ -3,6 +3,7 @@
 #include "assembly/sparse/sharing.h"
 #include "codelets/sparse/codelets.h"
 #include "codelets/vector/operations.h"
+#include "mg/subdomains.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
 
@@ -105,9 +106,31 @@ static void redirect(struct level *level, const struct vector *z, struct factor 
         sparse_add_border_energy(self->tiles, operand_of(self, p), sums);
 }
 
+static void body_smooth(struct level *level, struct smoothing smoothing, const struct vector *b,
+                        struct vector *x)
+{
+    struct level *body = sparse_level_of(level)->body;
+    body->operations->smooth(body, smoothing, b, x);
+}
+
+static void body_residual(struct level *level, const struct vector *b, const struct vector *x,
+                          struct vector *r)
+{
+    struct level *body = sparse_level_of(level)->body;
+    body->operations->residual(body, b, x, r);
+}
+
+static void body_redirect(struct level *level, const struct vector *z, struct factor beta,
+                          struct vector *p, struct scalars *sums)
+{
+    struct level *body = sparse_level_of(level)->body;
+    body->operations->redirect(body, z, beta, p, sums);
+}
+
 static void destroy(struct level *level)
 {
     struct sparse_level *self = sparse_level_of(level);
+    levels_destroy(self->body);
     for (int local = 0; self->tiles && local < level->layout->count; local++)
         memory_free(self->tiles[local].memory);
     memory_free(self->tiles);
@@ -120,35 +143,46 @@ static void destroy(struct level *level)
     memory_free(self);
 }
 
-static const struct level_operations smoothing_operations = {.smooth = smooth,
-                                                             .residual = residual,
-                                                             .restrict_to = restrict_to,
-                                                             .prolong = prolong,
-                                                             .descend = descend,
-                                                             .redirect = redirect,
-                                                             .destroy = destroy};
+static const struct level_operations operations[] = {
+    [SPARSE_SMOOTHS] = {.smooth = smooth,
+                        .residual = residual,
+                        .restrict_to = restrict_to,
+                        .prolong = prolong,
+                        .descend = descend,
+                        .redirect = redirect,
+                        .destroy = destroy},
+    [SPARSE_SOLVES] = {.solve = solve,
+                       .residual = residual,
+                       .redirect = redirect,
+                       .destroy = destroy},
+    [SPARSE_TRANSFERS] = {.smooth = body_smooth,
+                          .residual = body_residual,
+                          .restrict_to = restrict_to,
+                          .prolong = prolong,
+                          .redirect = body_redirect,
+                          .destroy = destroy}};
 
-static const struct level_operations direct_operations = {
-    .solve = solve, .residual = residual, .redirect = redirect, .destroy = destroy};
-
-starmg_status sparse_level_create(const struct rows *rows, const struct method *method, bool direct,
-                                  struct level **level)
+starmg_status sparse_level_create(const struct rows *rows, const struct method *method,
+                                  enum sparse_role role, struct level **level)
 {
+    const bool direct = role == SPARSE_SOLVES;
     const struct layout *layout = rows->layout;
     const enum precision precision = method_precision(method);
     struct sparse_level *self = NULL;
     TRY(ALLOCATE(self, 1));
-    *self = (struct sparse_level){
-        .level = {.operations = direct ? &direct_operations : &smoothing_operations,
-                  .layout = layout,
-                  .precision = precision,
-                  .kind = direct ? "dense" : "sparse",
-                  .nonzeros = rows->nonzeros},
-        .smoother = method->smoother,
-        .omega = method->smoother == SMOOTHER_CHEBYSHEV ? 1 : method->omega,
-        .repeats = 1,
-        .direct = direct};
+    *self =
+        (struct sparse_level){.level = {.operations = &operations[role],
+                                        .layout = layout,
+                                        .precision = precision,
+                                        .kind = direct ? "dense" : "sparse",
+                                        .nonzeros = rows->nonzeros},
+                              .smoother = method->smoother,
+                              .omega = method->smoother == SMOOTHER_CHEBYSHEV ? 1 : method->omega,
+                              .repeats = 1,
+                              .direct = direct};
     *level = &self->level;
+    if (role == SPARSE_TRANSFERS)
+        return STARMG_OK;
     TRY(ALLOCATE_ZEROED(self->tiles, layout->count));
     for (int local = 0; local < layout->count; local++)
         TRY(scratch_reserve((size_t)layout->length[local] * precision_bytes(precision)));
@@ -178,6 +212,8 @@ starmg_status sparse_level_fill(struct sparse_level *level, const struct rows *r
 {
     struct filling filling = {level, rows, {gain, PIVOT_JACOBI, level->omega}};
     if (level->smoother == SMOOTHER_GAUSS_SEIDEL)
-        filling.packing.rule = rows->symmetric ? PIVOT_SYMMETRIC_SWEEP : PIVOT_UNSYMMETRIC_SWEEP;
-    return rows_phase(rows, "pack", fill_tile, &filling);
+        filling.packing.rule = sweep_pivot_rule(rows->symmetric);
+    if (level->level.subdomains)
+        TRY(subdomains_fill(level->level.subdomains, rows, gain));
+    return level->tiles ? rows_phase(rows, "pack", fill_tile, &filling) : STARMG_OK;
 }

@@ -1,10 +1,16 @@
-/* A level that holds a sparse matrix. */
+/* A level that holds a sparse matrix, or that has sparse transfers. */
 #ifndef STARMG_MG_SPARSE_SPARSE_LEVEL_H
 #define STARMG_MG_SPARSE_SPARSE_LEVEL_H
 
 #include "assembly/sparse/transfer.h"
 #include "graphs/level.h"
 #include "mg/method.h"
+
+enum sparse_role {
+    SPARSE_SMOOTHS,
+    SPARSE_SOLVES,
+    SPARSE_TRANSFERS /* and leaves all else to its `body` */
+};
 
 struct sparse_level {
     struct level level;
@@ -18,6 +24,10 @@ struct sparse_level {
     double *inverse;     /* of a level that solves directly, on the rank that has its tile */
     bool direct;
 
+    /* In place of the above, another level on the same layout, which its creator adds. It is
+     * destroyed with this one. */
+    struct level *body;
+
     /* All NULL on the coarsest level. */
     struct layout *coarse_layout;
     struct transfer *transfer;
@@ -27,8 +37,8 @@ struct sparse_level {
 };
 
 /* A level without values or a transfer yet, for connected and counted rows. Collective. */
-starmg_status sparse_level_create(const struct rows *rows, const struct method *method, bool direct,
-                                  struct level **level);
+starmg_status sparse_level_create(const struct rows *rows, const struct method *method,
+                                  enum sparse_role role, struct level **level);
 
 /* Gives it `gain` times the rows, which have the pattern that it was created for. Collective. */
 starmg_status sparse_level_fill(struct sparse_level *level, const struct rows *rows, double gain);
