@@ -25,7 +25,7 @@ static void set_up(struct fixture *f, struct recipe recipe, struct method method
                                      f->model.start, f->model.column,     f->model.value};
     f->method.precision = CHOOSE_DOUBLE;
     f->method.aggregate_size = method.aggregate_size > 0 ? method.aggregate_size : 8;
-    REQUIRE_OK(placement_settle(&method, 1));
+    REQUIRE_OK(placement_settle(&f->method, 1));
     REQUIRE_OK(matrix_problem_create(&f->input, &method, &f->problem));
     REQUIRE(f->problem != NULL);
     REQUIRE_OK(f->problem->operations->load(f->problem));
