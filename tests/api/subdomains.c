@@ -180,12 +180,13 @@ static void whole_columns_overcome_anisotropy(void)
     trial_end(&trial);
 }
 
-/* On one line of cells ILU(0) drops nothing, so its last pivot is 0. */
+/* On one line of cells ILU(0) drops nothing, so its last pivot is rounding noise. */
 static void singular_systems_have_no_zero_pivot(void)
 {
     struct model models[] = {model_box(300, 1, 0), model_box(9, 10, 11)};
     for (int n = 0; n < COUNT(models); n++) {
         model_set_faces(&models[n], n ? STARMG_PERIODIC : STARMG_NEUMANN);
+        model_set_coefficient(&models[n], field_smooth(&models[n], 3));
         double *b = vector_random(models[n].unknowns);
         remove_mean(models[n].unknowns, b);
         for (int as_matrix = 0; as_matrix < 2; as_matrix++) {
