@@ -168,6 +168,10 @@ typedef struct starmg_report {
     const char *notes;  /* what starmg found out or changed on the way, a line each; may be empty */
     /* Sent by all ranks' tasks since the solve before this one; the setup's collectives aside. */
     int64_t messages, message_bytes;
+    /* On the finest level: the fewest and the most sweeps that a tile made, and how many sweeps
+     * behind its reader a halo was. */
+    int64_t min_sweeps, max_sweeps, max_staleness;
+    double mean_staleness;
 } starmg_report;
 
 /* Describes the last setup or solve, alike on all ranks. Valid until the next call on the solver.

@@ -53,6 +53,11 @@ static void print_outcome(const struct outcome *outcome)
     printf(", \"tasks\": {\"cpu\": %" PRId64 ", \"opencl\": %" PRId64 ", \"cuda\": %" PRId64 "}",
            outcome->cpu_tasks, outcome->opencl_tasks, outcome->cuda_tasks);
     print_traffic(outcome->messages, outcome->message_bytes);
+    printf(", \"sweeps\": {\"min\": %" PRId64 ", \"max\": %" PRId64
+           "}, \"staleness\": {\"max\": %" PRId64,
+           outcome->min_sweeps, outcome->max_sweeps, outcome->max_staleness);
+    print_number(", \"mean\": ", outcome->mean_staleness);
+    putchar('}');
 }
 
 static void print_levels(const starmg_report *report)

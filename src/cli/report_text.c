@@ -64,6 +64,10 @@ void report_summary(const starmg_report *report, const struct results *results)
         print_outcome(&results->systems[i]);
     }
     const struct outcome all = results_worst(results);
+    if (all.max_staleness > 0)
+        printf("tiles made %" PRId64 " to %" PRId64
+               " sweeps, on halos %.2g behind on average and %" PRId64 " at most\n",
+               all.min_sweeps, all.max_sweeps, all.mean_staleness, all.max_staleness);
     printf("%" PRId64 " unknown%s, setup %.3f s, solve %.3f s, %" PRId64 " tasks\n",
            report->unknowns, report->unknowns == 1 ? "" : "s", all.setup_seconds, all.solve_seconds,
            all.cpu_tasks + all.opencl_tasks + all.cuda_tasks);

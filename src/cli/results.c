@@ -64,7 +64,11 @@ starmg_status results_add(struct results *results, const starmg_report *report, 
                                 .opencl_tasks = report->opencl_tasks,
                                 .cuda_tasks = report->cuda_tasks,
                                 .messages = report->messages,
-                                .message_bytes = report->message_bytes};
+                                .message_bytes = report->message_bytes,
+                                .min_sweeps = report->min_sweeps,
+                                .max_sweeps = report->max_sweeps,
+                                .max_staleness = report->max_staleness,
+                                .mean_staleness = report->mean_staleness};
     const size_t length = (size_t)report->iterations + 1;
     IO_TRY(IO_ALLOCATE(purpose, outcome->history, length));
     memcpy(outcome->history, report->history, length * sizeof *outcome->history);
@@ -94,6 +98,11 @@ struct outcome results_worst(const struct results *results)
         worst.opencl_tasks += system->opencl_tasks;
         worst.cuda_tasks += system->cuda_tasks;
         worst.messages += system->messages;
+        worst.min_sweeps += system->min_sweeps;
+        worst.max_sweeps += system->max_sweeps;
+        if (system->max_staleness > worst.max_staleness)
+            worst.max_staleness = system->max_staleness;
+        worst.mean_staleness += (system->mean_staleness - worst.mean_staleness) / (double)(i + 1);
         worst.message_bytes += system->message_bytes;
     }
     return worst;

@@ -13,6 +13,8 @@ struct outcome {
     double setup_seconds, solve_seconds;
     int64_t cpu_tasks, opencl_tasks, cuda_tasks;
     int64_t messages, message_bytes;
+    int64_t min_sweeps, max_sweeps, max_staleness;
+    double mean_staleness;
     char *message; /* why it did not converge, or NULL */
 };
 

@@ -18,6 +18,10 @@ core_sources += \
 	src/data/port.c \
 	src/data/port.h \
 	src/data/precision.h \
+	src/data/relay.c \
+	src/data/relay.h \
+	src/data/relay_lines.c \
+	src/data/relay_lines.h \
 	src/data/scalars.c \
 	src/data/scalars.h \
 	src/data/selection.c \

@@ -42,8 +42,8 @@ static void gather(void *const data[], const void *arguments)
     }
 }
 
-static struct codelet pack_codelet = {.name = "pack", .run = pack, .urgent = true};
-static struct codelet gather_codelet = {.name = "gather", .run = gather, .urgent = true};
+static struct codelet pack_codelet = {.name = "pack", .run = pack, .urgency = URGENT};
+static struct codelet gather_codelet = {.name = "gather", .run = gather, .urgency = URGENT};
 
 static void submit(struct task *task, struct transfer *transfer)
 {

@@ -32,9 +32,14 @@ void halo_destroy(struct halo *halo)
     memory_free(halo);
 }
 
-struct exchange_census *halo_census(struct halo *halo)
+struct exchange *halo_exchange(struct halo *halo)
 {
-    return exchange_census(halo->exchange);
+    return halo->exchange;
+}
+
+const struct vector *halo_peek(const struct halo *halo)
+{
+    return halo->ghosts;
 }
 
 const struct vector *halo_fill(struct halo *halo, const struct vector *vector)

@@ -13,7 +13,15 @@ starmg_status halo_create(const struct layout *source, const struct layout *read
                           const struct link *links, int link_count, struct halo **halo);
 void halo_destroy(struct halo *halo);
 
-struct exchange_census *halo_census(struct halo *halo);
+struct exchange *halo_exchange(struct halo *halo);
+
+static inline struct exchange_census *halo_census(struct halo *halo)
+{
+    return exchange_census(halo_exchange(halo));
+}
+
+/* The ghosts as they are. */
+const struct vector *halo_peek(const struct halo *halo);
 
 /* Returns the ghosts of `vector`, after submitting an exchange unless they are still fresh. */
 const struct vector *halo_fill(struct halo *halo, const struct vector *vector);

@@ -4,16 +4,22 @@
 #include "data/exact_sum.h"
 #include "runtime/memory.h"
 
+#include "runtime/runtime.h"
 #include <string.h>
 
+/* Exact sums in a message. */
+enum { VOTES = SCALAR_MAX_SUMS, TOTALS };
+
 struct reduction {
-    struct buffer total, incoming; /* SCALAR_MAX_SUMS exact sums each */
+    struct buffer total, incoming;
+    double snapshot[SCALAR_SLOTS];
+    _Atomic bool has_snapshot;
 };
 
 /* Buffers: the total, the values or NULL, a total to add or NULL, and then partials. */
 struct addition {
     int count, partial_count;
-    bool from_zero;
+    bool from_zero, votes;
     int slot;
     void (*derive)(double *values);
 };
@@ -27,7 +33,12 @@ static void add(void *const data[], const void *arguments)
     double *values = data[1];
     const struct exact_sum *incoming = data[2];
     if (addition->from_zero)
-        memset(total, 0, (size_t)addition->count * sizeof *total);
+        memset(total, 0, TOTALS * sizeof *total);
+    exact_sum_add(&total[VOTES], addition->votes);
+    if (incoming)
+        exact_sum_merge(&total[VOTES], &incoming[VOTES]);
+    if (values)
+        values[SLOT_VOTES] = exact_sum_value(&total[VOTES]);
     for (int i = 0; i < addition->count; i++) {
         if (incoming)
             exact_sum_merge(&total[i], &incoming[i]);
@@ -40,7 +51,7 @@ static void add(void *const data[], const void *arguments)
         addition->derive(values);
 }
 
-static struct codelet add_codelet = {.name = "reduce", .run = add, .urgent = true};
+static struct codelet add_codelet = {.name = "reduce", .run = add, .urgency = URGENT};
 
 static starmg_status create_zeroed(struct buffer *buffer, size_t count, size_t size)
 {
@@ -59,8 +70,8 @@ starmg_status scalars_create(const struct layout *layout, struct scalars **scala
     for (int local = 0; local < layout->count; local++)
         TRY(create_zeroed(&created->partial[local], SCALAR_MAX_SUMS, sizeof(double)));
     TRY(ALLOCATE_ZEROED(created->reduction, 1));
-    TRY(create_zeroed(&created->reduction->total, SCALAR_MAX_SUMS, sizeof(struct exact_sum)));
-    return create_zeroed(&created->reduction->incoming, SCALAR_MAX_SUMS, sizeof(struct exact_sum));
+    TRY(create_zeroed(&created->reduction->total, TOTALS, sizeof(struct exact_sum)));
+    return create_zeroed(&created->reduction->incoming, TOTALS, sizeof(struct exact_sum));
 }
 
 void scalars_destroy(struct scalars *scalars)
@@ -105,6 +116,7 @@ static void add_partials(struct scalars *scalars, struct addition addition, bool
     do {
         struct task task;
         addition.from_zero = done == 0;
+        addition.votes = done == 0 && scalars->votes;
         addition.partial_count = tiles - done < most ? tiles - done : most;
         start_addition(&task, scalars, false, last && done + addition.partial_count == tiles);
         for (int i = 0; i < addition.partial_count; i++)
@@ -141,8 +153,7 @@ struct traffic scalars_traffic(int ranks, int *rounds)
     const int64_t power = 1 << doublings(ranks);
     const int64_t messages = power * doublings(ranks) + 2 * (ranks - power);
     *rounds = doublings(ranks) + (ranks > power ? 2 : 0);
-    return (struct traffic){messages,
-                            messages * SCALAR_MAX_SUMS * (int64_t)sizeof(struct exact_sum)};
+    return (struct traffic){messages, messages * TOTALS * (int64_t)sizeof(struct exact_sum)};
 }
 
 void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)(double *values))
@@ -173,4 +184,29 @@ double *scalars_wait(struct scalars *scalars)
 {
     tasks_wait();
     return scalars->values.data;
+}
+
+static void take_snapshot(void *const data[], const void *arguments)
+{
+    struct reduction *reduction = *(struct reduction *const *)arguments;
+    memcpy(reduction->snapshot, data[0], sizeof reduction->snapshot);
+    reduction->has_snapshot = true;
+}
+
+static struct codelet snapshot_codelet = {
+    .name = "snapshot", .run = take_snapshot, .urgency = URGENT};
+
+void scalars_request(struct scalars *scalars)
+{
+    struct task task = {.codelet = &snapshot_codelet};
+    scalars->reduction->has_snapshot = false;
+    task_use(&task, &scalars->values, STARPU_R);
+    task_submit(&task, &scalars->reduction, sizeof(struct reduction *));
+}
+
+const double *scalars_await(struct scalars *scalars)
+{
+    while (!scalars->reduction->has_snapshot)
+        runtime_work();
+    return scalars->reduction->snapshot;
 }

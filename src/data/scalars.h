@@ -6,7 +6,10 @@
 #include "data/layout.h"
 #include "runtime/message.h"
 
-enum { SCALAR_SLOTS = 96, SCALAR_MAX_SUMS = 32 };
+enum { SCALAR_SLOTS = 96, SCALAR_MAX_SUMS = 31 };
+
+/* After each reduction, this slot holds the number of ranks whose `votes` was set. */
+enum { SLOT_VOTES = SCALAR_SLOTS - 1 };
 
 struct reduction;
 
@@ -15,6 +18,7 @@ struct scalars {
     struct buffer values;   /* SCALAR_SLOTS doubles, alike on all ranks, at first 0 */
     struct buffer *partial; /* for each local tile, SCALAR_MAX_SUMS doubles that its tasks write */
     struct reduction *reduction;
+    bool votes;
 };
 
 starmg_status scalars_create(const struct layout *layout, struct scalars **scalars);
@@ -33,6 +37,11 @@ struct traffic scalars_traffic(int ranks, int *rounds);
 
 /* Waits for all tasks. The values may be changed until the next submission. */
 double *scalars_wait(struct scalars *scalars);
+
+/* The values as they are after all that was submitted before the request, without waiting for
+ * anything else. One request at a time. */
+void scalars_request(struct scalars *scalars);
+const double *scalars_await(struct scalars *scalars);
 
 /* `value`, times a slot's content when the task runs if `scalars` is not NULL. */
 struct factor {

@@ -59,6 +59,17 @@ void vector_destroy(struct vector *vector)
     memory_free(vector);
 }
 
+struct vector *vector_piece(const struct vector *vector, int local, struct vector_piece *piece)
+{
+    piece->layout = *vector->layout;
+    piece->layout.first_tile += local;
+    piece->layout.length += local;
+    piece->layout.count = 1;
+    piece->vector =
+        (struct vector){&piece->layout, vector->precision, vector->tiles + local, NULL, 0};
+    return &piece->vector;
+}
+
 void vector_touch(struct vector *vector)
 {
     static _Atomic uint64_t last_stamp;

@@ -11,8 +11,8 @@ struct vector {
     const struct layout *layout;
     enum precision precision;
     struct buffer *tiles;
-    void *storage;  /* NULL if the memory is borrowed */
-    uint64_t stamp; /* names the contents: new after every submitted write */
+    void *storage;          /* NULL if the memory is borrowed */
+    _Atomic uint64_t stamp; /* names the contents: new after every submitted write */
 };
 
 /* The entries are not initialised. */
@@ -23,6 +23,14 @@ starmg_status vector_create(const struct layout *layout, enum precision precisio
 starmg_status vector_wrap(const struct layout *layout, double *array, struct vector **vector);
 
 void vector_destroy(struct vector *vector);
+
+/* One tile of a vector, as a vector on a layout of that tile alone. */
+struct vector_piece {
+    struct vector vector;
+    struct layout layout;
+};
+
+struct vector *vector_piece(const struct vector *vector, int local, struct vector_piece *piece);
 
 /* task_use for a tile of a vector, which may be NULL. */
 void task_read(struct task *task, const struct vector *vector, int local);

@@ -1,6 +1,8 @@
 core_sources += \
 	src/graphs/bicgstab.c \
 	src/graphs/cg.c \
+	src/graphs/chaos.c \
+	src/graphs/chaos.h \
 	src/graphs/cycle.c \
 	src/graphs/cycle.h \
 	src/graphs/fgmres.c \
@@ -12,6 +14,7 @@ core_sources += \
 	src/graphs/nullspace.h \
 	src/graphs/progress.c \
 	src/graphs/progress.h \
+	src/graphs/relaxed.c \
 	src/graphs/stationary.c \
 	src/graphs/system.h \
 	src/graphs/workspace.c \

@@ -78,10 +78,7 @@ starmg_status iterate_bicgstab(struct iteration *iteration)
         const double *values = scalars_wait(scalars);
         const double norm = sqrt(values[SQUARE]);
         const bool broke_down = values[BETA] == 0;
-        if (norm < iteration->best_norm) {
-            iteration->best_norm = norm;
-            iteration->best_is_kept = false;
-        }
+        iteration_note_norm(iteration, norm);
         TRY(iteration_estimate(iteration, norm));
         if (broke_down && iteration->verdict == GOING_ON)
             iteration->verdict = BROKE_DOWN;

@@ -10,6 +10,8 @@ struct cycle {
     struct vector *coarse_b, *coarse_x;
     struct cycle *coarser;
     bool is_tail;
+    struct chaos *chaos;
+    int64_t strict_sweeps;
 };
 
 static starmg_status create_stage(struct level *level, bool may_be_tail, struct cycle **cycle)
@@ -34,10 +36,51 @@ starmg_status cycle_create(struct level *finest, struct cycle **cycle)
     return create_stage(finest, false, cycle);
 }
 
+static starmg_status relax_stage(void *context)
+{
+    struct cycle *stage = context;
+    struct level *level = stage->level;
+    if (level->layout->total_tiles == 1)
+        return STARMG_OK;
+    if (!level->operations->smooth_tile)
+        return fail(STARMG_BAD_INPUT,
+                    "a %s level of this hierarchy cannot sweep its tiles one by one, so its "
+                    "dependencies must be strict",
+                    level->kind);
+    TRY(chaos_create(level, &stage->chaos));
+    if (!level->coarse_layout)
+        return STARMG_OK;
+    return team_delegate(level->layout->team, level->coarse_layout->team, relax_stage,
+                         stage->coarser);
+}
+
+starmg_status cycle_relax(struct cycle *cycle)
+{
+    return relax_stage(cycle);
+}
+
+struct chaos *cycle_lone_chaos(const struct cycle *cycle)
+{
+    return cycle->level->coarse_layout ? NULL : cycle->chaos;
+}
+
+struct sweep_tally cycle_take_tally(struct cycle *cycle)
+{
+    struct sweep_tally tally =
+        cycle->chaos ? chaos_take_tally(cycle->chaos) : (struct sweep_tally){0};
+    if (cycle->level->layout->count == 0)
+        return (struct sweep_tally){.least = INT64_MAX};
+    tally.least += cycle->strict_sweeps;
+    tally.most += cycle->strict_sweeps;
+    cycle->strict_sweeps = 0;
+    return tally;
+}
+
 void cycle_destroy(struct cycle *cycle)
 {
     if (!cycle)
         return;
+    chaos_destroy(cycle->chaos);
     cycle_destroy(cycle->coarser);
     vector_destroy(cycle->coarse_b);
     vector_destroy(cycle->coarse_x);
@@ -66,7 +109,7 @@ static void run_tail(void *const data[], const void *arguments)
     tasks_run_inline(false);
 }
 
-static struct codelet tail_codelet = {.name = "coarse_levels", .run = run_tail, .urgent = true};
+static struct codelet tail_codelet = {.name = "coarse_levels", .run = run_tail, .urgency = URGENT};
 
 /* Everything else that the tail touches is its alone, and x orders one visit after another. */
 static void submit_tail(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
@@ -82,19 +125,27 @@ static void submit_tail(struct cycle *stage, struct cycle_plan plan, const struc
     task_submit(&task, &tail, sizeof tail);
 }
 
-static void visit_coarsest(struct level *level, struct cycle_plan plan, const struct vector *b,
-                           struct vector *x, bool from_zero)
+/* Under relaxed dependencies the sweeps are made here, and none are left for a fused operation. */
+static struct smoothing relax(struct cycle *stage, struct cycle_plan plan,
+                              struct smoothing smoothing, const struct vector *b, struct vector *x)
 {
-    const struct level_operations *operations = level->operations;
-    if (operations->solve) {
-        operations->solve(level, b, x);
-        return;
+    if (!stage->chaos || smoothing.sweeps == 0) {
+        stage->strict_sweeps += smoothing.sweeps;
+        return smoothing;
     }
-    if (plan.pre > 0)
-        operations->smooth(level, (struct smoothing){plan.pre, from_zero, false}, b, x);
-    if (plan.post > 0)
-        operations->smooth(
-            level, (struct smoothing){plan.post, from_zero && plan.pre == 0, plan.mirrored}, b, x);
+    const int counted =
+        plan.counted > 0 && plan.counted < smoothing.sweeps ? plan.counted : smoothing.sweeps;
+    chaos_begin(stage->chaos, (struct relaxation){smoothing, counted, plan.bound}, b, x);
+    chaos_end(stage->chaos);
+    return (struct smoothing){0};
+}
+
+static void smooth(struct cycle *stage, struct cycle_plan plan, struct smoothing smoothing,
+                   const struct vector *b, struct vector *x)
+{
+    smoothing = relax(stage, plan, smoothing, b, x);
+    if (smoothing.sweeps > 0)
+        stage->level->operations->smooth(stage->level, smoothing, b, x);
 }
 
 static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
@@ -131,21 +182,30 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
         submit_tail(stage, plan, b, x, from_zero);
         return;
     }
-    if (!level->coarse_layout) {
-        visit_coarsest(level, plan, b, x, from_zero);
-        if (sums)
-            vector_dot(b, x, sums);
-        return;
-    }
-    if (plan.shape == SHAPE_FULL) {
+    if (plan.shape == SHAPE_FULL && level->coarse_layout) {
         start_from_coarse(stage, plan, b, x);
         plan.shape = SHAPE_V;
         from_zero = false;
     }
-    level_descend(level, (struct smoothing){plan.pre, from_zero, false}, b, x, stage->coarse_b);
-    solve_coarse(stage, plan);
-    level_ascend(level, (struct smoothing){plan.post, from_zero && plan.pre == 0, plan.mirrored},
-                 stage->coarse_x, b, x, sums);
+    const struct smoothing pre = {plan.pre, from_zero, false};
+    const struct smoothing post = {plan.post, from_zero && plan.pre == 0, plan.mirrored};
+    if (level->operations->solve) {
+        level->operations->solve(level, b, x);
+    } else if (!level->coarse_layout) {
+        smooth(stage, plan, pre, b, x);
+        smooth(stage, plan, post, b, x);
+    } else {
+        level_descend(level, relax(stage, plan, pre, b, x), b, x, stage->coarse_b);
+        solve_coarse(stage, plan);
+        if (!stage->chaos) {
+            level_ascend(level, relax(stage, plan, post, b, x), stage->coarse_x, b, x, sums);
+            return;
+        }
+        level->operations->prolong(level, stage->coarse_x, x, !post.from_zero);
+        smooth(stage, plan, (struct smoothing){post.sweeps, false, post.reverse}, b, x);
+    }
+    if (sums)
+        vector_dot(b, x, sums);
 }
 
 void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vector *b,

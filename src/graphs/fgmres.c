@@ -5,8 +5,7 @@
 #include <math.h>
 
 enum { SQUARE = SLOT_METHOD, INVERSE_NORM, FIRST_PASS, SECOND_PASS = FIRST_PASS + RESTART_LENGTH };
-_Static_assert(SECOND_PASS + RESTART_LENGTH <= SCALAR_SLOTS,
-               "the coefficients must fit the scalars");
+_Static_assert(SECOND_PASS + RESTART_LENGTH <= SLOT_VOTES, "the coefficients must fit the scalars");
 
 struct arnoldi {
     struct vector *basis[RESTART_LENGTH + 1], *corrections[RESTART_LENGTH], *wide;
@@ -98,10 +97,7 @@ static starmg_status run_period(struct iteration *iteration, struct arnoldi *arn
     TRY(iteration_keep_best(iteration));
     submit_update(iteration, arnoldi);
     iteration_measure(iteration, arnoldi->basis[0], false);
-    if (iteration->norm < iteration->best_norm) {
-        iteration->best_norm = iteration->norm;
-        iteration->best_is_kept = false;
-    }
+    iteration_note_norm(iteration, iteration->norm);
     if (iteration->verdict == GOING_ON && iteration->norm <= iteration->progress.target)
         iteration->verdict = REACHED;
     return STARMG_OK;

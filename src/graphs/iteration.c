@@ -20,8 +20,8 @@ static struct factor step_factor(const struct iteration *iteration, double sign)
                            iteration->workspace->scalars, SLOT_STEP};
 }
 
-static void update(struct iteration *iteration, const struct vector *p, struct vector *r,
-                   bool for_cycle)
+static void submit_update(struct iteration *iteration, const struct vector *p, struct vector *r,
+                          bool for_cycle)
 {
     struct system *system = iteration->system;
     struct scalars *scalars = iteration->workspace->scalars;
@@ -42,11 +42,31 @@ static void update(struct iteration *iteration, const struct vector *p, struct v
         vector_combine(r, (struct factor){-1 / (double)system->layout->unknowns, scalars, SLOT_SUM},
                        NULL, factor_of(1), NULL);
     }
-    const double *values = scalars_wait(scalars);
+}
+
+static void take_norm(struct iteration *iteration, const double *values, bool for_cycle)
+{
+    const bool projects = for_cycle && iteration->null_norm > 0;
     const double outside = projects ? values[SLOT_SUM] / iteration->null_norm : 0;
     const double square = values[SLOT_NORM] - outside * outside;
     iteration->norm = square < 0 ? 0 : sqrt(square);
     iteration->norm_is_true = !projects;
+}
+
+static void update(struct iteration *iteration, const struct vector *p, struct vector *r,
+                   bool for_cycle)
+{
+    submit_update(iteration, p, r, for_cycle);
+    take_norm(iteration, scalars_wait(iteration->workspace->scalars), for_cycle);
+}
+
+void iteration_note_norm(struct iteration *iteration, double norm)
+{
+    iteration->norm = norm;
+    if (norm < iteration->best_norm) {
+        iteration->best_norm = norm;
+        iteration->best_is_kept = false;
+    }
 }
 
 void iteration_measure(struct iteration *iteration, struct vector *r, bool for_cycle)
@@ -116,10 +136,9 @@ starmg_status iteration_advance(struct iteration *iteration, const struct vector
         iteration->verdict = BROKE_DOWN;
         return STARMG_OK;
     }
-    if (iteration->norm < iteration->best_norm) {
-        iteration->best_norm = iteration->norm;
-        iteration->best_is_kept = false;
-    } else if (!iteration->best_is_kept) {
+    const bool worse = !(iteration->norm < iteration->best_norm);
+    iteration_note_norm(iteration, iteration->norm);
+    if (worse && !iteration->best_is_kept) {
         /* The iterate before was the best. Taking the step back only now costs a converging
          * iteration nothing. */
         TRY(iteration_keep_best(iteration));
@@ -127,6 +146,27 @@ starmg_status iteration_advance(struct iteration *iteration, const struct vector
                        step_factor(iteration, -1), p, factor_of(1), NULL);
     }
     return judge(iteration, false);
+}
+
+void iteration_launch(struct iteration *iteration, const struct vector *p, struct vector *r)
+{
+    submit_update(iteration, p, r, true);
+    scalars_request(iteration->workspace->scalars);
+}
+
+void iteration_read_norm(struct iteration *iteration)
+{
+    take_norm(iteration, scalars_await(iteration->workspace->scalars), true);
+    iteration_note_norm(iteration, iteration->norm);
+}
+
+starmg_status iteration_collect(struct iteration *iteration)
+{
+    iteration_read_norm(iteration);
+    TRY(judge(iteration, false));
+    if (scalars_await(iteration->workspace->scalars)[SLOT_VOTES] > 0)
+        iteration->verdict = STOPPED;
+    return STARMG_OK;
 }
 
 starmg_status iteration_estimate(struct iteration *iteration, double norm)

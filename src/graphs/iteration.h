@@ -31,6 +31,9 @@ struct iteration {
      * STOPPED. Collective. */
     starmg_status (*listen)(struct iteration *iteration, double norm, bool stepped);
 
+    /* While this is set, `listen` calls no collective and stops the solve by a vote. */
+    bool listens_alone;
+
     double norm;       /* the last one */
     bool norm_is_true; /* it is |b - A x| of the present x */
     double best_norm;
@@ -39,6 +42,7 @@ struct iteration {
 
 /* Each runs an attempt from the present x until there is a verdict. Collective. */
 starmg_status iterate_stationary(struct iteration *iteration);
+starmg_status iterate_relaxed(struct iteration *iteration);
 starmg_status iterate_cg(struct iteration *iteration);
 starmg_status iterate_bicgstab(struct iteration *iteration);
 starmg_status iterate_fgmres(struct iteration *iteration);
@@ -59,6 +63,15 @@ starmg_status iteration_start(struct iteration *iteration, struct vector *r, boo
 /* One iteration: x += SLOT_STEP p, and r for the next cycle. A step of 0 is a breakdown. */
 starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
                                 struct vector *r);
+
+/* The same in two halves, between which other work can be submitted, for a method that keeps its
+ * best iterate beforehand. Collecting reads the norm, and judges it. */
+void iteration_launch(struct iteration *iteration, const struct vector *p, struct vector *r);
+void iteration_read_norm(struct iteration *iteration);
+starmg_status iteration_collect(struct iteration *iteration);
+
+/* Sets `norm` for a new x, which may be the best. */
+void iteration_note_norm(struct iteration *iteration, double norm);
 
 /* One iteration of a method that estimates its residual. */
 starmg_status iteration_estimate(struct iteration *iteration, double norm);

@@ -10,6 +10,7 @@
 #include "data/scalars.h"
 #include "data/vector.h"
 
+struct halo;
 struct level;
 struct subdomains;
 
@@ -48,6 +49,15 @@ struct level_operations {
      * p is not read if beta is the constant 0. */
     void (*redirect)(struct level *level, const struct vector *z, struct factor beta,
                      struct vector *p, struct scalars *sums);
+
+    /* Optional, for relaxed dependencies: one sweep, or the residual, on one tile with the ghosts
+     * that `tile_halo` holds as they are. They may be called from any thread, for different tiles.
+     */
+    struct halo *(*tile_halo)(struct level *level);
+    void (*smooth_tile)(struct level *level, int local, bool reverse, const struct vector *b,
+                        struct vector *x);
+    void (*residual_tile)(struct level *level, int local, const struct vector *b,
+                          const struct vector *x, struct vector *r);
 
     /* Frees this level alone; coarser ones are gone by then. */
     void (*destroy)(struct level *level);

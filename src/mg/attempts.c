@@ -13,17 +13,32 @@ static starmg_status listen(struct iteration *iteration, double norm, bool stepp
     if (!stepped && solve->listened)
         return STARMG_OK;
     solve->listened = true;
-    report->iterations += stepped;
+
     norm = solve->guess && !stepped ? solve->guess_norm : hypot(norm, solve->unreachable);
-    TRY(record_residual(&solver->record, solver->op->team, norm / solve->b_norm));
+    TRY(record_residual(&solver->record, solver->op->team, stepped, norm / solve->b_norm));
     if (!solve->monitored)
         return STARMG_OK;
     double stop = solver->monitor && solver->monitor(solver->monitor_context, report->iterations,
                                                      report->residual) != 0;
+    if (iteration->listens_alone) {
+        solver->workspace.scalars->votes |= stop > 0;
+        return STARMG_OK;
+    }
     TRY(team_max(solver->op->team, &stop, 1));
     if (stop > 0)
         iteration->verdict = STOPPED;
     return STARMG_OK;
+}
+
+/* The history cannot grow while sweeps go on, as that takes a collective. */
+static starmg_status attempt_relaxed(struct solve *solve)
+{
+    enum { MOST_AT_ONCE = 1 << 24 };
+    struct record *record = &solve->solver->record;
+    int *allowed = &solve->iteration.progress.allowed;
+    *allowed = *allowed < MOST_AT_ONCE ? *allowed : MOST_AT_ONCE;
+    TRY(record_reserve(record, solve->solver->op->team, record->report.iterations + *allowed));
+    return iterate_relaxed(&solve->iteration);
 }
 
 static starmg_status attempt(struct solve *solve)
@@ -54,7 +69,7 @@ static starmg_status attempt(struct solve *solve)
     case KRYLOV_FGMRES:
         return iterate_fgmres(iteration);
     default:
-        return iterate_stationary(iteration);
+        return iteration->plan.bound > 0 ? attempt_relaxed(solve) : iterate_stationary(iteration);
     }
 }
 
@@ -159,6 +174,8 @@ starmg_status solve_iterate(struct solve *solve)
     for (bool again = true; again; before = iteration->norm) {
         double part = 0;
         TRY(attempt(solve));
+        tasks_wait();
+        record_sweeps(&solve->solver->record, cycle_take_tally(iteration->cycle));
         iteration_restore_best(iteration);
         TRY(confirm(solve, &part));
         if (iteration->norm <= solve->tolerance) {

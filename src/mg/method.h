@@ -5,6 +5,7 @@
 
 #include "data/precision.h"
 #include <stdbool.h>
+#include <stdint.h>
 
 enum coarsening {
     COARSENING_AUTO,
@@ -24,7 +25,15 @@ enum smoother {
     SMOOTHER_ILU
 };
 
-enum cycle_choice { CHOOSE_CYCLE, CHOOSE_V, CHOOSE_W, CHOOSE_F, CHOOSE_FMG, CHOOSE_SAWTOOTH };
+enum cycle_choice {
+    CHOOSE_CYCLE,
+    CHOOSE_V,
+    CHOOSE_W,
+    CHOOSE_F,
+    CHOOSE_FMG,
+    CHOOSE_SAWTOOTH,
+    CHOOSE_CHAOTIC
+};
 
 enum krylov { KRYLOV_AUTO, KRYLOV_NONE, KRYLOV_CG, KRYLOV_BICGSTAB, KRYLOV_FGMRES };
 
@@ -32,6 +41,14 @@ enum precision_choice { CHOOSE_PRECISION, CHOOSE_SINGLE, CHOOSE_DOUBLE };
 
 struct sweeps {
     int pre, post; /* both 0 for auto */
+};
+
+/* Any other value is the bound S. */
+enum {
+    DEPENDENCIES_STRICT = -1,
+    DEPENDENCIES_AUTO,
+    USUAL_BOUND = 4,
+    DEPENDENCIES_DROPPED = INT32_MAX
 };
 
 enum reorder { REORDER_AUTO, REORDER_OFF, REORDER_ON };
@@ -64,6 +81,7 @@ struct method {
     struct sweeps sweeps;
     double omega;
     enum cycle_choice cycle;
+    int dependencies;
     enum krylov krylov;
     enum precision_choice precision;
     int tiles;
@@ -81,6 +99,12 @@ struct method {
 static inline bool method_is_algebraic(const struct method *method)
 {
     return method->coarsening >= COARSENING_AGGREGATION;
+}
+
+static inline bool method_is_relaxed(const struct method *method)
+{
+    return method->dependencies == DEPENDENCIES_AUTO ? method->cycle == CHOOSE_CHAOTIC
+                                                     : method->dependencies > 0;
 }
 
 /* Once the solver has settled it, which it does before any hierarchy is built. */

@@ -44,10 +44,14 @@ const struct option option_table[] = {
     {{"omega", "NUMBER", "auto",
       "The weight of a Jacobi, ILU or Gauss-Seidel sweep; above 1 the last is SOR"},
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
-    {{"cycle", "auto|v|w|f|fmg|sawtooth", "auto",
+    {{"cycle", "auto|v|w|f|fmg|sawtooth|chaotic", "auto",
       "fmg is one full-multigrid pass and then V-cycles; sawtooth is V without sweeps on the way "
-      "down"},
+      "down; chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos"},
      CHOICE, SCOPE_SOLVE, .offset = FIELD(cycle)},
+    {{"dependencies", "auto|strict|bounded[:S]|dropped", "auto",
+      "Whether a tile's sweep waits for its neighbours: always, only if it would be more than S (4) "
+      "sweeps ahead, or never. auto is strict, but dropped for the chaotic cycle"},
+     DEPENDENCIES, SCOPE_SOLVE, FIELD(dependencies), .least = 1, .most = 1e9},
     {{"krylov", "auto|none|cg|bicgstab|fgmres", "auto",
       "The method that the cycle preconditions"},
      CHOICE, SCOPE_SOLVE, .offset = FIELD(krylov)},

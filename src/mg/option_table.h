@@ -6,7 +6,7 @@
 #include "mg/options.h"
 
 /* LIST is a struct whole_list, written with commas, and SHAPE one written with x's. */
-enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE };
+enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE, DEPENDENCIES };
 
 struct option {
     starmg_option public;

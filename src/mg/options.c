@@ -13,7 +13,8 @@ static size_t value_bytes(const struct option *option)
                                    [NUMBER] = sizeof(double),
                                    [SWEEPS] = sizeof(struct sweeps),
                                    [LIST] = sizeof(struct whole_list),
-                                   [SHAPE] = sizeof(struct whole_list)};
+                                   [SHAPE] = sizeof(struct whole_list),
+                                   [DEPENDENCIES] = sizeof(int)};
     return bytes[option->type];
 }
 
@@ -92,6 +93,27 @@ static starmg_status read_list(const struct option *option, const char *text,
                 option->public.name, text, option->public.argument, option->longest, option->least);
 }
 
+static starmg_status read_dependencies(const struct option *option, const char *text, int *value)
+{
+    static const char bounded[] = "bounded:";
+    double bound = USUAL_BOUND;
+    const char *end = strncasecmp(text, bounded, strlen(bounded)) == 0
+                          ? read_number(option, text + strlen(bounded), &bound)
+                          : NULL;
+    if (strcasecmp(text, "strict") == 0)
+        *value = DEPENDENCIES_STRICT;
+    else if (strcasecmp(text, "dropped") == 0)
+        *value = DEPENDENCIES_DROPPED;
+    else if (strcasecmp(text, "bounded") == 0 || (end && !*end))
+        *value = (int)bound;
+    else
+        return fail(
+            STARMG_BAD_INPUT,
+            "%s cannot be \"%s\": it is strict, dropped, or bounded:S with a whole S from 1 on",
+            option->public.name, text);
+    return STARMG_OK;
+}
+
 static starmg_status read_value(const struct option *option, const char *text, void *value)
 {
     const char *name = option->public.name;
@@ -105,6 +127,8 @@ static starmg_status read_value(const struct option *option, const char *text, v
         return STARMG_OK;
     if (option->type == LIST || option->type == SHAPE)
         return read_list(option, text, value);
+    if (option->type == DEPENDENCIES)
+        return read_dependencies(option, text, value);
     double first = 0;
     const char *end = read_number(option, text, &first);
     double second = first;
@@ -220,6 +244,11 @@ static void write_value(const struct option *option, const void *value, char *te
         write_number(*(const double *)value, text, capacity);
     } else if (option->type == WHOLE) {
         snprintf(text, capacity, "%d", *whole);
+    } else if (option->type == DEPENDENCIES &&
+               (*whole == DEPENDENCIES_STRICT || *whole == DEPENDENCIES_DROPPED)) {
+        snprintf(text, capacity, "%s", *whole == DEPENDENCIES_STRICT ? "strict" : "dropped");
+    } else if (option->type == DEPENDENCIES) {
+        snprintf(text, capacity, "bounded:%d", *whole);
     } else if (option->type == SWEEPS) {
         snprintf(text, capacity, "%d,%d", whole[0], whole[1]);
     } else {

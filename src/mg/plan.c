@@ -73,6 +73,9 @@ static starmg_status check_method(const struct method *method)
         method->smoother == SMOOTHER_ILU || method->subdomains.count > 0)
         return fail(STARMG_BAD_INPUT, "a plan needs grid levels and point smoothers: sparse ones "
                                       "depend on the operator's values");
+    if (method_is_relaxed(method))
+        return fail(STARMG_BAD_INPUT,
+                    "a plan is for strict dependencies: under others, timing decides what is sent");
     if (method->krylov == KRYLOV_BICGSTAB || method->krylov == KRYLOV_FGMRES)
         return fail(STARMG_BAD_INPUT, "a plan is for krylov cg or none");
     return STARMG_OK;

@@ -44,6 +44,7 @@ void record_open(struct record *record)
     starmg_report *report = &record->report;
     report->converged = report->iterations = 0;
     report->residual = record->history[0] = report->solve_seconds = 0;
+    record->tally = (struct sweep_tally){0};
     if (record->closed) {
         report->setup_seconds = 0;
         record->notes[0] = '\0';
@@ -64,21 +65,31 @@ void record_note(struct record *record, const char *format, ...)
         snprintf(record->notes + used, NOTES_CAPACITY - used, "%s\n", line);
 }
 
-starmg_status record_residual(struct record *record, struct team *team, double residual)
+void record_sweeps(struct record *record, struct sweep_tally tally)
 {
-    if (record->report.iterations == record->history_capacity) {
-        const int capacity =
-            record->history_capacity > INT32_MAX / 2 ? INT32_MAX : 2 * record->history_capacity;
-        double *longer = memory_resize(record->history, (size_t)capacity, sizeof *longer);
-        if (longer)
-            record->report.history = record->history = longer;
-        const starmg_status status = team_agree(team, longer ? STARMG_OK : STARMG_FAILURE);
-        if (status != STARMG_OK) {
-            record->report.iterations--;
-            return status;
-        }
-        record->history_capacity = capacity;
-    }
+    record->tally.least = tally.least == INT64_MAX ? INT64_MAX : record->tally.least + tally.least;
+    record->tally.most += tally.most;
+    staleness_add(&record->tally.staleness, tally.staleness);
+}
+
+starmg_status record_reserve(struct record *record, struct team *team, int iterations)
+{
+    if (iterations < record->history_capacity)
+        return STARMG_OK;
+    const int capacity = iterations > INT32_MAX / 2 ? INT32_MAX : 2 * iterations;
+    double *longer = memory_resize(record->history, (size_t)capacity, sizeof *longer);
+    if (longer)
+        record->report.history = record->history = longer;
+    TRY(team_agree(team, longer ? STARMG_OK : STARMG_FAILURE));
+    record->history_capacity = capacity;
+    return STARMG_OK;
+}
+
+starmg_status record_residual(struct record *record, struct team *team, bool stepped,
+                              double residual)
+{
+    TRY(record_reserve(record, team, record->report.iterations + stepped));
+    record->report.iterations += stepped;
     record->report.residual = record->history[record->report.iterations] = residual;
     return STARMG_OK;
 }
@@ -111,13 +122,20 @@ starmg_status record_levels(struct record *record, const struct level *finest)
 starmg_status record_share(struct record *record, struct team *team)
 {
     starmg_report *report = &record->report;
-    double seconds[] = {report->setup_seconds, report->solve_seconds};
-    int64_t counts[COUNTS];
-    memcpy(counts, record->counts, sizeof counts);
-    TRY(team_max(team, seconds, 2));
-    TRY(team_sum(team, counts, COUNTS));
-    report->setup_seconds = seconds[0];
-    report->solve_seconds = seconds[1];
+    const struct sweep_tally *tally = &record->tally;
+    double most[] = {report->setup_seconds, report->solve_seconds, (double)tally->staleness.most,
+                     (double)tally->most, -(double)tally->least};
+    int64_t counts[COUNTS + 2] = {[COUNTS] = tally->staleness.sum, tally->staleness.samples};
+    memcpy(counts, record->counts, sizeof record->counts);
+    TRY(team_max(team, most, 5));
+    TRY(team_sum(team, counts, COUNTS + 2));
+    report->setup_seconds = most[0];
+    report->solve_seconds = most[1];
+    report->max_staleness = (int64_t)most[2];
+    report->mean_staleness =
+        counts[COUNTS + 1] > 0 ? (double)counts[COUNTS] / (double)counts[COUNTS + 1] : 0;
+    report->max_sweeps = (int64_t)most[3];
+    report->min_sweeps = (int64_t)-most[4];
     report->cpu_tasks = counts[WORKER_CPU];
     report->opencl_tasks = counts[WORKER_OPENCL];
     report->cuda_tasks = counts[WORKER_CUDA];

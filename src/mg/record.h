@@ -2,7 +2,7 @@
 #ifndef STARMG_MG_RECORD_H
 #define STARMG_MG_RECORD_H
 
-#include "graphs/level.h"
+#include "graphs/chaos.h"
 #include "mg/options.h"
 
 enum { MOST_LEVELS = 96, NOTES_CAPACITY = 2048 };
@@ -19,8 +19,9 @@ struct record {
     char notes[NOTES_CAPACITY];
     double *history;
     int history_capacity;
-    int64_t counts[COUNTS]; /* of this rank */
-    bool closed;            /* by a solve: the next call starts afresh */
+    int64_t counts[COUNTS];   /* of this rank */
+    struct sweep_tally tally; /* likewise */
+    bool closed;              /* by a solve: the next call starts afresh */
 };
 
 starmg_status record_create(struct record *record);
@@ -34,10 +35,15 @@ void record_close(struct record *record, bool solved);
 __attribute__((format(printf, 2, 3))) void record_note(struct record *record, const char *format,
                                                        ...);
 
-/* These are collective. */
+void record_sweeps(struct record *record, struct sweep_tally tally);
 
-/* Sets entry `iterations` of the history. */
-starmg_status record_residual(struct record *record, struct team *team, double residual);
+/* These are collective, the first two only if the history must grow. */
+
+starmg_status record_reserve(struct record *record, struct team *team, int iterations);
+
+/* Sets the last entry of the history, or adds one for a step. */
+starmg_status record_residual(struct record *record, struct team *team, bool stepped,
+                              double residual);
 starmg_status record_levels(struct record *record, const struct level *finest);
 
 /* Makes counts and times those of all ranks. */

@@ -26,6 +26,9 @@ static enum precision_choice choose_precision(const starmg_solver *solver)
 {
     if (solver->asked.precision != CHOOSE_PRECISION)
         return solver->asked.precision;
+    /* The chaotic solver takes its correction in one go, to all digits. */
+    if (method_is_relaxed(&solver->asked) && solver->asked.coarsening == COARSENING_NONE)
+        return CHOOSE_DOUBLE;
     return solver->lessons.double_precision || solver->problem->system->needs_double
                ? CHOOSE_DOUBLE
                : CHOOSE_SINGLE;
@@ -35,8 +38,17 @@ static starmg_status build(starmg_solver *solver)
 {
     struct problem *problem = solver->problem;
     struct system *system = problem->system;
+    const struct method *asked = &solver->asked;
+    const bool relaxed = method_is_relaxed(asked);
+    if (relaxed && (asked->smoother > SMOOTHER_GAUSS_SEIDEL || asked->subdomains.count > 0))
+        return fail(STARMG_BAD_INPUT,
+                    "dependencies can be relaxed only for jacobi and gauss-seidel on the level's "
+                    "own tiles, whose sweeps are all alike");
     discard_hierarchy(solver);
     solver->chosen = solver->built_for = solver->asked;
+    /* Over-relaxation can diverge on old halos. */
+    if (relaxed && asked->omega == 0 && asked->smoother != SMOOTHER_JACOBI)
+        solver->chosen.omega = 1;
     solver->chosen.precision = choose_precision(solver);
     solver->chosen.tiles = system->layout->total_tiles;
     solver->chosen.shun_geometry = solver->lessons.algebraic;
@@ -47,6 +59,8 @@ static starmg_status build(starmg_solver *solver)
         TRY(system->operations->prepare(system, method_precision(&solver->chosen)));
     TRY(problem->operations->build(problem, &solver->chosen, &solver->finest));
     TRY(cycle_create(solver->finest, &solver->cycle));
+    if (relaxed)
+        TRY(cycle_relax(solver->cycle));
     options_write(&solver->chosen, solver->record.method);
     return record_levels(&solver->record, solver->finest);
 }
@@ -74,7 +88,8 @@ static starmg_status update(starmg_solver *solver)
             solver->pattern != op->pattern ||
             options_differ(&solver->asked, &solver->built_for, SCOPE_PROBLEM),
         solver->value_version != op->value_version,
-        options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY)};
+        options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY) ||
+            method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for)};
     TRY(team_max(op->team, changed, CHANGES));
     solver->shape_version = op->shape_version;
     solver->pattern = op->pattern;

@@ -106,7 +106,8 @@ static starmg_status solve_scaled(struct solve *solve, double largest_b, double 
     TRY(drop_hopeless_guess(solve, largest_x));
     TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
     solver->record.report.converged = iteration->norm <= solve->tolerance;
-    return record_residual(&solver->record, solver->op->team, iteration->norm / solve->b_norm);
+    return record_residual(&solver->record, solver->op->team, false,
+                           iteration->norm / solve->b_norm);
 }
 
 static starmg_status run(struct solve *solve, const double *b, double *x)

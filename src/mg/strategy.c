@@ -12,6 +12,9 @@ enum { PRECISION_STALL = 24 };
  * its rate. */
 enum { REFILL_PATIENCE = 20 };
 
+/* Of the chaotic solver. A check costs as much as a sweep. */
+enum { SWEEPS_PER_CHECK = 20 };
+
 /* Where a level is an eighth of the one above, an F-cycle's further visits cost little and halve
  * the convergence factor. Over many tiles their latency would outweigh that. */
 static enum cycle_choice choose_cycle(const starmg_solver *solver)
@@ -20,7 +23,9 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
     const struct level *finest = solver->finest;
     const bool steep = solver->chosen.coarsening == COARSENING_FULL && finest->coarse_layout &&
                        finest->layout->unknowns > LEAST_RATIO * finest->coarse_layout->unknowns;
-    return steep && finest->layout->total_tiles <= MOST_TILES ? CHOOSE_F : CHOOSE_V;
+    return steep && !method_is_relaxed(&solver->asked) && finest->layout->total_tiles <= MOST_TILES
+               ? CHOOSE_F
+               : CHOOSE_V;
 }
 
 starmg_status strategy_choose(const starmg_solver *solver, struct method *method)
@@ -32,7 +37,20 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     method->atol = asked->atol;
     method->max_iterations = asked->max_iterations;
     method->cycle = asked->cycle == CHOOSE_CYCLE ? choose_cycle(solver) : asked->cycle;
+    const bool relaxed = method_is_relaxed(asked);
+    method->dependencies = asked->dependencies;
+    if (method->dependencies == DEPENDENCIES_AUTO)
+        method->dependencies = relaxed ? DEPENDENCIES_DROPPED : DEPENDENCIES_STRICT;
     method->krylov = asked->krylov;
+    /* A relaxed cycle is another operator each time. */
+    if (method->krylov == KRYLOV_AUTO && relaxed)
+        method->krylov = method->coarsening == COARSENING_NONE ? KRYLOV_NONE : KRYLOV_FGMRES;
+    if (relaxed && method->coarsening == COARSENING_NONE && method->krylov == KRYLOV_NONE &&
+        asked->sweeps.pre + asked->sweeps.post == 0)
+        method->sweeps = (struct sweeps){SWEEPS_PER_CHECK / 2, SWEEPS_PER_CHECK / 2};
+    if (method->cycle == CHOOSE_CHAOTIC && method->sweeps.post == 0)
+        return fail(STARMG_BAD_INPUT,
+                    "the chaotic cycle counts POST sweeps, so POST in sweeps cannot be 0");
     if (method->krylov == KRYLOV_AUTO)
         method->krylov = symmetric && !solver->lessons.not_definite ? KRYLOV_CG : KRYLOV_FGMRES;
     if (method->krylov == KRYLOV_CG && !symmetric)
@@ -71,8 +89,8 @@ static bool can_widen(const starmg_solver *solver)
 
 static bool can_leave_cg(const starmg_solver *solver)
 {
-    return solver->asked.krylov == KRYLOV_AUTO && solver->problem->system->symmetric &&
-           !solver->lessons.not_definite;
+    return solver->asked.krylov == KRYLOV_AUTO && !method_is_relaxed(&solver->asked) &&
+           solver->problem->system->symmetric && !solver->lessons.not_definite;
 }
 
 /* With a weak method of the caller's own choosing, slowness says nothing about the hierarchy. */
@@ -89,8 +107,17 @@ struct cycle_plan strategy_cycle(const struct method *method)
                                                                : SHAPE_V;
 
     /* Cycles alone converge faster if each sweep takes up where the last left off. */
-    return (struct cycle_plan){shape, method->sweeps.pre, method->sweeps.post,
-                               method->krylov != KRYLOV_NONE && !method->forward_only};
+    struct cycle_plan plan = {.shape = shape,
+                              .pre = method->sweeps.pre,
+                              .post = method->sweeps.post,
+                              .mirrored = method->krylov != KRYLOV_NONE && !method->forward_only,
+                              .bound = method->dependencies > 0 ? method->dependencies : 0};
+    if (method->cycle == CHOOSE_CHAOTIC) {
+        plan.counted = plan.post;
+        plan.post += plan.pre;
+        plan.pre = 0;
+    }
+    return plan;
 }
 
 void strategy_arm(const starmg_solver *solver, const struct method *method,

@@ -1,6 +1,7 @@
 #include "runtime/task.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
+#include <pthread.h>
 #include <stdalign.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -88,14 +89,20 @@ static double traffic_cost(struct starpu_task *task, unsigned implementation)
 
 static struct starpu_codelet *starpu_form(struct codelet *codelet)
 {
-    if (!codelet->starpu.name) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    if (codelet->ready)
+        return &codelet->starpu;
+    pthread_mutex_lock(&lock);
+    if (!codelet->ready) {
         codelet->model.type = STARPU_COMMON;
         codelet->model.cost_function = traffic_cost;
         codelet->starpu.cpu_funcs[0] = run_on_cpu;
         codelet->starpu.nbuffers = STARPU_VARIABLE_NBUFFERS;
         codelet->starpu.model = &codelet->model;
         codelet->starpu.name = codelet->name;
+        codelet->ready = true;
     }
+    pthread_mutex_unlock(&lock);
     return &codelet->starpu;
 }
 
@@ -150,7 +157,9 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;
     job->cl_arg_free = 1;
-    job->priority = task->codelet->urgent ? STARPU_MAX_PRIO : STARPU_DEFAULT_PRIO;
+    job->priority = task->codelet->urgency == URGENT     ? STARPU_MAX_PRIO
+                    : task->codelet->urgency == CAN_WAIT ? STARPU_MIN_PRIO
+                                                         : STARPU_DEFAULT_PRIO;
     job->callback_func = tasks_arrived;
     tasks_expect();
     if (attach_buffers(task, job, &envelope->present) && starpu_task_submit(job) == 0)

@@ -28,11 +28,15 @@ void buffer_destroy(struct buffer *buffer);
 /* `data` holds the task's buffers in the order of task_use. */
 typedef void codelet_function(void *const data[], const void *arguments);
 
+/* An urgent task is short, and others wait for it. */
+enum urgency { CAN_WAIT = -1, USUAL, URGENT };
+
 struct codelet {
     const char *name;
     codelet_function *run;
-    bool urgent; /* short, and others wait for it */
+    enum urgency urgency;
     /* Filled on first use. */
+    _Atomic bool ready;
     struct starpu_codelet starpu;
     struct starpu_perfmodel model;
 };

@@ -31,6 +31,7 @@ struct pass {
     struct step steps[MAX_STEPS]; /* all of one colour each, or all of both */
     enum pass_finish finish;
     int finish_depth; /* how far outside the tile the finish needs x */
+    bool frozen;      /* ghosts along y and z are read and not relaxed, so one layer will do */
     bool extrapolate; /* the coarse vector is a solution, not a correction */
     double scale;
     enum precision out_precision;

@@ -96,18 +96,14 @@ static struct view view_of(const struct stencil *stencil, struct pass_input inpu
                          .precision = input.vector ? input.vector->precision : stencil->precision};
 }
 
-void pass_submit(const struct stencil *stencil, const struct pass *pass,
-                 const struct pass_vectors *vectors)
+void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
+                      const struct pass_vectors *vectors, int local)
 {
-    const struct pass_input inputs[] = {vectors->x, vectors->p, vectors->b};
-    const struct vector *ghosts[3] = {0};
-    for (int i = 0; i < 3; i++)
-        if (inputs[i].vector && inputs[i].halo)
-            ghosts[i] = halo_fill(inputs[i].halo->halo, inputs[i].vector);
-    vector_touch(vectors->new_x);
-    vector_touch(vectors->out);
-
     struct pass_arguments arguments = {.pass = *pass,
+                                       .data = {.tile = &stencil->tiles[local],
+                                                .x = view_of(stencil, vectors->x, local),
+                                                .p = view_of(stencil, vectors->p, local),
+                                                .b = view_of(stencil, vectors->b, local)},
                                        .precision = stencil->precision,
                                        .x_factor = vectors->x_factor,
                                        .p_factor = vectors->p_factor,
@@ -115,31 +111,41 @@ void pass_submit(const struct stencil *stencil, const struct pass *pass,
                                            vectors->new_x && vectors->new_x == vectors->x.vector};
     if (vectors->out)
         arguments.pass.out_precision = vectors->out->precision;
-    for (int local = 0; local < stencil->grid->layout->count; local++) {
-        arguments.data = (struct pass_data){.tile = &stencil->tiles[local],
-                                            .x = view_of(stencil, vectors->x, local),
-                                            .p = view_of(stencil, vectors->p, local),
-                                            .b = view_of(stencil, vectors->b, local)};
-        if (vectors->coarse)
-            arguments.data.coarse_box = vectors->coarse_boxes[local];
-        if (vectors->out_boxes)
-            arguments.data.out_box = vectors->out_boxes[local];
+    if (vectors->coarse)
+        arguments.data.coarse_box = vectors->coarse_boxes[local];
+    if (vectors->out_boxes)
+        arguments.data.out_box = vectors->out_boxes[local];
 
-        struct task task = {.codelet = codelet_for(pass, vectors->coarse != NULL)};
-        for (int i = 0; i < 3; i++) {
-            if (i == 0 && arguments.in_place)
-                task_update(&task, vectors->new_x, local);
-            else
-                task_read(&task, inputs[i].vector, local);
-            task_read(&task, ghosts[i], local);
-        }
-        task_use(&task, &stencil->values[local], STARPU_R);
-        task_read(&task, vectors->coarse, local);
-        task_write(&task, arguments.in_place ? NULL : vectors->new_x, local);
-        task_write(&task, vectors->out, local);
-        task_factor(&task, vectors->x_factor);
-        task_factor(&task, vectors->p_factor);
-        task_sum(&task, vectors->sums, local);
-        task_submit(&task, &arguments, sizeof arguments);
+    const struct pass_input inputs[] = {vectors->x, vectors->p, vectors->b};
+    struct task task = {.codelet = codelet_for(pass, vectors->coarse != NULL)};
+    for (int i = 0; i < 3; i++) {
+        if (i == 0 && arguments.in_place)
+            task_update(&task, vectors->new_x, local);
+        else
+            task_read(&task, inputs[i].vector, local);
+        task_read(&task,
+                  inputs[i].vector && inputs[i].halo ? halo_peek(inputs[i].halo->halo) : NULL,
+                  local);
     }
+    task_use(&task, &stencil->values[local], STARPU_R);
+    task_read(&task, vectors->coarse, local);
+    task_write(&task, arguments.in_place ? NULL : vectors->new_x, local);
+    task_write(&task, vectors->out, local);
+    task_factor(&task, vectors->x_factor);
+    task_factor(&task, vectors->p_factor);
+    task_sum(&task, vectors->sums, local);
+    task_submit(&task, &arguments, sizeof arguments);
+}
+
+void pass_submit(const struct stencil *stencil, const struct pass *pass,
+                 const struct pass_vectors *vectors)
+{
+    const struct pass_input inputs[] = {vectors->x, vectors->p, vectors->b};
+    for (int i = 0; i < 3; i++)
+        if (inputs[i].vector && inputs[i].halo)
+            halo_fill(inputs[i].halo->halo, inputs[i].vector);
+    vector_touch(vectors->new_x);
+    vector_touch(vectors->out);
+    for (int local = 0; local < stencil->grid->layout->count; local++)
+        pass_submit_tile(stencil, pass, vectors, local);
 }

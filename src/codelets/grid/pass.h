@@ -34,6 +34,10 @@ struct pass_vectors {
     struct scalars *sums;
 };
 
+/* On one tile, with the halos as they are. */
+void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
+                      const struct pass_vectors *vectors, int local);
+
 /* Refreshes the halos, and submits the pass on each local tile. */
 void pass_submit(const struct stencil *stencil, const struct pass *pass,
                  const struct pass_vectors *vectors);

@@ -73,7 +73,8 @@ static void plan_stages(struct wavefront *wave)
     wave->finish_lag = wave->step_count + (wave->has_x && pass->finish >= FINISH_ENERGY);
     wave->b_lag = wave->seed ? 0 : wave->step_count > 0 ? 1 : wave->finish_lag;
     for (int lag = 0; lag <= wave->finish_lag; lag++)
-        wave->range[lag] = grown(wave->tile, pass->finish_depth + wave->step_count - lag);
+        wave->range[lag] = grown(
+            wave->tile, pass->frozen ? lag == 0 : pass->finish_depth + wave->step_count - lag);
 }
 
 static void plan_rows(struct wavefront *wave)

@@ -52,7 +52,8 @@ static int choose_depth(const struct grid_level *level, const struct method *met
     const int down = method->sweeps.pre * steps_per_sweep - 1 + level->restriction_depth;
     const int up = method->sweeps.post * steps_per_sweep;
     int depth = down > up ? down : up;
-    if (level->most_steps == 1 || subdomains_wanted(method))
+    if (level->most_steps == 1 || subdomains_wanted(method) ||
+        (method_is_relaxed(method) && level->level.layout->total_tiles > 1))
         depth = 1;
     depth = depth < MOST_DEPTH ? depth : MOST_DEPTH;
     return depth > level->restriction_depth ? depth : level->restriction_depth;
@@ -110,10 +111,10 @@ starmg_status grid_level_complete(struct grid_level *level, const struct method 
     TRY(stencil_create(level->mesh, depth, depth + 1, !coloured, precision, &level->stencil));
     TRY(box_halo_create(grid, depth, precision, &level->x_halo));
     TRY(box_halo_create(grid, depth, precision, &level->b_halo));
-    if (finest) {
+    if (finest || method_is_relaxed(method))
         TRY(box_halo_create(grid, 1, precision, &level->z_halo));
+    if (finest)
         TRY(box_halo_create(grid, 1, precision, &level->p_halo));
-    }
     return level->level.coarse_layout ? connect_to_coarse(level) : STARMG_OK;
 }
 

@@ -16,7 +16,8 @@ struct grid_level {
     int most_steps; /* in one pass */
     bool has_seam;
     struct box_halo x_halo, b_halo; /* as deep as the stencil */
-    struct box_halo z_halo, p_halo; /* one cell deep, for the finest level's directions */
+    struct box_halo z_halo,
+        p_halo; /* one cell deep, for directions and for sweeps of single tiles */
 
     /* Unless this level is the coarsest: */
     struct mesh_step step;

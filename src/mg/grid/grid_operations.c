@@ -158,6 +158,39 @@ static void redirect(struct level *base, const struct vector *z, struct factor b
     pass_submit(&level->stencil, &pass, &vectors);
 }
 
+static struct halo *tile_halo(struct level *level)
+{
+    return ((struct grid_level *)level)->z_halo.halo;
+}
+
+static void smooth_tile(struct level *base, int local, bool reverse, const struct vector *b,
+                        struct vector *x)
+{
+    const struct grid_level *level = (const struct grid_level *)base;
+    const struct window *window = &level->z_halo.windows[local];
+    const struct pass_vectors vectors = {.x = {x, &level->z_halo}, .b = {b, NULL}, .new_x = x};
+    const int steps = level->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 1;
+    /* A step works on whole rows, and so spoils the ghosts at their ends for the next. */
+    const int at_once = window->reach.count[X] > window->box.count[X] ? 1 : steps;
+    for (int done = 0; done < steps;) {
+        struct pass pass = {.frozen = true};
+        while (pass.step_count < at_once)
+            pass.steps[pass.step_count++] =
+                step_at(level, (struct smoothing){1, false, reverse}, done++);
+        pass_submit_tile(&level->stencil, &pass, &vectors, local);
+    }
+}
+
+static void residual_tile(struct level *base, int local, const struct vector *b,
+                          const struct vector *x, struct vector *r)
+{
+    const struct grid_level *level = (const struct grid_level *)base;
+    const struct pass pass = {.finish = FINISH_RESIDUAL, .finish_depth = 1, .scale = 1};
+    pass_submit_tile(&level->stencil, &pass,
+                     &(struct pass_vectors){.x = {x, &level->z_halo}, .b = {b, NULL}, .out = r},
+                     local);
+}
+
 const struct level_operations grid_level_operations = {.smooth = smooth,
                                                        .residual = residual,
                                                        .restrict_to = restrict_to,
@@ -166,4 +199,7 @@ const struct level_operations grid_level_operations = {.smooth = smooth,
                                                        .descend = descend,
                                                        .ascend = ascend,
                                                        .redirect = redirect,
+                                                       .tile_halo = tile_halo,
+                                                       .smooth_tile = smooth_tile,
+                                                       .residual_tile = residual_tile,
                                                        .destroy = grid_level_destroy};

@@ -127,6 +127,39 @@ static void body_redirect(struct level *level, const struct vector *z, struct fa
     body->operations->redirect(body, z, beta, p, sums);
 }
 
+static struct halo *tile_halo(struct level *level)
+{
+    return sparse_level_of(level)->halo;
+}
+
+static void smooth_tile(struct level *level, int local, bool reverse, const struct vector *b,
+                        struct vector *x)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    struct vector_piece pieces[3];
+    b = vector_piece(b, local, &pieces[0]);
+    x = vector_piece(x, local, &pieces[1]);
+    const struct vector *ghosts = vector_piece(halo_peek(self->halo), local, &pieces[2]);
+    for (int sweep = 0; sweep < self->repeats; sweep++) {
+        if (self->smoother == SMOOTHER_GAUSS_SEIDEL)
+            sparse_sweep(self->tiles + local, reverse, false, b, ghosts, x);
+        else
+            sparse_jacobi(self->tiles + local, (struct jacobi_step){.weight = 1}, b, ghosts, NULL,
+                          x);
+    }
+}
+
+static void residual_tile(struct level *level, int local, const struct vector *b,
+                          const struct vector *x, struct vector *r)
+{
+    const struct sparse_level *self = sparse_level_of(level);
+    struct vector_piece pieces[4];
+    const struct operand operand = {vector_piece(x, local, &pieces[0]),
+                                    vector_piece(halo_peek(self->halo), local, &pieces[1])};
+    sparse_residual(self->tiles + local, vector_piece(b, local, &pieces[2]), operand,
+                    vector_piece(r, local, &pieces[3]));
+}
+
 static void destroy(struct level *level)
 {
     struct sparse_level *self = sparse_level_of(level);
@@ -149,6 +182,9 @@ static const struct level_operations operations[] = {
                         .restrict_to = restrict_to,
                         .prolong = prolong,
                         .descend = descend,
+                        .tile_halo = tile_halo,
+                        .smooth_tile = smooth_tile,
+                        .residual_tile = residual_tile,
                         .redirect = redirect,
                         .destroy = destroy},
     [SPARSE_SOLVES] = {.solve = solve,

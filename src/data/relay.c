@@ -1,0 +1,212 @@
+/* The traffic on a relay's lines. */
+#include "data/relay_lines.h"
+#include "runtime/runtime.h"
+
+/* Messages that may be on their way to a neighbour beyond those that have come from it. */
+enum { MOST_UNANSWERED = 2 };
+
+static struct relay_note *note_in(const struct relay_parcel *parcel)
+{
+    return parcel->buffer.data;
+}
+
+/* From the tile's values into a parcel at the source's end, and out of it at the target's. */
+static void copy_values(const struct line *line, int end, void *tile,
+                        const struct relay_parcel *parcel)
+{
+    const struct channel *channel = end == SOURCE ? line->out : line->in;
+    struct selection packed = selection_run(0, 0);
+    for (int piece = 0; channel && piece < channel->piece_count; piece++) {
+        const struct selection *chosen = &channel->pieces[end][piece];
+        packed = selection_run(packed.offset + packed.extent[0], selection_size(chosen));
+        if (end == SOURCE)
+            selection_copy(line->relay->precision, tile, chosen, note_in(parcel) + 1, &packed,
+                           false);
+        else
+            selection_copy(line->relay->precision, note_in(parcel) + 1, &packed, tile, chosen,
+                           false);
+    }
+}
+
+static void swap(int *a, int *b)
+{
+    const int kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* The parcel being filled is full. Returns whether more will come. */
+static bool deliver(struct line *line)
+{
+    pthread_mutex_lock(&line->relay->lock);
+    swap(&line->filling, &line->newest);
+    const struct relay_note heard = line->heard = *note_in(&line->inbox[line->newest]);
+    line->fresh = true;
+    line->unanswered -= line->unanswered > 0;
+    pthread_mutex_unlock(&line->relay->lock);
+    return !heard.last;
+}
+
+static void arrived(void *context);
+
+static void listen(struct line *line)
+{
+    message_receive_on(&line->receiving, &line->inbox[line->filling].buffer, arrived, line);
+}
+
+static void arrived(void *context)
+{
+    struct line *line = context;
+    struct relay *relay = line->relay;
+    if (deliver(line))
+        listen(line);
+    else
+        relay->listening--;
+    relay->listener(relay->context);
+    tasks_arrived(NULL);
+}
+
+static void departed(void *context)
+{
+    struct relay_parcel *parcel = context;
+    struct relay *relay = parcel->line->relay;
+    pthread_mutex_lock(&relay->lock);
+    parcel->in_flight = false;
+    pthread_mutex_unlock(&relay->lock);
+    relay->listener(relay->context);
+    tasks_arrived(NULL);
+}
+
+void relay_open(struct relay *relay, bool sends_all)
+{
+    while (relay->listening > 0)
+        runtime_work();
+    pthread_mutex_lock(&relay->lock);
+    relay->sends_all = sends_all;
+    relay->listening = relay->remote_count;
+    for (struct line *line = relay->lines; line < relay->lines + relay->line_count; line++) {
+        line->heard = line->told = (struct relay_note){0};
+        line->fresh = false;
+        line->unanswered = 0;
+    }
+    pthread_mutex_unlock(&relay->lock);
+    for (struct line *line = relay->lines; line < relay->lines + relay->line_count; line++)
+        if (!line->far_end)
+            listen(line);
+}
+
+bool relay_crosses_ranks(const struct relay *relay)
+{
+    return relay->remote_count > 0;
+}
+
+static const struct relay_note nobody_behind = {INT64_MAX, INT64_MAX, true};
+
+static void take_slower(struct relay_note *slowest, struct relay_note heard)
+{
+    if (heard.last)
+        return;
+    slowest->sweeps = heard.sweeps < slowest->sweeps ? heard.sweeps : slowest->sweeps;
+    slowest->counted = heard.counted < slowest->counted ? heard.counted : slowest->counted;
+}
+
+struct relay_note relay_slowest(struct relay *relay, int local)
+{
+    struct relay_note slowest = nobody_behind;
+    pthread_mutex_lock(&relay->lock);
+    for (int i = relay->first[local]; i < relay->first[local + 1]; i++)
+        take_slower(&slowest, relay->lines[i].heard);
+    pthread_mutex_unlock(&relay->lock);
+    return slowest;
+}
+
+struct relay_note relay_read(struct relay *relay, int local, int64_t sweeps, void *ghosts,
+                             struct staleness *staleness)
+{
+    struct relay_note slowest = nobody_behind;
+    for (int i = relay->first[local]; i < relay->first[local + 1]; i++) {
+        struct line *line = &relay->lines[i];
+        pthread_mutex_lock(&relay->lock);
+        const struct relay_note heard = line->heard;
+        const bool fresh = line->fresh;
+        if (fresh)
+            swap(&line->newest, &line->reading);
+        line->fresh = false;
+        pthread_mutex_unlock(&relay->lock);
+        if (fresh)
+            copy_values(line, TARGET, ghosts, &line->inbox[line->reading]);
+        take_slower(&slowest, heard);
+        /* A neighbour's final values are as new as they get. */
+        const int64_t behind = sweeps > heard.sweeps && !heard.last ? sweeps - heard.sweeps : 0;
+        staleness_add(staleness, (struct staleness){behind, behind, 1});
+    }
+    return slowest;
+}
+
+static struct relay_parcel *free_parcel(struct line *line, int *count)
+{
+    struct relay_parcel *found = NULL;
+    *count = 0;
+    for (struct relay_parcel *parcel = line->outbox; parcel < line->outbox + PARCELS; parcel++)
+        if (!parcel->in_flight) {
+            found = parcel;
+            ++*count;
+        }
+    return found;
+}
+
+/* Returns false if the note had to go out and could not. */
+static bool send(struct line *line, void *values, struct relay_note note)
+{
+    struct relay *relay = line->relay;
+    int free_count = 0;
+    pthread_mutex_lock(&relay->lock);
+    const bool news = !line->heard.last && note.sweeps > line->told.sweeps;
+    const bool must = note.last ? !line->told.last
+                                : news && (relay->sends_all || note.counted > line->told.counted);
+    struct relay_parcel *parcel = free_parcel(line, &free_count);
+    /* One buffer is kept for what must go out. */
+    const bool goes =
+        must ? parcel != NULL
+             : news && !note.last && free_count > 1 && line->unanswered < MOST_UNANSWERED;
+    if (goes) {
+        parcel->in_flight = true;
+        line->told = note;
+        line->unanswered++;
+    }
+    pthread_mutex_unlock(&relay->lock);
+    if (goes) {
+        *note_in(parcel) = note;
+        copy_values(line, SOURCE, values, parcel);
+        message_send_on(&line->sending, &parcel->buffer, departed, parcel);
+    }
+    return goes || !must;
+}
+
+bool relay_publish(struct relay *relay, int local, const void *values, struct relay_note note)
+{
+    bool complete = true;
+    for (int i = relay->first[local]; i < relay->first[local + 1]; i++) {
+        struct line *line = &relay->lines[i];
+        if (!line->far_end) {
+            complete = send(line, (void *)values, note) && complete;
+            continue;
+        }
+        const struct relay_parcel *parcel = &line->far_end->inbox[line->far_end->filling];
+        *note_in(parcel) = note;
+        copy_values(line, SOURCE, (void *)values, parcel);
+        deliver(line->far_end);
+    }
+    return complete;
+}
+
+bool relay_can_publish(struct relay *relay, int local)
+{
+    bool can = true;
+    int free_count = 0;
+    pthread_mutex_lock(&relay->lock);
+    for (int i = relay->first[local]; i < relay->first[local + 1]; i++)
+        can = can && (relay->lines[i].told.last || free_parcel(&relay->lines[i], &free_count));
+    pthread_mutex_unlock(&relay->lock);
+    return can;
+}

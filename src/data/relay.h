@@ -1,0 +1,59 @@
+/* A halo whose parts travel whenever their owners publish them, and of which a reader takes the
+ * newest that have arrived. Nobody waits, and no buffer is ever written while it is read: each line
+ * between two tiles has three, one being filled, the newest, and one being read.
+ *
+ * Traffic comes in rounds. In each, every tile publishes any number of times and then a last time,
+ * and every line is listened to until its last message, so no message is left unmatched.
+ *
+ * Tiles may be served from different threads, each by one at a time. */
+#ifndef STARMG_DATA_RELAY_H
+#define STARMG_DATA_RELAY_H
+
+#include "data/halo.h"
+
+/* What a tile says of the values that it publishes. */
+struct relay_note {
+    int64_t sweeps, counted;
+    int64_t last;
+};
+
+struct relay;
+
+/* `listener` is called, from any thread, when a message has come or gone. Collective. */
+starmg_status relay_create(struct halo *halo, void (*listener)(void *context), void *context,
+                           struct relay **relay);
+void relay_destroy(struct relay *relay);
+
+/* Starts a round, once the last has ended on this rank. Unless it `sends_all`, a tile publishes to
+ * another rank only as fast as that one answers, or when its count has risen. */
+void relay_open(struct relay *relay, bool sends_all);
+
+bool relay_crosses_ranks(const struct relay *relay);
+
+/* The least sweeps and the least count that a tile's neighbours have told of. One that has
+ * published its last holds nobody back. */
+struct relay_note relay_slowest(struct relay *relay, int local);
+
+/* How many sweeps the halos that were read lagged behind their readers. */
+struct staleness {
+    int64_t most, sum, samples;
+};
+
+static inline void staleness_add(struct staleness *total, struct staleness part)
+{
+    total->most = part.most > total->most ? part.most : total->most;
+    total->sum += part.sum;
+    total->samples += part.samples;
+}
+
+/* Brings a tile's ghosts up to date, returns relay_slowest for what they now hold, and adds to
+ * `staleness` for a reader that has made `sweeps`. */
+struct relay_note relay_read(struct relay *relay, int local, int64_t sweeps, void *ghosts,
+                             struct staleness *staleness);
+
+/* Returns false if a message that must go out found no free buffer. It is then due again when
+ * relay_can_publish says so. */
+bool relay_publish(struct relay *relay, int local, const void *values, struct relay_note note);
+bool relay_can_publish(struct relay *relay, int local);
+
+#endif

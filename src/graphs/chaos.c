@@ -1,0 +1,299 @@
+/* A turn of a tile is three tasks, ordered by the tile's own handles and by nothing else: one takes
+ * in the newest halo, the level's own codelet sweeps, and one publishes the result. Whenever one of
+ * the two short ones ends or a message moves, that thread looks for tiles that can take another
+ * turn. */
+#include "graphs/chaos.h"
+#include "codelets/vector/operations.h"
+#include "runtime/memory.h"
+#include "runtime/runtime.h"
+#include <pthread.h>
+#include <sched.h>
+#include <stdlib.h>
+
+enum runner_state { IDLE, QUEUED, RUNNING, ENDED };
+
+struct runner {
+    enum runner_state state;
+    struct buffer token;    /* orders the two short tasks, also of an empty tile */
+    struct relay_note done; /* in this round */
+    bool counts;            /* the sweep under way */
+    bool unpublished;
+    bool owes_measure;
+    int64_t measured_at;
+    int64_t all_sweeps;
+    struct staleness staleness;
+};
+
+struct chaos {
+    struct level *level;
+    struct halo *halo;
+    struct relay *relay;
+    int count;
+
+    pthread_mutex_t lock;
+    struct runner *runners;
+    struct relaxation relaxation;
+    const struct vector *b;
+    struct vector *x, *ghosts;
+    bool ending;
+    _Atomic int unended, unmeasured;
+
+    int interval;
+    struct vector *r;
+    struct scalars *sums;
+};
+
+struct turn {
+    struct chaos *chaos;
+    int local;
+    bool sweeps, measures, last;
+};
+
+static void stir(void *context);
+
+static void run_take_in(void *const data[], const void *arguments)
+{
+    const struct turn *turn = arguments;
+    struct chaos *chaos = turn->chaos;
+    struct runner *runner = &chaos->runners[turn->local];
+    const struct relay_note slowest =
+        relay_read(chaos->relay, turn->local, runner->done.sweeps, data[0], &runner->staleness);
+    pthread_mutex_lock(&chaos->lock);
+    runner->counts = slowest.counted >= runner->done.counted;
+    runner->state = RUNNING;
+    pthread_mutex_unlock(&chaos->lock);
+    stir(chaos);
+}
+
+static void run_publish(void *const data[], const void *arguments)
+{
+    /* One for a message to leave, and two for an envelope and its data to come in. */
+    enum { YIELDS = 3 };
+    const struct turn *turn = arguments;
+    struct chaos *chaos = turn->chaos;
+    struct runner *runner = &chaos->runners[turn->local];
+    const struct relay_note done = {runner->done.sweeps + turn->sweeps,
+                                    runner->done.counted + (turn->sweeps && runner->counts),
+                                    turn->last};
+    const bool published = relay_publish(chaos->relay, turn->local, data[0], done);
+    /* Workers are never idle now, and the thread that moves messages may share a core with one. */
+    for (int i = 0; i < YIELDS && relay_crosses_ranks(chaos->relay); i++)
+        sched_yield();
+
+    pthread_mutex_lock(&chaos->lock);
+    runner->done = done;
+    runner->all_sweeps += turn->sweeps;
+    runner->unpublished = !published;
+    runner->state = turn->last && published ? ENDED : IDLE;
+    chaos->unended -= runner->state == ENDED;
+    pthread_mutex_unlock(&chaos->lock);
+    stir(chaos);
+}
+
+/* A halo is taken in as late as can be, when no sweep is ready. */
+static struct codelet take_in_codelet = {
+    .name = "take_in", .run = run_take_in, .urgency = CAN_WAIT};
+static struct codelet publish_codelet = {.name = "publish", .run = run_publish, .urgency = URGENT};
+
+static void submit_measure(const struct turn *turn)
+{
+    struct chaos *chaos = turn->chaos;
+    struct scalars sums = *chaos->sums;
+    struct vector_piece r;
+    chaos->level->operations->residual_tile(chaos->level, turn->local, chaos->b, chaos->x,
+                                            chaos->r);
+    sums.partial += turn->local;
+    vector_dot(vector_piece(chaos->r, turn->local, &r), &r.vector, &sums);
+    chaos->unmeasured--;
+}
+
+static void submit_turn(const struct turn *turn)
+{
+    struct chaos *chaos = turn->chaos;
+    struct level *level = chaos->level;
+    if (turn->sweeps) {
+        struct task take_in = {.codelet = &take_in_codelet};
+        task_use(&take_in, &chaos->ghosts->tiles[turn->local], STARPU_RW);
+
+        task_use(&take_in, &chaos->runners[turn->local].token, STARPU_RW);
+        task_submit(&take_in, turn, sizeof *turn);
+        if (turn->measures)
+            submit_measure(turn);
+        level->operations->smooth_tile(level, turn->local, chaos->relaxation.smoothing.reverse,
+                                       chaos->b, chaos->x);
+    }
+    struct task publish = {.codelet = &publish_codelet};
+    task_read(&publish, chaos->x, turn->local);
+    task_use(&publish, &chaos->runners[turn->local].token, STARPU_RW);
+    task_submit(&publish, turn, sizeof *turn);
+}
+
+static bool has_enough(const struct chaos *chaos, const struct runner *runner)
+{
+    const struct relaxation *goal = &chaos->relaxation;
+    return goal->counted > 0 && runner->done.counted >= goal->counted &&
+           runner->done.sweeps >= goal->smoothing.sweeps;
+}
+
+/* A sweep that would count goes at once. Another only fills time that no tile has a better use for,
+ * and goes to the tile that has swept least. */
+static bool choose_sweep(struct chaos *chaos, struct turn *turn)
+{
+    bool queue_is_empty = true;
+    bool needed_is_running = false;
+    for (const struct runner *runner = chaos->runners; runner < chaos->runners + chaos->count;
+         runner++) {
+        queue_is_empty = queue_is_empty && runner->state != QUEUED;
+        needed_is_running =
+            needed_is_running || (runner->state != IDLE && !has_enough(chaos, runner));
+    }
+    turn->local = -1;
+    for (int local = 0; local < chaos->count; local++) {
+        const struct runner *runner = &chaos->runners[local];
+        const bool enough = has_enough(chaos, runner);
+        if (runner->state != IDLE || (enough && needed_is_running))
+            continue;
+        const struct relay_note slowest = relay_slowest(chaos->relay, local);
+        if (runner->done.sweeps - chaos->relaxation.bound >= slowest.sweeps)
+            continue;
+        if (!enough && slowest.counted >= runner->done.counted) {
+            turn->local = local;
+            turn->measures = runner->owes_measure &&
+                             runner->done.sweeps - runner->measured_at >= chaos->interval;
+            break;
+        }
+        if (queue_is_empty &&
+            (turn->local < 0 || runner->done.sweeps < chaos->runners[turn->local].done.sweeps))
+            turn->local = local;
+    }
+    turn->sweeps = true;
+    return turn->local >= 0;
+}
+
+static bool choose_turn(struct chaos *chaos, struct turn *turn)
+{
+    bool all_have_enough = true;
+    for (int local = 0; local < chaos->count; local++)
+        all_have_enough = all_have_enough && has_enough(chaos, &chaos->runners[local]);
+    chaos->ending = chaos->ending || all_have_enough;
+
+    *turn = (struct turn){.chaos = chaos, .last = chaos->ending};
+    for (; turn->local < chaos->count; turn->local++) {
+        const struct runner *runner = &chaos->runners[turn->local];
+        if (runner->state == IDLE && (runner->unpublished || chaos->ending) &&
+            relay_can_publish(chaos->relay, turn->local))
+            return true;
+    }
+    return !chaos->ending && choose_sweep(chaos, turn);
+}
+
+static void stir(void *context)
+{
+    struct chaos *chaos = context;
+    for (;;) {
+        struct turn turn;
+        pthread_mutex_lock(&chaos->lock);
+        const bool found = chaos->unended > 0 && choose_turn(chaos, &turn);
+        if (found) {
+            struct runner *runner = &chaos->runners[turn.local];
+            runner->state = turn.sweeps ? QUEUED : RUNNING;
+            if (turn.measures) {
+                runner->owes_measure = false;
+                runner->measured_at = runner->done.sweeps;
+            }
+        }
+        pthread_mutex_unlock(&chaos->lock);
+        if (!found)
+            return;
+        submit_turn(&turn);
+    }
+}
+
+starmg_status chaos_create(struct level *level, struct chaos **chaos)
+{
+    TRY(ALLOCATE(*chaos, 1));
+    struct chaos *created = *chaos;
+    *created = (struct chaos){.level = level,
+                              .halo = level->operations->tile_halo(level),
+                              .lock = PTHREAD_MUTEX_INITIALIZER};
+    TRY(ALLOCATE_ZEROED(created->runners, level->layout->count));
+    for (; created->count < level->layout->count; created->count++)
+        TRY(buffer_create(&created->runners[created->count].token, 1, 1));
+    return relay_create(created->halo, stir, created, &created->relay);
+}
+
+void chaos_destroy(struct chaos *chaos)
+{
+    if (!chaos)
+        return;
+    relay_destroy(chaos->relay);
+    for (int local = 0; local < chaos->count; local++)
+        buffer_destroy(&chaos->runners[local].token);
+    memory_free(chaos->runners);
+    memory_free(chaos);
+}
+
+void chaos_begin(struct chaos *chaos, struct relaxation relaxation, const struct vector *b,
+                 struct vector *x)
+{
+    if (relaxation.smoothing.from_zero)
+        vector_fill(x, 0);
+    if (relaxation.smoothing.from_zero || getenv("NOWAIT"))
+        vector_fill(halo_ghosts(chaos->halo), 0);
+    else
+        halo_fill(chaos->halo, x);
+    vector_touch(x);
+    relay_open(chaos->relay, relaxation.bound < INT32_MAX);
+
+    pthread_mutex_lock(&chaos->lock);
+    chaos->relaxation = relaxation;
+    chaos->b = b;
+    chaos->x = x;
+    chaos->ghosts = halo_ghosts(chaos->halo);
+    chaos->ending = false;
+    for (struct runner *runner = chaos->runners; runner < chaos->runners + chaos->count; runner++) {
+        runner->state = IDLE;
+        runner->done = (struct relay_note){0};
+        runner->measured_at = 0;
+    }
+    chaos->unended = chaos->count;
+    pthread_mutex_unlock(&chaos->lock);
+    stir(chaos);
+}
+
+void chaos_measure(struct chaos *chaos, int interval, struct vector *r, struct scalars *sums)
+{
+    pthread_mutex_lock(&chaos->lock);
+    chaos->interval = interval;
+    chaos->r = r;
+    chaos->sums = sums;
+    chaos->unmeasured = chaos->count;
+    for (int local = 0; local < chaos->count; local++)
+        chaos->runners[local].owes_measure = true;
+    pthread_mutex_unlock(&chaos->lock);
+    while (chaos->unmeasured > 0)
+        runtime_work();
+}
+
+void chaos_end(struct chaos *chaos)
+{
+    pthread_mutex_lock(&chaos->lock);
+    chaos->ending = chaos->ending || chaos->relaxation.counted == 0;
+    pthread_mutex_unlock(&chaos->lock);
+    stir(chaos);
+    while (chaos->unended > 0)
+        runtime_work();
+}
+
+struct sweep_tally chaos_take_tally(struct chaos *chaos)
+{
+    struct sweep_tally tally = {.least = INT64_MAX};
+    for (struct runner *runner = chaos->runners; runner < chaos->runners + chaos->count; runner++) {
+        tally.least = runner->all_sweeps < tally.least ? runner->all_sweeps : tally.least;
+        tally.most = runner->all_sweeps > tally.most ? runner->all_sweeps : tally.most;
+        staleness_add(&tally.staleness, runner->staleness);
+        runner->all_sweeps = 0;
+        runner->staleness = (struct staleness){0};
+    }
+    return tally;
+}
