@@ -3,3 +3,7 @@ examples_poisson_LDADD = $(client_libs)
 examples_csr_matrix_LDADD = $(client_libs)
 examples_time_stepping_LDADD = $(client_libs)
 EXTRA_DIST += examples/example.h
+
+noinst_PROGRAMS += examples/chaotic_verification examples/pressure_corrections
+examples_chaotic_verification_LDADD = $(client_libs)
+examples_pressure_corrections_LDADD = $(client_libs)

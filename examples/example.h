@@ -53,19 +53,32 @@ static inline void tally_add(struct tally *tally, const starmg_solver *solver)
         tally->log_reduction += log(report->residual / report->history[0]);
 }
 
-/* Prints on the first rank, and returns the program's exit status. */
-static inline int tally_print(const struct tally *tally, bool json)
+/* Prints on the first rank, with one more figure unless `key` is NULL, and returns the program's
+ * exit status. */
+static inline int tally_print_with(const struct tally *tally, bool json, const char *key,
+                                   const char *label, double figure)
 {
     const double factor = tally->iterations ? exp(tally->log_reduction / tally->iterations) : 1;
     int rank = 0;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    if (rank == 0 && json)
-        printf("{\"converged\": %s, \"iterations\": %d, \"factor\": %.6f}\n",
+    if (rank == 0 && json) {
+        printf("{\"converged\": %s, \"iterations\": %d, \"factor\": %.6f",
                tally->failures ? "false" : "true", tally->iterations, factor);
-    else if (rank == 0)
+        if (key)
+            printf(", \"%s\": %.3g", key, figure);
+        puts("}");
+    } else if (rank == 0) {
         printf("%s after %d iterations, which each reduced the residual by a factor of %.3f\n",
                tally->failures ? "Not converged" : "Converged", tally->iterations, factor);
+        if (key)
+            printf("%s: %.3g\n", label, figure);
+    }
     return tally->failures ? STARMG_NOT_CONVERGED : STARMG_OK;
+}
+
+static inline int tally_print(const struct tally *tally, bool json)
+{
+    return tally_print_with(tally, json, NULL, NULL, 0);
 }
 
 #endif

@@ -16,7 +16,7 @@ struct runner {
     enum runner_state state;
     struct buffer token;    /* orders the two short tasks, also of an empty tile */
     struct relay_note done; /* in this round */
-    bool counts;            /* the sweep under way */
+    bool counts;            /* the sweep under way, or else the last */
     bool unpublished;
     bool owes_measure;
     int64_t measured_at;
@@ -158,8 +158,7 @@ static bool choose_sweep(struct chaos *chaos, struct turn *turn)
             continue;
         if (!enough && slowest.counted >= runner->done.counted) {
             turn->local = local;
-            turn->measures = runner->owes_measure &&
-                             runner->done.sweeps - runner->measured_at >= chaos->interval;
+
             break;
         }
         if (queue_is_empty &&
@@ -197,6 +196,8 @@ static void stir(void *context)
         if (found) {
             struct runner *runner = &chaos->runners[turn.local];
             runner->state = turn.sweeps ? QUEUED : RUNNING;
+            turn.measures = turn.sweeps && runner->owes_measure && runner->counts &&
+                            runner->done.sweeps - runner->measured_at >= chaos->interval;
             if (turn.measures) {
                 runner->owes_measure = false;
                 runner->measured_at = runner->done.sweeps;

@@ -26,8 +26,8 @@ void chaos_destroy(struct chaos *chaos);
 void chaos_begin(struct chaos *chaos, struct relaxation relaxation, const struct vector *b,
                  struct vector *x);
 
-/* While they go on: each tile takes its residual into `r`, with the halo of a sweep that counts and
- * at least `interval` sweeps after its last time, and its square into partial 0 of `sums`. Returns
+/* While they go on: each tile takes its residual into `r`, right after a sweep that counts and at
+ * least `interval` sweeps after its last time, and its square into partial 0 of `sums`. Returns
  * when those tasks are submitted. */
 void chaos_measure(struct chaos *chaos, int interval, struct vector *r, struct scalars *sums);
 

@@ -42,12 +42,8 @@ static starmg_status relax_stage(void *context)
     struct level *level = stage->level;
     if (level->layout->total_tiles == 1)
         return STARMG_OK;
-    if (!level->operations->smooth_tile)
-        return fail(STARMG_BAD_INPUT,
-                    "a %s level of this hierarchy cannot sweep its tiles one by one, so its "
-                    "dependencies must be strict",
-                    level->kind);
-    TRY(chaos_create(level, &stage->chaos));
+    if (level->operations->smooth_tile)
+        TRY(chaos_create(level, &stage->chaos));
     if (!level->coarse_layout)
         return STARMG_OK;
     return team_delegate(level->layout->team, level->coarse_layout->team, relax_stage,

@@ -29,8 +29,8 @@ struct cycle;
 starmg_status cycle_create(struct level *finest, struct cycle **cycle);
 void cycle_destroy(struct cycle *cycle);
 
-/* Readies all levels of several tiles for relaxed dependencies, or refuses if one has no operations
- * on single tiles. A relaxed cycle returns only once this rank has smoothed. Collective. */
+/* Readies for relaxed dependencies all levels that have several tiles and operations on single
+ * ones. A relaxed cycle returns only once this rank has smoothed. Collective. */
 starmg_status cycle_relax(struct cycle *cycle);
 
 /* The finest level's relaxation if that level is the only one, and otherwise NULL. */

@@ -91,7 +91,7 @@ starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bo
     struct vector *image = NULL;
     TRY(workspace_vector(workspace, WORK_PROBE, PRECISION_DOUBLE, &noise));
     TRY(workspace_vector(workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &image));
-    vector_random(image, 1);
+    vector_randomise(image, 1);
     vector_weigh(noise, DBL_EPSILON, image, iteration->x);
     iteration->system->operations->apply(iteration->system, noise, image);
     vector_dots(image, iteration->scale, 1, (const struct vector *[]){image}, workspace->scalars);

@@ -47,6 +47,7 @@ struct system {
     bool needs_double;      /* its range of values is too wide for a single-precision cycle */
     bool pins;              /* `residual` also sets x in the rows that hold only a diagonal */
     enum singularity singularity;
+    int64_t outweighed_rows; /* that are not diagonally dominant */
 };
 
 #endif

@@ -7,6 +7,8 @@ static const char *advice(const struct solve *solve)
     const struct system *system = solve->iteration.system;
     if (asked->omega > 0)
         return "Try a smaller omega, or leave it at auto";
+    if (method_is_relaxed(asked) && system->outweighed_rows > 0)
+        return "The matrix is not diagonally dominant: try strict dependencies";
     if (asked->krylov == KRYLOV_CG || asked->krylov == KRYLOV_BICGSTAB ||
         asked->krylov == KRYLOV_NONE)
         return "Try krylov auto";

@@ -3,6 +3,7 @@
 #include "codelets/vector/operations.h"
 #include "mg/strategy.h"
 #include "runtime/runtime.h"
+#include <inttypes.h>
 #include <math.h>
 
 /* Beyond this many times |b|, a guess leaves no digits for the solution. */
@@ -103,6 +104,11 @@ static starmg_status solve_scaled(struct solve *solve, double largest_b, double 
     if (iteration->system->singularity != SINGULAR_NO)
         record_note(&solver->record, "The system is singular: its rows sum to zero, so x is "
                                      "determined only up to a constant.");
+    if (method_is_relaxed(&solver->asked) && iteration->system->outweighed_rows > 0)
+        record_note(&solver->record,
+                    "Warning: %" PRId64 " rows are not diagonally dominant, so nothing guarantees "
+                    "that sweeps on old halos converge.",
+                    iteration->system->outweighed_rows);
     TRY(drop_hopeless_guess(solve, largest_x));
     TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
     solver->record.report.converged = iteration->norm <= solve->tolerance;

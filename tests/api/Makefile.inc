@@ -30,3 +30,6 @@ endif
 
 mpi_tests += tests/api/agglomeration
 tests_api_agglomeration_LDADD = $(api_libs)
+
+mpi_tests += tests/api/chaotic
+tests_api_chaotic_LDADD = $(api_libs)

@@ -97,7 +97,7 @@ static void extremes_find_the_first_nan(void)
 {
     const struct fixture f = set_up(3);
     struct extremes extremes;
-    vector_random(f.y, 1);
+    vector_randomise(f.y, 1);
     REQUIRE_OK(vector_extremes(f.y, &extremes));
     CHECK_NEAR(extremes.largest, 0.99, 0.01);
     CHECK_EQUAL(extremes.first_bad, -1);

@@ -1,1 +1,12 @@
 unit_tests += tests/graphs/progress
+mpi_tests += tests/graphs/chaos
+shell_tests += tests/graphs/soak.sh
+
+tests_graphs_soak_LDADD = tests/api/support/libtrial.la $(LDADD)
+if HAVE_CUNIT
+check_PROGRAMS += tests/graphs/soak
+endif
+
+.PHONY: soak
+soak:
+	SOAK=500 TEST_SECONDS=3000 $(MAKE) check TESTS=tests/graphs/soak.sh

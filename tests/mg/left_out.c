@@ -16,7 +16,8 @@ static void cycle_on(struct level *level)
     REQUIRE_OK(workspace_vector(&workspace, 0, level->precision, &b));
     REQUIRE_OK(workspace_vector(&workspace, 1, level->precision, &x));
     vector_fill(b, 1);
-    cycle_submit(cycle, (struct cycle_plan){SHAPE_W, 1, 1, true}, b, x, workspace.scalars);
+    cycle_submit(cycle, (struct cycle_plan){SHAPE_W, 1, 1, .mirrored = true}, b, x,
+                 workspace.scalars);
     CHECK_AT_LEAST(workspace_sum(&workspace), 1);
     workspace_destroy(&workspace);
     cycle_destroy(cycle);

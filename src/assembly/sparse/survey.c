@@ -64,6 +64,7 @@ static inline double count_row(struct rows_survey *part, double diagonal, double
     const bool noticeable = fabs(sum) > ROUNDING * magnitude;
     part->rows.negative += diagonal < 0;
     part->rows.pinned += magnitude == size;
+    part->rows.outweighed += magnitude - 2 * size > FILE_ROUNDING * magnitude;
 
     part->largest = larger(part->largest, size);
     part->smallest = size > 0 && size < part->smallest ? size : part->smallest;
@@ -153,6 +154,7 @@ static starmg_status combine(const struct job *job, struct rows_survey *all)
         all->rows.above += part->rows.above;
         all->rows.below += part->rows.below;
         all->rows.deficient += part->rows.deficient;
+        all->rows.outweighed += part->rows.outweighed;
         all->rows.lopsided += part->rows.lopsided;
         extremes[0] = larger(extremes[0], -part->smallest);
         extremes[1] = larger(extremes[1], part->largest);

@@ -7,13 +7,14 @@
 /* Over all ranks. Row sums are counted with the sign of their diagonal. */
 struct rows_survey {
     struct {
-        int64_t negative;  /* with a negative diagonal */
-        int64_t pinned;    /* with nothing but their diagonal */
-        int64_t anchored;  /* whose sum is not 0 to 7 digits */
-        int64_t above;     /* whose sum is 0 to 7 digits, and above 0 by more than rounding */
-        int64_t below;     /* or below */
-        int64_t deficient; /* whose sum is negative by a good part of the diagonal */
-        int64_t lopsided;  /* that differ from their column */
+        int64_t negative;   /* with a negative diagonal */
+        int64_t pinned;     /* with nothing but their diagonal */
+        int64_t anchored;   /* whose sum is not 0 to 7 digits */
+        int64_t above;      /* whose sum is 0 to 7 digits, and above 0 by more than rounding */
+        int64_t below;      /* or below */
+        int64_t deficient;  /* whose sum is negative by a good part of the diagonal */
+        int64_t outweighed; /* whose diagonal is less than the sum of their other magnitudes */
+        int64_t lopsided;   /* that differ from their column */
     } rows;
     double smallest, largest; /* magnitudes on the diagonal, zeros aside */
 };

@@ -101,7 +101,7 @@ static void run_random(void *const data[], const void *arguments)
 
 static struct codelet random_codelet = {.name = "random", .run = run_random};
 
-void vector_random(struct vector *y, uint64_t seed)
+void vector_randomise(struct vector *y, uint64_t seed)
 {
     vector_touch(y);
     for (int local = 0; local < y->layout->count; local++) {

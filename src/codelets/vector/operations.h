@@ -9,7 +9,7 @@
 void vector_fill(struct vector *y, double value);
 
 /* Uniform in [-1, 1), a function of the seed and the unknown's name alone. */
-void vector_random(struct vector *y, uint64_t seed);
+void vector_randomise(struct vector *y, uint64_t seed);
 
 void vector_copy(struct vector *y, const struct vector *x);
 

@@ -184,6 +184,7 @@ static starmg_status load(struct loading *loading, const struct row_numbering *n
     TRY(rows_survey(rows, (struct survey_request){.symmetry = true, .numbering = numbering},
                     &survey));
     self->system.singularity = singularity_of(&survey);
+    self->system.outweighed_rows = survey.rows.outweighed;
 
     TRY(rows_balance(rows, &survey, &loading->balance));
     self->system.symmetric = rows->symmetric;

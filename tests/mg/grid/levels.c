@@ -69,7 +69,7 @@ static struct vector *random_vector(const struct layout *layout, enum precision 
     static uint64_t seed;
     struct vector *vector = NULL;
     REQUIRE_OK(vector_create(layout, precision, &vector));
-    vector_random(vector, seed++);
+    vector_randomise(vector, seed++);
     return vector;
 }
 
@@ -212,7 +212,7 @@ static void check_descent(struct fixture *f, struct smoothing smoothing)
 
 static void check_ascent(struct fixture *f, struct smoothing smoothing)
 {
-    vector_random(f->coarse, 1);
+    vector_randomise(f->coarse, 1);
     vector_copy(f->y, f->x);
     f->level->operations->prolong(f->level, f->coarse, f->y, !smoothing.from_zero);
     vector_copy(f->expected, f->y);
@@ -228,9 +228,9 @@ static void check_fused_passes(struct fixture *f)
 {
     const int sweeps[] = {1, 2, 3, 9};
     for (int i = 0; i < 8; i++) {
-        vector_random(f->x, 2);
+        vector_randomise(f->x, 2);
         check_descent(f, (struct smoothing){sweeps[i / 2], i % 2, false});
-        vector_random(f->x, 3);
+        vector_randomise(f->x, 3);
         check_ascent(f, (struct smoothing){sweeps[i / 2], i % 2, true});
     }
 }
@@ -286,7 +286,7 @@ static void check_symmetry(struct fixture *f)
     struct cycle *cycle = NULL;
     REQUIRE_OK(cycle_create(f->level, &cycle));
     for (enum cycle_shape shape = SHAPE_V; shape <= SHAPE_W; shape++) {
-        const struct cycle_plan plan = {shape, 2, 2, true};
+        const struct cycle_plan plan = {shape, 2, 2, .mirrored = true};
         cycle_submit(cycle, plan, f->b, f->y, NULL);
         const double one_way = dot(f->x, f->y);
         const double size = sqrt(dot(f->x, f->x) * dot(f->y, f->y));

@@ -53,7 +53,7 @@ static struct space space_create(const struct layout *layout)
     struct space space = {0};
     for (int i = 0; i < VECTORS; i++) {
         REQUIRE_OK(vector_create(layout, PRECISION_DOUBLE, &space.v[i]));
-        vector_random(space.v[i], (uint64_t)i + 1);
+        vector_randomise(space.v[i], (uint64_t)i + 1);
     }
     if (team_has_me(layout->team))
         REQUIRE_OK(scalars_create(layout, &space.scalars));
@@ -172,7 +172,7 @@ static void the_cycle_is_symmetric_and_positive(void)
             struct cycle *cycle = NULL;
             REQUIRE_OK(cycle_create(f.finest, &cycle));
             struct space space = space_create(f.finest->layout);
-            const struct cycle_plan plan = {SHAPE_V, sweeps, sweeps, true};
+            const struct cycle_plan plan = {SHAPE_V, sweeps, sweeps, .mirrored = true};
             cycle_submit(cycle, plan, space.v[0], space.v[2], NULL);
             cycle_submit(cycle, plan, space.v[1], space.v[3], NULL);
             CHECK_NEAR(dot(&space, 1, 2), dot(&space, 0, 3), 1e-9);
