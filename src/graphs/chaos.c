@@ -8,7 +8,6 @@
 #include "runtime/runtime.h"
 #include <pthread.h>
 #include <sched.h>
-#include <stdlib.h>
 
 enum runner_state { IDLE, QUEUED, RUNNING, ENDED };
 
@@ -28,6 +27,7 @@ struct chaos {
     struct level *level;
     struct halo *halo;
     struct relay *relay;
+    struct exchange *guess; /* of the ghosts, from within each tile */
     int count;
 
     pthread_mutex_t lock;
@@ -210,6 +210,36 @@ static void stir(void *context)
     }
 }
 
+static starmg_status plan_guess(struct chaos *chaos, struct link *links, int32_t **places)
+{
+    const struct level *level = chaos->level;
+    const struct layout *ghosts = halo_peek(chaos->halo)->layout;
+    int64_t total = 0;
+    for (int local = 0; local < chaos->count; local++)
+        total += ghosts->length[local];
+    TRY(ALLOCATE_ZEROED(*places, total));
+    int32_t *next = *places;
+    for (int local = 0; local < chaos->count; next += ghosts->length[local++]) {
+        level->operations->find_adjacent(level, local, next);
+        links[local] = (struct link){ghosts->first_tile + local, local,
+                                     selection_list(next, ghosts->length[local]),
+                                     selection_run(0, ghosts->length[local])};
+    }
+    return exchange_create(level->layout, ghosts, level->precision, links, chaos->count,
+                           &chaos->guess);
+}
+
+static starmg_status create_guess(struct chaos *chaos)
+{
+    struct link *links = NULL;
+    int32_t *places = NULL;
+    TRY(ALLOCATE(links, chaos->count));
+    const starmg_status status = plan_guess(chaos, links, &places);
+    memory_free(links);
+    memory_free(places);
+    return status;
+}
+
 starmg_status chaos_create(struct level *level, struct chaos **chaos)
 {
     TRY(ALLOCATE(*chaos, 1));
@@ -220,6 +250,7 @@ starmg_status chaos_create(struct level *level, struct chaos **chaos)
     TRY(ALLOCATE_ZEROED(created->runners, level->layout->count));
     for (; created->count < level->layout->count; created->count++)
         TRY(buffer_create(&created->runners[created->count].token, 1, 1));
+    TRY(create_guess(created));
     return relay_create(created->halo, stir, created, &created->relay);
 }
 
@@ -228,6 +259,7 @@ void chaos_destroy(struct chaos *chaos)
     if (!chaos)
         return;
     relay_destroy(chaos->relay);
+    exchange_destroy(chaos->guess);
     for (int local = 0; local < chaos->count; local++)
         buffer_destroy(&chaos->runners[local].token);
     memory_free(chaos->runners);
@@ -239,8 +271,8 @@ void chaos_begin(struct chaos *chaos, struct relaxation relaxation, const struct
 {
     if (relaxation.smoothing.from_zero)
         vector_fill(x, 0);
-    if (relaxation.smoothing.from_zero || getenv("NOWAIT"))
-        vector_fill(halo_ghosts(chaos->halo), 0);
+    if (relaxation.smoothing.from_zero || relaxation.guesses_ghosts)
+        exchange_forward(chaos->guess, x, halo_ghosts(chaos->halo));
     else
         halo_fill(chaos->halo, x);
     vector_touch(x);

@@ -15,7 +15,10 @@ struct chaos;
 struct relaxation {
     struct smoothing smoothing; /* its sweeps are the least for each tile */
     int counted;                /* the least of them that count; 0 to go on until chaos_end */
-    int bound;                  /* how many sweeps a tile may run ahead of a neighbour's halo */
+    /* x is a prolonged correction and nothing else. No tile then waits for the others' borders:
+     * until they come, each ghost takes the value of an unknown beside it. */
+    bool guesses_ghosts;
+    int bound; /* how many sweeps a tile may run ahead of a neighbour's halo */
 };
 
 /* For a level with the operations on single tiles. Collective on its team. */

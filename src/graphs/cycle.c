@@ -131,7 +131,10 @@ static struct smoothing relax(struct cycle *stage, struct cycle_plan plan,
     }
     const int counted =
         plan.counted > 0 && plan.counted < smoothing.sweeps ? plan.counted : smoothing.sweeps;
-    chaos_begin(stage->chaos, (struct relaxation){smoothing, counted, plan.bound}, b, x);
+    chaos_begin(
+        stage->chaos,
+        (struct relaxation){smoothing, counted, plan.pre == 0 && plan.counted > 0, plan.bound}, b,
+        x);
     chaos_end(stage->chaos);
     return (struct smoothing){0};
 }

@@ -14,7 +14,7 @@ struct cycle_plan {
     /* If not 0, the cycle has been relaxed, and tiles may run so many sweeps ahead of a neighbour.
      */
     int bound;
-    int counted; /* if not 0, only so many of the sweeps of a smoothing must count */
+    int counted; /* not 0 for the chaotic cycle: only so many of its sweeps must count */
 };
 
 /* Whether a cycle on a symmetric operator is one too. */

@@ -59,6 +59,9 @@ struct level_operations {
     void (*residual_tile)(struct level *level, int local, const struct vector *b,
                           const struct vector *x, struct vector *r);
 
+    /* With those: writes for each of a tile's ghosts the place of an own unknown beside it. */
+    void (*find_adjacent)(const struct level *level, int local, int32_t *places);
+
     /* Frees this level alone; coarser ones are gone by then. */
     void (*destroy)(struct level *level);
 };

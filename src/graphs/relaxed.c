@@ -43,8 +43,8 @@ static starmg_status relax_freely(struct iteration *iteration, struct chaos *cha
         iteration->finest->precision == PRECISION_SINGLE ? 1e-3 * iteration->norm : 0;
     double lowest = INFINITY;
     starmg_status status = STARMG_OK;
-    chaos_begin(chaos, (struct relaxation){{.from_zero = true}, 0, plan.bound}, vectors[0],
-                vectors[1]);
+    chaos_begin(chaos, (struct relaxation){.smoothing = {.from_zero = true}, .bound = plan.bound},
+                vectors[0], vectors[1]);
     do {
         chaos_measure(chaos, plan.pre + plan.post, vectors[2], scalars);
         scalars_reduce(scalars, SLOT_NORM, 1, NULL);

@@ -25,4 +25,19 @@ for example in poisson csr_matrix time_stepping; do
     check "$example" "$STARMG_BUILD/examples/$example"
     check "$example on 3 ranks" "${launcher[@]}" -n 3 "$STARMG_BUILD/examples/$example"
 done
+
+# check_figure EXAMPLE KEY MOST
+check_figure() {
+    local pattern="^\\{\"converged\": true, .*, \"$2\": ([0-9.]+)\\}$" report
+    if report=$("$STARMG_BUILD/examples/$1" --json) && [[ $report =~ $pattern ]] &&
+        awk "BEGIN { exit !(${BASH_REMATCH[1]} <= $3) }"; then
+        echo "ok - $1"
+    else
+        echo "not ok - $1: $report"
+        status=1
+    fi
+}
+
+check_figure chaotic_verification cycle_ratio 1.5
+check_figure pressure_corrections setups 10
 exit "$status"

@@ -191,6 +191,21 @@ static void residual_tile(struct level *base, int local, const struct vector *b,
                      local);
 }
 
+static void find_adjacent(const struct level *level, int local, int32_t *places)
+{
+    const struct window *window = &((const struct grid_level *)level)->z_halo.windows[local];
+    const struct box *box = &window->box;
+    for (const struct box *region = window->regions; region < window->regions + GHOST_REGIONS;
+         region++)
+        for (int64_t ghost = 0; ghost < box_size(region); ghost++) {
+            int64_t cell[AXES];
+            box_cell(region, ghost, cell);
+            for (int axis = X; axis < AXES; axis++)
+                cell[axis] += (cell[axis] < box->first[axis]) - (cell[axis] >= box_end(box, axis));
+            *places++ = (int32_t)box_offset(box, cell[X], cell[Y], cell[Z]);
+        }
+}
+
 const struct level_operations grid_level_operations = {.smooth = smooth,
                                                        .residual = residual,
                                                        .restrict_to = restrict_to,
@@ -200,6 +215,7 @@ const struct level_operations grid_level_operations = {.smooth = smooth,
                                                        .ascend = ascend,
                                                        .redirect = redirect,
                                                        .tile_halo = tile_halo,
+                                                       .find_adjacent = find_adjacent,
                                                        .smooth_tile = smooth_tile,
                                                        .residual_tile = residual_tile,
                                                        .destroy = grid_level_destroy};

@@ -160,6 +160,14 @@ static void residual_tile(struct level *level, int local, const struct vector *b
                     vector_piece(r, local, &pieces[3]));
 }
 
+static void find_adjacent(const struct level *level, int local, int32_t *places)
+{
+    const struct sparse_tile *tile = &((const struct sparse_level *)level)->tiles[local];
+    for (int32_t k = 1; k <= tile->border_count; k++)
+        for (int32_t entry = tile->border.start[k]; entry < tile->border.start[k + 1]; entry++)
+            places[tile->border.column[entry]] = tile->border_row[k];
+}
+
 static void destroy(struct level *level)
 {
     struct sparse_level *self = sparse_level_of(level);
@@ -183,6 +191,7 @@ static const struct level_operations operations[] = {
                         .prolong = prolong,
                         .descend = descend,
                         .tile_halo = tile_halo,
+                        .find_adjacent = find_adjacent,
                         .smooth_tile = smooth_tile,
                         .residual_tile = residual_tile,
                         .redirect = redirect,
