@@ -29,7 +29,7 @@ EXTRA_PROGRAMS += bench/time_hypre
 bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/pfmg.c bench/peer.h
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
-EXTRA_DIST += bench/cases.txt bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
+EXTRA_DIST += bench/cases.txt bench/chaos.sh bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
 
 .PHONY: bench bench-programs
 if HAVE_HYPRE

@@ -30,6 +30,8 @@ source "$here/common.sh"
 source "$here/hypre.sh"
 # shellcheck source=ranks.sh
 source "$here/ranks.sh"
+# shellcheck source=chaos.sh
+source "$here/chaos.sh"
 
 # Sets the variables that describe the case called $name.
 look_up() {

@@ -1,12 +1,16 @@
 #include "runtime/team.h"
 #include "runtime/task.h"
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Teams last until MPI ends, as StarPU-MPI keeps listening on every communicator it has seen. They
  * come from plain calloc, being no part of any solver's memory. */
 static struct team *teams;
+
+static MPI_Datatype ballot_type = MPI_DATATYPE_NULL;
+static MPI_Op ballot_operation = MPI_OP_NULL;
 
 static void free_team(struct team *team)
 {
@@ -119,6 +123,10 @@ static void destroy_list(struct team **list)
 void team_destroy_all(void)
 {
     destroy_list(&teams);
+    if (ballot_type != MPI_DATATYPE_NULL) {
+        MPI_Type_free(&ballot_type);
+        MPI_Op_free(&ballot_operation);
+    }
 }
 
 void team_plan(int size, struct team *team)
@@ -142,47 +150,90 @@ static bool all_members_know(const struct team *team)
     return knowing && knowing->root == team->root && team->stride % knowing->stride == 0;
 }
 
-starmg_status team_agree(struct team *team, starmg_status status)
+/* What every agreement reduces. It has room for the numbers of a small collective, which then needs
+ * no round of its own. */
+enum { BALLOT_NUMBERS = 24 };
+
+struct ballot {
+    int first_failed;
+    double maxima[BALLOT_NUMBERS];
+    int64_t sums[BALLOT_NUMBERS];
+};
+
+static void combine_ballots(void *incoming, void *total, int *count, MPI_Datatype *type)
+{
+    (void)type;
+    for (int n = 0; n < *count; n++) {
+        const struct ballot *in = (const struct ballot *)incoming + n;
+        struct ballot *out = (struct ballot *)total + n;
+        out->first_failed =
+            in->first_failed < out->first_failed ? in->first_failed : out->first_failed;
+        for (int i = 0; i < BALLOT_NUMBERS; i++) {
+            out->maxima[i] = fmax(out->maxima[i], in->maxima[i]);
+            out->sums[i] += in->sums[i];
+        }
+    }
+}
+
+static starmg_status vote(struct team *team, starmg_status status, struct ballot *ballot)
 {
     tasks_wait();
     if (!team_has_me(team) || team->size == 1 || (status != STARMG_OK && all_members_know(team)))
         return status;
-    int first = status == STARMG_OK ? INT_MAX : team->member;
-    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, team->comm);
-    if (first == INT_MAX)
+    if (ballot_type == MPI_DATATYPE_NULL) {
+        MPI_Type_contiguous(sizeof *ballot, MPI_BYTE, &ballot_type);
+        MPI_Type_commit(&ballot_type);
+        MPI_Op_create(combine_ballots, 1, &ballot_operation);
+    }
+    ballot->first_failed = status == STARMG_OK ? INT_MAX : team->member;
+    MPI_Allreduce(MPI_IN_PLACE, ballot, 1, ballot_type, ballot_operation, team->comm);
+    if (ballot->first_failed == INT_MAX)
         return STARMG_OK;
     int code = (int)status;
-    MPI_Bcast(&code, 1, MPI_INT, first, team->comm);
-    MPI_Bcast(error_last()->message, MESSAGE_CAPACITY, MPI_CHAR, first, team->comm);
+    MPI_Bcast(&code, 1, MPI_INT, ballot->first_failed, team->comm);
+    MPI_Bcast(error_last()->message, MESSAGE_CAPACITY, MPI_CHAR, ballot->first_failed, team->comm);
     error_last()->known_to = team;
     return (starmg_status)code;
+}
+
+starmg_status team_agree(struct team *team, starmg_status status)
+{
+    return vote(team, status, &(struct ballot){0});
 }
 
 starmg_status team_delegate(struct team *parent, struct team *team,
                             starmg_status (*work)(void *context), void *context)
 {
-    TRY(team_agree(parent, STARMG_OK));
-    return team_agree(parent, team_has_me(team) || team->planned ? team_agree(team, work(context))
-                                                                 : STARMG_OK);
+    if (team != parent)
+        TRY(team_agree(parent, STARMG_OK));
+    const starmg_status status =
+        team_has_me(team) || team->planned ? team_agree(team, work(context)) : STARMG_OK;
+    return team == parent ? status : team_agree(parent, status);
 }
 
-static starmg_status reduce(struct team *team, void *values, int count, MPI_Datatype type,
-                            MPI_Op operation)
+/* Of doubles by their maximum, or of 64-bit integers by their sum. */
+static starmg_status reduce(struct team *team, void *values, int count, bool sums)
 {
-    TRY(team_agree(team, STARMG_OK));
-    if (team_has_me(team) && team->size > 1)
-        MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, team->comm);
+    struct ballot ballot = {0};
+    void *place = sums ? (void *)ballot.sums : (void *)ballot.maxima;
+    const size_t bytes = count <= BALLOT_NUMBERS ? (size_t)count * sizeof(double) : 0;
+    memcpy(place, values, bytes);
+    TRY(vote(team, STARMG_OK, &ballot));
+    memcpy(values, place, bytes);
+    if (count > BALLOT_NUMBERS && team_has_me(team))
+        MPI_Allreduce(MPI_IN_PLACE, values, count, sums ? MPI_INT64_T : MPI_DOUBLE,
+                      sums ? MPI_SUM : MPI_MAX, team->comm);
     return STARMG_OK;
 }
 
 starmg_status team_max(struct team *team, double *values, int count)
 {
-    return reduce(team, values, count, MPI_DOUBLE, MPI_MAX);
+    return reduce(team, values, count, false);
 }
 
 starmg_status team_sum(struct team *team, int64_t *values, int count)
 {
-    return reduce(team, values, count, MPI_INT64_T, MPI_SUM);
+    return reduce(team, values, count, true);
 }
 
 starmg_status team_gather(struct team *team, const void *mine, size_t bytes, void *all)
