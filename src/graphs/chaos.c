@@ -67,8 +67,7 @@ static void run_take_in(void *const data[], const void *arguments)
 
 static void run_publish(void *const data[], const void *arguments)
 {
-    /* One for a message to leave, and two for an envelope and its data to come in. */
-    enum { YIELDS = 3 };
+
     const struct turn *turn = arguments;
     struct chaos *chaos = turn->chaos;
     struct runner *runner = &chaos->runners[turn->local];
@@ -76,8 +75,9 @@ static void run_publish(void *const data[], const void *arguments)
                                     runner->done.counted + (turn->sweeps && runner->counts),
                                     turn->last};
     const bool published = relay_publish(chaos->relay, turn->local, data[0], done);
-    /* Workers are never idle now, and the thread that moves messages may share a core with one. */
-    for (int i = 0; i < YIELDS && relay_crosses_ranks(chaos->relay); i++)
+    /* The tile may be waiting for a message, and the thread that brings it for this worker's core.
+     */
+    if (!runner->counts && relay_crosses_ranks(chaos->relay))
         sched_yield();
 
     pthread_mutex_lock(&chaos->lock);
