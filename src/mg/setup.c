@@ -63,8 +63,9 @@ static starmg_status build(starmg_solver *solver)
         TRY(cycle_relax(solver->cycle));
     if (relaxed && !solver->finest->operations->smooth_tile &&
         solver->finest->layout->total_tiles > 1)
-        record_note(&solver->record, "The finest level is rescaled around each smoothing, so its "
-                                     "own dependencies stay strict.");
+        record_note(
+            &solver->record,
+            "The finest level is rescaled or ends a stack, so its own dependencies stay strict.");
     options_write(&solver->chosen, solver->record.method);
     return record_levels(&solver->record, solver->finest);
 }
