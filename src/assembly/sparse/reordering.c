@@ -211,8 +211,9 @@ static starmg_status settle(const struct move *move, int local, const struct mai
     permute(heap, arrivals->place, tile->csr, origin);
     struct names *foreign = &move->foreign[local];
     TRY(ALLOCATE(foreign->name, columns - rows));
-    for (int32_t column = rows; column < columns; column++)
-        foreign->name[foreign->count++] = heap->known.name[column];
+    foreign->count = columns - rows;
+    if (heap->known.name)
+        memcpy(foreign->name, heap->known.name + rows, (size_t)foreign->count * sizeof(int64_t));
     return STARMG_OK;
 }
 

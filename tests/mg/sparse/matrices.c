@@ -31,19 +31,6 @@ static struct outcome solve(MPI_Comm comm, struct model *model, const char *tile
     return outcome;
 }
 
-static struct model world_model(struct recipe recipe)
-{
-    REQUIRE_OK(starmg_start(MPI_COMM_WORLD));
-    return model_create(MPI_COMM_WORLD, recipe);
-}
-
-static int world_rank(void)
-{
-    int rank = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    return rank;
-}
-
 static void check_solves(struct model model, bool by_cg, int most_iterations)
 {
     const struct outcome outcome = solve(MPI_COMM_WORLD, &model, "5");
@@ -122,10 +109,7 @@ static void the_ranks_do_not_change_a_bit(void)
         struct model whole = model_create(MPI_COMM_SELF, recipes[i]);
         CHECK_OK(solve(MPI_COMM_WORLD, &shared, tiles[i]).status);
         CHECK_OK(solve(MPI_COMM_SELF, &whole, tiles[i]).status);
-        int64_t different = 0;
-        for (int64_t row = 0; row < shared.rows; row++)
-            different += shared.x[row] != whole.x[shared.rank_first[world_rank()] + row];
-        CHECK_EQUAL(different, 0);
+        CHECK_EQUAL(model_differences(&shared, &whole), 0);
         model_destroy(&shared);
         model_destroy(&whole);
     }

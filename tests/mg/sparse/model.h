@@ -105,6 +105,28 @@ static inline struct model model_create(MPI_Comm comm, struct recipe recipe)
     return model;
 }
 
+static inline int world_rank(void)
+{
+    int rank = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    return rank;
+}
+
+static inline struct model world_model(struct recipe recipe)
+{
+    REQUIRE_OK(starmg_start(MPI_COMM_WORLD));
+    return model_create(MPI_COMM_WORLD, recipe);
+}
+
+/* In how many of this rank's rows the solutions on all ranks and on one differ. */
+static inline int64_t model_differences(const struct model *shared, const struct model *whole)
+{
+    int64_t different = 0;
+    for (int64_t row = 0; row < shared->rows; row++)
+        different += shared->x[row] != whole->x[shared->rank_first[world_rank()] + row];
+    return different;
+}
+
 static inline void model_destroy(struct model *model)
 {
     free(model->start);

@@ -14,19 +14,6 @@ struct session {
     const starmg_report *report;
 };
 
-static int world_rank(void)
-{
-    int rank = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    return rank;
-}
-
-static struct model world_model(struct recipe recipe)
-{
-    REQUIRE_OK(starmg_start(MPI_COMM_WORLD));
-    return model_create(MPI_COMM_WORLD, recipe);
-}
-
 static struct session open_session(MPI_Comm comm, struct model *model, const char *reorder,
                                    const char *tiles)
 {
@@ -106,10 +93,7 @@ static void the_ranks_do_not_change_a_bit(void)
             close_session(&sessions[k]);
         }
         check_solution(&shared, recipes[i]);
-        int64_t different = 0;
-        for (int64_t row = 0; row < shared.rows; row++)
-            different += shared.x[row] != whole.x[shared.rank_first[world_rank()] + row];
-        CHECK_EQUAL(different, 0);
+        CHECK_EQUAL(model_differences(&shared, &whole), 0);
         model_destroy(&shared);
         model_destroy(&whole);
     }
