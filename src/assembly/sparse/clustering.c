@@ -12,6 +12,10 @@
 /* Rows of a first cluster; rounds before more seeds are added; their increase in each round. */
 enum { LARGEST_MEAN = 256, QUIET_ROUNDS = 8, SEED_GROWTH = 4 };
 
+/* A cluster in a mesh has some 15 neighbours, however large it is. One cluster in SAMPLE is asked.
+ */
+enum { MOST_NEIGHBOURS = 100, SAMPLE = 32, SAMPLE_STREAM = 255 };
+
 /* In place of a cluster. An offer is OFFERED plus the cluster, so that a minimum settles all. A hub
  * has so many neighbours that it would gather them all in one cluster, and stays alone. */
 static const int64_t HUB = -1, OFFERED = (int64_t)1 << 62, UNREACHED = INT64_MAX;
@@ -19,6 +23,8 @@ static const int64_t HUB = -1, OFFERED = (int64_t)1 << 62, UNREACHED = INT64_MAX
 struct search_part {
     int32_t *waiting, *front; /* ascending */
     int32_t waiting_count, front_count;
+    struct edge *refusals; /* between clusters, with repeats */
+    int64_t refusal_count, refusal_capacity;
     struct tally tally;
 };
 
@@ -27,6 +33,7 @@ struct search {
     struct search_part *parts;
     int64_t most_neighbours, light_weight;
     uint64_t seed_below; /* bounds the hash of this round's new seeds */
+    bool sampling;       /* only some clusters become coarse vertices */
 };
 
 static starmg_status graph_create(const struct homes *homes, struct graph **graph)
@@ -38,10 +45,8 @@ static starmg_status graph_create(const struct homes *homes, struct graph **grap
     return ALLOCATE_ZEROED(created->parts, homes->layout->count);
 }
 
-void graph_destroy(struct graph *graph)
+static void clear_parts(struct graph *graph)
 {
-    if (!graph)
-        return;
     for (int local = 0; graph->parts && local < graph->homes->layout->count; local++) {
         struct graph_part *part = &graph->parts[local];
         if (graph->finer) {
@@ -51,7 +56,15 @@ void graph_destroy(struct graph *graph)
         memory_free(part->row);
         memory_free(part->weight);
         memory_free(part->cluster);
+        *part = (struct graph_part){0};
     }
+}
+
+void graph_destroy(struct graph *graph)
+{
+    if (!graph)
+        return;
+    clear_parts(graph);
     graph_destroy(graph->finer);
     memory_free(graph->parts);
     memory_free(graph);
@@ -166,21 +179,26 @@ static int32_t vertex_of(const struct graph_part *part, int64_t row)
     return vertex;
 }
 
-/* Keeps only the letters from other clusters, without branches, before it tallies them. */
-static starmg_status tally_refusals(const int64_t *cluster, const struct parcel *parcel,
-                                    struct tally *tally)
+static starmg_status keep_refusals(const int64_t *cluster, const struct parcel *parcel,
+                                   struct search_part *state)
 {
-    struct letter *kept = parcel->data;
-    for (const struct letter *letter = kept, *end = letters_end(parcel); letter < end; letter++) {
-        const int64_t own = cluster[letter->place];
-        *kept = *letter;
-        kept += (own != letter->subject) & (own != HUB);
+    const int64_t most = state->refusal_count + (int64_t)(parcel->bytes / sizeof(struct letter));
+    if (most > state->refusal_capacity) {
+        struct edge *larger = memory_resize(state->refusals, 2 * (size_t)most, sizeof *larger);
+        if (!larger)
+            return STARMG_FAILURE;
+        state->refusals = larger;
+        state->refusal_capacity = 2 * most;
     }
-    for (const struct letter *letter = parcel->data; letter < kept; letter++) {
+    int64_t count = state->refusal_count;
+    for (const struct letter *letter = parcel->data, *end = letters_end(parcel); letter < end;
+         letter++) {
         const int64_t own = cluster[letter->place], other = letter->subject;
-        TRY(tally_add(tally, (struct edge){own < other ? own : other, own < other ? other : own,
-                                           letter->weight}));
+        state->refusals[count] =
+            (struct edge){own < other ? own : other, own < other ? other : own, letter->weight};
+        count += (own != other) & (own != HUB);
     }
+    state->refusal_count = count;
     return STARMG_OK;
 }
 
@@ -200,7 +218,7 @@ static starmg_status read_offers(void *context, int local, struct mailbox *inbox
     }
     advance(search, local);
     for (int i = 0; i < inbox->count; i++)
-        TRY(tally_refusals(part.cluster, &inbox->parcels[i], &search->parts[local].tally));
+        TRY(keep_refusals(part.cluster, &inbox->parcels[i], &search->parts[local]));
     return STARMG_OK;
 }
 
@@ -238,23 +256,34 @@ static int32_t weight_of(const struct graph_part *part, int32_t v)
     return part->weight[k];
 }
 
+static bool is_taken(const struct search *search, int64_t cluster)
+{
+    return !search->sampling || row_hash(cluster, SAMPLE_STREAM) % SAMPLE == 0;
+}
+
 static starmg_status post_edges(void *context, int local, struct mail *mail)
 {
     const struct search *search = context;
     const struct graph_part *part = &search->graph->parts[local];
-    struct tally *tally = &search->parts[local].tally;
+    struct search_part *state = &search->parts[local];
+    struct tally *tally = &state->tally;
+    for (int64_t i = 0; i < state->refusal_count; i++)
+        if (is_taken(search, state->refusals[i].from) || is_taken(search, state->refusals[i].to))
+            TRY(tally_add(tally, state->refusals[i]));
     for (int32_t v = 0; v < part->vertices; v++) {
         if (part->cluster[v] == HUB)
             part->cluster[v] = graph_row(search->graph, local, v);
-        TRY(tally_add(tally,
-                      (struct edge){part->cluster[v], part->cluster[v], weight_of(part, v)}));
+        if (is_taken(search, part->cluster[v]))
+            TRY(tally_add(tally,
+                          (struct edge){part->cluster[v], part->cluster[v], weight_of(part, v)}));
     }
     struct postbag bag;
     TRY(postbag_open(&bag, 2 * (int64_t)tally->count));
     for (int32_t i = 0; i < tally->count; i++) {
         const struct edge edge = tally->edges[i];
-        postbag_address(&bag, search->graph->homes, edge.from, edge.to, edge.weight);
-        if (edge.to != edge.from)
+        if (is_taken(search, edge.from))
+            postbag_address(&bag, search->graph->homes, edge.from, edge.to, edge.weight);
+        if (edge.to != edge.from && is_taken(search, edge.to))
             postbag_address(&bag, search->graph->homes, edge.to, edge.from, edge.weight);
     }
     tally_clear(tally);
@@ -302,31 +331,48 @@ static starmg_status read_edges(void *context, int local, struct mailbox *inbox)
                 tally, (struct edge){first_row + letter->place, letter->subject, letter->weight}));
     }
     tally_sort(tally);
-    return build_part(tally, search->light_weight, &search->coarse->parts[local]);
+    TRY(build_part(tally, search->light_weight, &search->coarse->parts[local]));
+    tally_clear(tally);
+    return STARMG_OK;
 }
 
-static starmg_status shrink(struct search *search, int64_t wanted)
+static starmg_status contract(struct search *search, bool sampling)
 {
-    const struct graph *graph = search->graph;
-    const struct layout *layout = graph->homes->layout;
-    search->most_neighbours = hub_threshold(graph->edges, graph->vertices);
-    search->light_weight = graph->weight / wanted;
-    TRY(ALLOCATE_ZEROED(search->parts, layout->count));
-    TRY(grow(search, fmin(1, fmax(1.0 / LARGEST_MEAN, (double)wanted / (double)graph->vertices))));
+    const struct layout *layout = search->graph->homes->layout;
+    search->sampling = sampling;
+    clear_parts(search->coarse);
     TRY(mail_round_run(
         &(struct mail_round){"cluster", layout, layout, post_edges, read_edges, search}));
     return graph_count(search->coarse);
 }
 
-starmg_status graph_shrink(struct graph **graph, int64_t wanted)
+static starmg_status shrink(struct search *search, int64_t wanted, bool *meshlike)
+{
+    const struct graph *graph = search->graph, *coarse = search->coarse;
+    search->most_neighbours = hub_threshold(graph->edges, graph->vertices);
+    search->light_weight = graph->weight / wanted;
+    TRY(ALLOCATE_ZEROED(search->parts, graph->homes->layout->count));
+    TRY(grow(search, fmin(1, fmax(1.0 / LARGEST_MEAN, (double)wanted / (double)graph->vertices))));
+    if (meshlike) {
+        TRY(contract(search, true));
+        *meshlike = coarse->edges <=
+                    (MOST_NEIGHBOURS + 2 * graph->edges / graph->vertices) * coarse->vertices;
+        if (!*meshlike)
+            return STARMG_OK;
+    }
+    return contract(search, false);
+}
+
+starmg_status graph_shrink(struct graph **graph, int64_t wanted, bool *meshlike)
 {
     const struct homes *homes = (*graph)->homes;
     TRY(graph_create(homes, graph));
     struct search search = {.graph = (*graph)->finer, .coarse = *graph};
-    const starmg_status status = shrink(&search, wanted);
+    const starmg_status status = shrink(&search, wanted, meshlike);
     for (int local = 0; search.parts && local < homes->layout->count; local++) {
         memory_free(search.parts[local].waiting);
         memory_free(search.parts[local].front);
+        memory_free(search.parts[local].refusals);
         tally_clear(&search.parts[local].tally);
     }
     memory_free(search.parts);

@@ -36,8 +36,9 @@ starmg_status graph_of_rows(const struct homes *homes, struct graph **graph);
 
 /* Replaces *graph by the graph of its clusters, whose `finer` it becomes. They are seldom fewer
  * than `wanted`. Those without neighbours are left out unless they weigh more than the mean of so
- * many. Collective. */
-starmg_status graph_shrink(struct graph **graph, int64_t wanted);
+ * many. If `meshlike` is not NULL, it is set to whether clusters have as few neighbours as in a
+ * mesh; if not, the new graph is left unfinished. Collective. */
+starmg_status graph_shrink(struct graph **graph, int64_t wanted, bool *meshlike);
 
 /* With all finer ones. */
 void graph_destroy(struct graph *graph);

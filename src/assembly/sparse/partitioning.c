@@ -7,8 +7,8 @@
 /* Scotch gets between once and SLACK times so many vertices. */
 enum { FEWEST_VERTICES = 1024, VERTICES_PER_TILE = 32, SLACK = 3 };
 
-/* A cluster in a mesh has some 15 neighbours, however large it is. */
-enum { MOST_NEIGHBOURS = 100, MOST_DEPTH = 64 };
+/* Far more times than any graph needs to be shrunk. */
+enum { MOST_DEPTH = 64 };
 
 struct job {
     const struct homes *homes;
@@ -118,13 +118,10 @@ static starmg_status shrink(struct job *job, bool *meshlike)
 {
     const int64_t wanted = FEWEST_VERTICES + (int64_t)VERTICES_PER_TILE * job->tiles;
     TRY(graph_of_rows(job->homes, &job->coarsest));
-    const int64_t row_length = job->coarsest->edges / job->coarsest->vertices;
     /* Even a small graph is shrunk once, which makes it symmetric. */
-    TRY(graph_shrink(&job->coarsest, wanted));
-    *meshlike =
-        job->coarsest->edges <= (MOST_NEIGHBOURS + 2 * row_length) * job->coarsest->vertices;
+    TRY(graph_shrink(&job->coarsest, wanted, meshlike));
     while (*meshlike && job->coarsest->vertices > SLACK * wanted) {
-        TRY(graph_shrink(&job->coarsest, wanted));
+        TRY(graph_shrink(&job->coarsest, wanted, NULL));
         *meshlike = job->coarsest->depth < MOST_DEPTH;
     }
     return STARMG_OK;
