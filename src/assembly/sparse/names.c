@@ -62,7 +62,7 @@ starmg_status names_find_all(struct names *names, const int64_t *list, int64_t c
     for (int64_t first = 1; first < count; first += BATCH) {
         const int64_t end = first + BATCH < count ? first + BATCH : count;
         const struct names table = *names;
-        int64_t missed[BATCH], misses = 0;
+        int64_t missed[BATCH] = {0}, misses = 0;
         for (int64_t i = first; i < end; i++) {
             const int32_t slot = table.slot[first_place(&table, list[i])];
             numbers[i] = slot - (slot > 0);

@@ -203,6 +203,8 @@ static starmg_status settle(const struct move *move, int local, const struct mai
     TRY(pile_up(inbox, tile, arrivals, heap));
     const int32_t rows = tile->csr.rows, columns = heap->known.count;
     move->layout->length[local] = rows;
+    if (!heap->known.name)
+        return STARMG_OK; /* no rows came */
     TRY(ALLOCATE(heap->order, rows + 1));
     TRY(breadth_first_order(&heap->pattern, columns, heap->order));
     int64_t *origin = NULL;
@@ -212,8 +214,7 @@ static starmg_status settle(const struct move *move, int local, const struct mai
     struct names *foreign = &move->foreign[local];
     TRY(ALLOCATE(foreign->name, columns - rows));
     foreign->count = columns - rows;
-    if (heap->known.name)
-        memcpy(foreign->name, heap->known.name + rows, (size_t)foreign->count * sizeof(int64_t));
+    memcpy(foreign->name, heap->known.name + rows, (size_t)foreign->count * sizeof(int64_t));
     return STARMG_OK;
 }
 
