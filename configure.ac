@@ -42,9 +42,9 @@ CPPFLAGS="$CPPFLAGS $SCOTCH_CFLAGS" LIBS="$SCOTCH_LIBS $LIBS"
 AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <stdint.h>
                                   #include <stdio.h>
                                   #include <scotch.h>
-                                  void SCOTCH_errorPrint(const char *const format, ...) {}
-                                  void SCOTCH_errorPrintW(const char *const format, ...) {}]],
-                                [[SCOTCH_Context context;
+                                  void SCOTCH_errorPrint(const char *const text, ...) { (void)text; }
+                                  void SCOTCH_errorPrintW(const char *const text, ...) { (void)text; }]],
+                                [[static SCOTCH_Context context;
                                   return SCOTCH_contextOptionSetNum(&context, 0, 1);]])],
                [AC_MSG_RESULT([yes])],
                [AC_MSG_RESULT([no])
