@@ -129,4 +129,4 @@ AC_MSG_NOTICE([kernels: $kernel_sets])
 AS_IF([test $have_cunit = no],
       [AC_MSG_NOTICE([make check needs CUnit. On Debian: apt-get install libcunit1-dev])])
 AS_IF([test $have_hypre = no],
-      [AC_MSG_NOTICE([make bench needs hypre. On Debian: apt-get install libhypre-dev])])
+      [AC_MSG_NOTICE([make bench compares with hypre, which is missing. On Debian: apt-get install libhypre-dev])])

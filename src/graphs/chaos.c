@@ -65,6 +65,34 @@ static void run_take_in(void *const data[], const void *arguments)
     stir(chaos);
 }
 
+/* Workers are never idle now, and StarPU-MPI's thread may need this one's core: for a turn or two
+ * to send, and for several more if the tile is waiting to receive. Beside another busy process a
+ * yield gives away a whole time slice, so several that take that long make the next sweeps stingy.
+ */
+static void let_messages_move(bool counted)
+{
+    enum { TO_SEND = 2, TO_RECEIVE = 6, STINGY_SWEEPS = 256 };
+    const double time_slice = 7e-4;
+    static _Thread_local int stingy, slow_yields;
+    if (stingy > 0) {
+        stingy--;
+        if (!counted)
+            sched_yield();
+        return;
+    }
+
+    for (int turns = counted ? TO_SEND : TO_RECEIVE; turns > 0 && stingy == 0; turns--) {
+        const double start = runtime_seconds();
+        sched_yield();
+        slow_yields = runtime_seconds() - start > time_slice ? slow_yields + 2
+                                                             : slow_yields - (slow_yields > 0);
+        if (slow_yields > 4) {
+            stingy = STINGY_SWEEPS;
+            slow_yields = 0;
+        }
+    }
+}
+
 static void run_publish(void *const data[], const void *arguments)
 {
 
@@ -75,10 +103,8 @@ static void run_publish(void *const data[], const void *arguments)
                                     runner->done.counted + (turn->sweeps && runner->counts),
                                     turn->last};
     const bool published = relay_publish(chaos->relay, turn->local, data[0], done);
-    /* The tile may be waiting for a message, and the thread that brings it for this worker's core.
-     */
-    if (!runner->counts && relay_crosses_ranks(chaos->relay))
-        sched_yield();
+    if (relay_crosses_ranks(chaos->relay))
+        let_messages_move(runner->counts);
 
     pthread_mutex_lock(&chaos->lock);
     runner->done = done;
