@@ -108,6 +108,41 @@ STARMG_API starmg_status starmg_grid_set_boundary(starmg_operator *grid, int fac
 STARMG_API starmg_status starmg_grid_rhs(starmg_operator *grid, double source,
                                          const double *sources, double *b);
 
+/* -div(K grad u) = f by d-linear elements on the unit square or cube, with 3^depth cells a side and
+ * u given on the boundary. It starts with K = 1, f = 0 and u = 0 there. Collective.
+ *
+ * A solve's arrays hold this rank's box of the (3^depth + 1)^d vertices, x running fastest. b is
+ * the integral of f times the vertex's basis function, and on the boundary it is u. Residuals are
+ * those of the inner vertices, with the boundary's terms moved into b. */
+STARMG_API starmg_status starmg_elements_create(MPI_Comm comm, int dimensions, int depth,
+                                                starmg_operator **elements);
+
+/* This rank's box of vertices, one entry a dimension. It may be empty. */
+STARMG_API starmg_status starmg_elements_box(const starmg_operator *elements, int64_t first[],
+                                             int64_t count[]);
+
+/* A function of a point, whose third coordinate is 0 in 2D. Several threads call it at once, during
+ * setups and solves, on any rank for any point. It must not call starmg. */
+typedef double (*starmg_function)(void *context, const double point[3]);
+
+/* Each of these three replaces K > 0. Every rank makes the same calls. */
+STARMG_API starmg_status starmg_elements_set_material(starmg_operator *elements,
+                                                      starmg_function material, void *context);
+
+/* Constant on each pixel of an image of any resolution. `values` (borrowed) is the whole image on
+ * every rank, x running fastest. */
+STARMG_API starmg_status starmg_elements_set_image(starmg_operator *elements,
+                                                   const int64_t pixels[], const double *values);
+
+/* "uniform" is 1. "jump" is `contrast` where x > 0.5, "skew" is `contrast` where just one of
+ * y > 5 x - 2.5 and y < 0.2 x + 0.5 holds, and both are 1 elsewhere. */
+STARMG_API starmg_status starmg_elements_set_pattern(starmg_operator *elements, const char *name,
+                                                     double contrast);
+
+/* f, and u on the boundary, for solves whose b is NULL on all ranks. Either may be NULL for 0. */
+STARMG_API starmg_status starmg_elements_set_load(starmg_operator *elements, starmg_function source,
+                                                  starmg_function boundary, void *context);
+
 /* ---- Solvers ---- */
 
 typedef struct starmg_solver starmg_solver;
@@ -143,8 +178,8 @@ STARMG_API starmg_status starmg_solve(starmg_solver *solver, const double *b, do
 /* ---- Reports. starmg owns these structures, and later versions add members at their ends. ---- */
 
 typedef struct starmg_level_report {
-    /* "grid" if discretised, "galerkin" if a product with the grid's transfers, "sparse" for any
-     * other matrix, and "dense" if solved directly. */
+    /* "grid" if discretised, "galerkin" if a product with the grid's transfers, "elements" on an
+     * element mesh, "sparse" for any other matrix, and "dense" if solved directly. */
     const char *kind;
     int64_t unknowns;
     int64_t nonzeros;
@@ -172,6 +207,8 @@ typedef struct starmg_report {
      * behind its reader a halo was. */
     int64_t min_sweeps, max_sweeps, max_staleness;
     double mean_staleness;
+    /* From the start of the setup to the end of the first iteration; 0 if there was none. */
+    double first_iteration_seconds;
 } starmg_report;
 
 /* Describes the last setup or solve, alike on all ranks. Valid until the next call on the solver.
@@ -206,7 +243,8 @@ STARMG_API starmg_status starmg_plan_grid(int dimensions, const int64_t cells[],
 
 typedef struct starmg_option {
     const char *name;
-    const char *argument; /* a placeholder such as "N", or the choices as "a|b|c" */
+    const char
+        *argument; /* a placeholder such as "N", or the choices as "a|b|c"; NULL for a switch */
     const char *default_value;
     const char *help;
 } starmg_option;

@@ -181,7 +181,7 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
         submit_tail(stage, plan, b, x, from_zero);
         return;
     }
-    if (plan.shape == SHAPE_FULL && level->coarse_layout) {
+    if (plan.shape == SHAPE_FULL && !level_is_last(level)) {
         start_from_coarse(stage, plan, b, x);
         plan.shape = SHAPE_V;
         from_zero = false;
@@ -190,7 +190,7 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
     const struct smoothing post = {plan.post, from_zero && plan.pre == 0, plan.mirrored};
     if (level->operations->solve) {
         level->operations->solve(level, b, x);
-    } else if (!level->coarse_layout) {
+    } else if (level_is_last(level)) {
         smooth(stage, plan, pre, b, x);
         smooth(stage, plan, post, b, x);
     } else {

@@ -20,6 +20,30 @@ struct smoothing {
     bool reverse;   /* the adjoint of the forward sweeps, as after a coarse correction */
 };
 
+/* What lies between two additive cycles on the finest level, as one pass over its data: the last
+ * cycle's correction is added to x, and the next cycle's coarse right-hand sides are formed. S is
+ * the level's smoother, one sweep of Jacobi, and P its prolongation. With r as it was,
+ *
+ *     u = S r (if `presmooths`) + P inner,  then u += S (r - A u) if `inner` is given,
+ *     new_x = x + (u + P outer) / scale.
+ *
+ * Either coarse vector may be NULL. If `new_x` is, x stays as it is and r is not read. */
+struct turnover {
+    const struct vector *b, *x;
+    struct vector *new_x; /* may be x */
+    bool presmooths;
+    const struct vector *inner, *outer;
+
+    double scale;
+    struct vector *r;     /* becomes scale (b - A new_x) */
+    struct scalars *sums; /* partial 0 becomes r.r */
+
+    /* Of the new r. Any may be NULL, and one of the last two is. */
+    struct vector *restricted; /* P' r */
+    struct vector *defect;     /* P' (r - A S r) */
+    struct vector *injected;   /* S r at the coarse unknowns */
+};
+
 /* Vectors are in the level's precision; coarse ones are on its coarse_layout. */
 struct level_operations {
     /* A level that solves directly has `solve`, and needs no `smooth`. */
@@ -35,6 +59,9 @@ struct level_operations {
     void (*restrict_to)(struct level *level, const struct vector *r, struct vector *coarse_b);
     void (*prolong)(struct level *level, const struct vector *coarse_x, struct vector *x, bool add);
 
+    /* Optional: x at the coarse unknowns. */
+    void (*inject)(struct level *level, const struct vector *x, struct vector *coarse_x);
+
     /* Optional: x from a coarse solution, which unlike a correction need not vanish on the
      * boundary. Full multigrid uses `prolong` without it. */
     void (*interpolate)(struct level *level, const struct vector *coarse_x, struct vector *x);
@@ -44,6 +71,10 @@ struct level_operations {
                     struct vector *x, struct vector *coarse_b);
     void (*ascend)(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
                    const struct vector *b, struct vector *x, struct scalars *sums);
+
+    /* Optional, and only on a finest level whose operator is the system's own: in double, with a
+     * gain of 1 and no weights. */
+    void (*turn_over)(struct level *level, const struct turnover *turnover);
 
     /* For conjugate gradients on the finest level: p = z + beta p, and partial 0 of `sums` is p.Ap.
      * p is not read if beta is the constant 0. */
@@ -77,11 +108,20 @@ struct level {
     const struct layout *coarse_layout; /* NULL on the coarsest level */
     struct level *coarser;              /* also NULL on ranks left out of its team */
 
+    /* No valid operator has reached the coarser level yet, so cycles end here. It changes only
+     * between cycles. */
+    bool cut_off;
+
     struct subdomains *subdomains; /* if they smooth in its stead; see mg/subdomains.h */
 
     /* Where a fused form is missing, the residual goes here; the cycle provides it. */
     struct vector *spare;
 };
+
+static inline bool level_is_last(const struct level *level)
+{
+    return !level->coarse_layout || level->cut_off;
+}
 
 /* Smooths, and restricts the residual. With no sweeps from zero this only restricts b, and x is
  * left undefined. */

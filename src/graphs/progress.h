@@ -14,7 +14,8 @@ enum verdict {
     STALLED,    /* no gain for a while */
     AT_FLOOR,   /* stalled where rounding x changes the residual as much */
     TOO_SLOW,
-    STOPPED /* by the caller */
+    OUTDATED, /* the operator has changed */
+    STOPPED   /* by the caller */
 };
 
 enum { RATE_WINDOW = 4 };

@@ -12,6 +12,7 @@ enum coarsening {
     COARSENING_NONE,
     COARSENING_FULL,
     COARSENING_SEMI,
+    COARSENING_BOXMG,
     COARSENING_AGGREGATION,
     COARSENING_SMOOTHED_AGGREGATION,
     COARSENING_CLASSICAL
@@ -32,8 +33,18 @@ enum cycle_choice {
     CHOOSE_F,
     CHOOSE_FMG,
     CHOOSE_SAWTOOTH,
-    CHOOSE_CHAOTIC
+    CHOOSE_CHAOTIC,
+    CHOOSE_ADDITIVE,
+    CHOOSE_DAMPED,
+    CHOOSE_BPX,
+    CHOOSE_AFACX,
+    CHOOSE_MULT_ADDITIVE,
+    CHOOSE_ADAFAC_PI,
+    CHOOSE_ADAFAC_JAC,
+    CHOOSE_ADAFAC_JACP
 };
+
+enum assembly { ASSEMBLY_AUTO, ASSEMBLY_EAGER, ASSEMBLY_LAZY, ASSEMBLY_DELAYED, ASSEMBLY_ANARCHIC };
 
 enum krylov { KRYLOV_AUTO, KRYLOV_NONE, KRYLOV_CG, KRYLOV_BICGSTAB, KRYLOV_FGMRES };
 
@@ -84,6 +95,8 @@ struct method {
     int dependencies;
     enum krylov krylov;
     enum precision_choice precision;
+    enum assembly assembly;
+    int adapt;
     int tiles;
     enum decomposition decomposition;
     enum reorder reorder;
@@ -99,6 +112,11 @@ struct method {
 static inline bool method_is_algebraic(const struct method *method)
 {
     return method->coarsening >= COARSENING_AGGREGATION;
+}
+
+static inline bool method_is_additive(const struct method *method)
+{
+    return method->cycle >= CHOOSE_ADDITIVE;
 }
 
 static inline bool method_is_relaxed(const struct method *method)

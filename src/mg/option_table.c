@@ -16,9 +16,10 @@ const struct option option_table[] = {
       "Give up after this many"},
      WHOLE, SCOPE_SOLVE, FIELD(max_iterations), .most = INT_MAX - 1},
 
-    {{"coarsening", "auto|none|full|semi|aggregation|smoothed-aggregation|classical", "auto",
-      "How coarser levels are made. Grids alone take full, which halves every axis, and semi, "
-      "which halves the strongly coupled ones"},
+    {{"coarsening", "auto|none|full|semi|boxmg|aggregation|smoothed-aggregation|classical", "auto",
+      "How coarser levels are made. On grids, full halves every axis and semi the strongly "
+      "coupled ones. Elements take full, with d-linear transfers, or boxmg, whose transfers follow "
+      "the operator"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(coarsening)},
     {{"aggregate-size", "N", "8",
       "The most rows in an aggregate, for coarsening by aggregation"},
@@ -44,9 +45,11 @@ const struct option option_table[] = {
     {{"omega", "NUMBER", "auto",
       "The weight of a Jacobi, ILU or Gauss-Seidel sweep; above 1 the last is SOR"},
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
-    {{"cycle", "auto|v|w|f|fmg|sawtooth|chaotic", "auto",
+    {{"cycle", "auto|v|w|f|fmg|sawtooth|chaotic|additive|damped|bpx|afacx|mult-additive|adafac-pi|"
+      "adafac-jac|adafac-jacp", "auto",
       "fmg is one full-multigrid pass and then V-cycles; sawtooth is V without sweeps on the way "
-      "down; chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos"},
+      "down; chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "
+      "In the others, all levels smooth at once and add their corrections"},
      CHOICE, SCOPE_SOLVE, .offset = FIELD(cycle)},
     {{"dependencies", "auto|strict|bounded[:S]|dropped", "auto",
       "Whether a tile's sweep waits for its neighbours: always, only if it would be more than S (4) "
@@ -58,6 +61,14 @@ const struct option option_table[] = {
     {{"precision", "auto|single|double", "auto",
       "Of the cycle. The solution and its residual are always in double"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(precision)},
+
+    {{"assembly", "auto|eager|lazy|delayed|anarchic", "auto",
+      "When the stencils of elements are integrated: in the setup, on first use, one refinement a "
+      "cycle, or in the background. auto is eager"},
+     CHOICE, SCOPE_PROBLEM, .offset = FIELD(assembly)},
+    {{"adapt", NULL, NULL,
+      "Start elements on a coarse mesh, and refine it during the solve"},
+     SWITCH, SCOPE_PROBLEM, .offset = FIELD(adapt)},
 
     {{"tiles", "N", "auto",
       "Tiles on the finest level. For a given number, the result is the same to the bit on any "

@@ -5,8 +5,9 @@
 
 #include "mg/options.h"
 
-/* LIST is a struct whole_list, written with commas, and SHAPE one written with x's. */
-enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE, DEPENDENCIES };
+/* LIST is a struct whole_list, written with commas, and SHAPE one written with x's. A SWITCH has
+ * neither an argument nor a default: it is off until it is named. */
+enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE, DEPENDENCIES, SWITCH };
 
 struct option {
     starmg_option public;

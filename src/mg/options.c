@@ -14,7 +14,8 @@ static size_t value_bytes(const struct option *option)
                                    [SWEEPS] = sizeof(struct sweeps),
                                    [LIST] = sizeof(struct whole_list),
                                    [SHAPE] = sizeof(struct whole_list),
-                                   [DEPENDENCIES] = sizeof(int)};
+                                   [DEPENDENCIES] = sizeof(int),
+                                   [SWITCH] = sizeof(int)};
     return bytes[option->type];
 }
 
@@ -114,6 +115,15 @@ static starmg_status read_dependencies(const struct option *option, const char *
     return STARMG_OK;
 }
 
+static starmg_status read_switch(const struct option *option, const char *text, int *value)
+{
+    *value = !*text || strcasecmp(text, "on") == 0;
+    return *value || strcasecmp(text, "off") == 0
+               ? STARMG_OK
+               : fail(STARMG_BAD_INPUT, "%s cannot be \"%s\": it is on or off", option->public.name,
+                      text);
+}
+
 static starmg_status read_value(const struct option *option, const char *text, void *value)
 {
     const char *name = option->public.name;
@@ -122,6 +132,8 @@ static starmg_status read_value(const struct option *option, const char *text, v
                    ? STARMG_OK
                    : fail(STARMG_BAD_INPUT, "%s cannot be \"%s\": its choices are %s", name, text,
                           option->public.argument);
+    if (option->type == SWITCH)
+        return read_switch(option, text, value);
     memset(value, 0, value_bytes(option));
     if (strcmp(option->public.default_value, "auto") == 0 && strcasecmp(text, "auto") == 0)
         return STARMG_OK;
@@ -154,18 +166,25 @@ static starmg_status read_value(const struct option *option, const char *text, v
     return STARMG_OK;
 }
 
+static const struct option *find_option(const char *name)
+{
+    for (const struct option *option = option_table; option->public.name; option++)
+        if (strcmp(name, option->public.name) == 0)
+            return option;
+    return NULL;
+}
+
 starmg_status options_set(struct method *method, const char *name, const char *value)
 {
     if (!name || !value)
         return fail(STARMG_BAD_INPUT, "an option's name or value is NULL");
-    for (const struct option *option = option_table; option->public.name; option++)
-        if (strcmp(name, option->public.name) == 0) {
-            struct method changed = *method;
-            TRY(read_value(option, value, (char *)&changed + option->offset));
-            *method = changed;
-            return STARMG_OK;
-        }
-    return fail(STARMG_BAD_INPUT, "there is no option \"%s\"", name);
+    const struct option *option = find_option(name);
+    if (!option)
+        return fail(STARMG_BAD_INPUT, "there is no option \"%s\"", name);
+    struct method changed = *method;
+    TRY(read_value(option, value, (char *)&changed + option->offset));
+    *method = changed;
+    return STARMG_OK;
 }
 
 static starmg_status read_words(struct method *method, char *line)
@@ -174,8 +193,11 @@ static starmg_status read_words(struct method *method, char *line)
     char *rest = NULL;
     for (char *word = strtok_r(line, spaces, &rest); word; word = strtok_r(NULL, spaces, &rest)) {
         char *value = strchr(word, '=');
+        const struct option *alone = find_option(word + strspn(word, "-"));
         if (value)
             *value++ = '\0';
+        else if (alone && alone->type == SWITCH)
+            value = "";
         else
             value = strtok_r(NULL, spaces, &rest);
         if (!value)
@@ -199,7 +221,8 @@ starmg_status options_initial(struct method *method)
 {
     *method = (struct method){0};
     for (const struct option *option = option_table; option->public.name; option++)
-        TRY(options_set(method, option->public.name, option->public.default_value));
+        if (option->type != SWITCH)
+            TRY(options_set(method, option->public.name, option->public.default_value));
     const starmg_status status = options_read(method, getenv("STARMG_OPTIONS"));
     return status == STARMG_OK ? STARMG_OK
                                : fail(status, "in STARMG_OPTIONS: %s", starmg_message());
@@ -215,10 +238,10 @@ bool options_differ(const struct method *a, const struct method *b, enum scope s
     return false;
 }
 
-static bool is_auto(const struct option *option, const void *value)
+static bool is_unset(const struct option *option, const void *value)
 {
     static const char zeros[sizeof(struct whole_list)];
-    return strcmp(option->public.default_value, "auto") == 0 &&
+    return (option->type == SWITCH || strcmp(option->public.default_value, "auto") == 0) &&
            memcmp(value, zeros, value_bytes(option)) == 0;
 }
 
@@ -242,6 +265,8 @@ static void write_value(const struct option *option, const void *value, char *te
         snprintf(text, capacity, "%.*s", length, choice ? choice : "");
     } else if (option->type == NUMBER) {
         write_number(*(const double *)value, text, capacity);
+    } else if (option->type == SWITCH) {
+        snprintf(text, capacity, "on");
     } else if (option->type == WHOLE) {
         snprintf(text, capacity, "%d", *whole);
     } else if (option->type == DEPENDENCIES &&
@@ -266,7 +291,7 @@ void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY])
     for (const struct option *option = option_table;
          option->public.name && used < METHOD_TEXT_CAPACITY; option++) {
         char value[12 * LONGEST_LIST];
-        if (is_auto(option, (const char *)method + option->offset))
+        if (is_unset(option, (const char *)method + option->offset))
             continue;
         write_value(option, (const char *)method + option->offset, value, sizeof value);
         used += snprintf(text + used, (size_t)(METHOD_TEXT_CAPACITY - used), "%s%s=%s",

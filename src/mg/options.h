@@ -23,7 +23,7 @@ starmg_status options_set(struct method *method, const char *name, const char *v
 /* Whether the two differ in an option of this scope or a wider one. */
 bool options_differ(const struct method *a, const struct method *b, enum scope scope);
 
-/* As "name=value name=value ...", without those that are "auto". */
+/* As "name=value name=value ...", without those that are "auto" or switched off. */
 void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY]);
 
 #endif

@@ -1,0 +1,31 @@
+/* An element problem as the caller describes it. */
+#ifndef STARMG_ASSEMBLY_ELEMENT_INPUT_H
+#define STARMG_ASSEMBLY_ELEMENT_INPUT_H
+
+#include "codelets/element/material.h"
+#include "data/box_halo.h"
+
+struct element_load {
+    starmg_function source, boundary; /* either may be NULL for 0 */
+    void *context;
+};
+
+struct element_input {
+    struct team *team;
+    int dimensions, depth;
+    struct material material;
+    struct element_load load;
+    /* The caller's arrays: at most one box of vertices on each rank. In 2D their axes are X and Z.
+     */
+    struct tiled_grid vertices;
+};
+
+static inline int64_t cells_at_depth(int depth)
+{
+    int64_t cells = 1;
+    while (depth-- > 0)
+        cells *= 3;
+    return cells;
+}
+
+#endif
