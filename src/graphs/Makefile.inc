@@ -1,4 +1,7 @@
 core_sources += \
+	src/graphs/additive.c \
+	src/graphs/additive.h \
+	src/graphs/additive_storage.c \
 	src/graphs/bicgstab.c \
 	src/graphs/cg.c \
 	src/graphs/chaos.c \
@@ -12,10 +15,12 @@ core_sources += \
 	src/graphs/level.h \
 	src/graphs/nullspace.c \
 	src/graphs/nullspace.h \
+	src/graphs/plan.h \
 	src/graphs/progress.c \
 	src/graphs/progress.h \
 	src/graphs/relaxed.c \
 	src/graphs/stationary.c \
 	src/graphs/system.h \
+	src/graphs/turnover.c \
 	src/graphs/workspace.c \
 	src/graphs/workspace.h

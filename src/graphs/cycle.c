@@ -2,9 +2,6 @@
 #include "codelets/vector/operations.h"
 #include "runtime/memory.h"
 
-/* From this size down, a level of one tile and all below it are visited within one task. */
-enum { TAIL_UNKNOWNS = 48 << 10 };
-
 struct cycle {
     struct level *level;
     struct vector *coarse_b, *coarse_x;
@@ -12,6 +9,7 @@ struct cycle {
     bool is_tail;
     struct chaos *chaos;
     int64_t strict_sweeps;
+    struct additive *additive; /* in place of the vectors and the coarser stages */
 };
 
 static starmg_status create_stage(struct level *level, bool may_be_tail, struct cycle **cycle)
@@ -19,8 +17,7 @@ static starmg_status create_stage(struct level *level, bool may_be_tail, struct 
     TRY(ALLOCATE_ZEROED(*cycle, 1));
     struct cycle *stage = *cycle;
     stage->level = level;
-    stage->is_tail =
-        may_be_tail && level->layout->total_tiles == 1 && level->layout->unknowns <= TAIL_UNKNOWNS;
+    stage->is_tail = may_be_tail && level_is_small(level);
     if (!level->coarse_layout)
         return STARMG_OK;
     TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse_b));
@@ -30,10 +27,19 @@ static starmg_status create_stage(struct level *level, bool may_be_tail, struct 
     return level->coarser ? create_stage(level->coarser, true, &stage->coarser) : STARMG_OK;
 }
 
-starmg_status cycle_create(struct level *finest, struct cycle **cycle)
+starmg_status cycle_create(struct level *finest, enum variant variant, struct cycle **cycle)
 {
     /* The finest level is never in the tail, as the outer iteration submits to it too. */
-    return create_stage(finest, false, cycle);
+    if (variant == MULTIPLICATIVE)
+        return create_stage(finest, false, cycle);
+    TRY(ALLOCATE_ZEROED(*cycle, 1));
+    (*cycle)->level = finest;
+    return additive_create(finest, variant, &(*cycle)->additive);
+}
+
+struct additive *cycle_additive(const struct cycle *cycle)
+{
+    return cycle->additive;
 }
 
 static starmg_status relax_stage(void *context)
@@ -52,7 +58,7 @@ static starmg_status relax_stage(void *context)
 
 starmg_status cycle_relax(struct cycle *cycle)
 {
-    return relax_stage(cycle);
+    return cycle->additive ? STARMG_OK : relax_stage(cycle);
 }
 
 struct chaos *cycle_lone_chaos(const struct cycle *cycle)
@@ -76,6 +82,7 @@ void cycle_destroy(struct cycle *cycle)
 {
     if (!cycle)
         return;
+    additive_destroy(cycle->additive);
     chaos_destroy(cycle->chaos);
     cycle_destroy(cycle->coarser);
     vector_destroy(cycle->coarse_b);
@@ -210,5 +217,8 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
 void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vector *b,
                   struct vector *x, struct scalars *sums)
 {
-    visit(cycle, plan, b, x, true, sums);
+    if (cycle->additive)
+        additive_submit(cycle->additive, plan, b, x, sums);
+    else
+        visit(cycle, plan, b, x, true, sums);
 }

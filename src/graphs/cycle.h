@@ -1,33 +1,19 @@
-/* The multiplicative cycles, over the level interface. */
+/* The multiplicative cycles, over the level interface, and the way to the additive ones. */
 #ifndef STARMG_GRAPHS_CYCLE_H
 #define STARMG_GRAPHS_CYCLE_H
 
+#include "graphs/additive.h"
 #include "graphs/chaos.h"
-
-/* A sawtooth cycle is a V-cycle without pre-smoothing. SHAPE_FULL is full multigrid. */
-enum cycle_shape { SHAPE_V, SHAPE_W, SHAPE_F, SHAPE_FULL };
-
-struct cycle_plan {
-    enum cycle_shape shape;
-    int pre, post;
-    bool mirrored; /* post-smoothing is the adjoint of pre-smoothing */
-    /* If not 0, the cycle has been relaxed, and tiles may run so many sweeps ahead of a neighbour.
-     */
-    int bound;
-    int counted; /* not 0 for the chaotic cycle: only so many of its sweeps must count */
-};
-
-/* Whether a cycle on a symmetric operator is one too. */
-static inline bool cycle_is_symmetric(struct cycle_plan plan)
-{
-    return plan.mirrored && plan.bound == 0 && plan.pre == plan.post && plan.shape <= SHAPE_W;
-}
 
 /* The coarse vectors of a hierarchy. */
 struct cycle;
 
-starmg_status cycle_create(struct level *finest, struct cycle **cycle);
+/* For plans of this variant alone. */
+starmg_status cycle_create(struct level *finest, enum variant variant, struct cycle **cycle);
 void cycle_destroy(struct cycle *cycle);
+
+/* NULL for a multiplicative cycle. */
+struct additive *cycle_additive(const struct cycle *cycle);
 
 /* Readies for relaxed dependencies all levels that have several tiles and operations on single
  * ones. A relaxed cycle returns only once this rank has smoothed. Collective. */

@@ -77,6 +77,11 @@ void iteration_measure(struct iteration *iteration, struct vector *r, bool for_c
 starmg_status iteration_start(struct iteration *iteration, struct vector *r, bool for_cycle)
 {
     iteration_measure(iteration, r, for_cycle);
+    return iteration_begin(iteration);
+}
+
+starmg_status iteration_begin(struct iteration *iteration)
+{
     iteration->best_norm = iteration->norm;
     iteration->best_is_kept = false;
     iteration->verdict = progress_start(&iteration->progress, iteration->norm);
@@ -115,6 +120,11 @@ static starmg_status judge(struct iteration *iteration, bool estimated)
     }
     iteration->verdict = verdict;
     return iteration->listen(iteration, iteration->norm, true);
+}
+
+starmg_status iteration_judge(struct iteration *iteration)
+{
+    return judge(iteration, false);
 }
 
 starmg_status iteration_keep_best(struct iteration *iteration)

@@ -42,6 +42,7 @@ struct iteration {
 
 /* Each runs an attempt from the present x until there is a verdict. Collective. */
 starmg_status iterate_stationary(struct iteration *iteration);
+starmg_status iterate_turning_over(struct iteration *iteration);
 starmg_status iterate_relaxed(struct iteration *iteration);
 starmg_status iterate_cg(struct iteration *iteration);
 starmg_status iterate_bicgstab(struct iteration *iteration);
@@ -59,6 +60,10 @@ void iteration_measure(struct iteration *iteration, struct vector *r, bool for_c
 
 /* The same, as the start of an attempt. */
 starmg_status iteration_start(struct iteration *iteration, struct vector *r, bool for_cycle);
+
+/* For a method that measures by itself and has set `norm`: the start, and each iteration. */
+starmg_status iteration_begin(struct iteration *iteration);
+starmg_status iteration_judge(struct iteration *iteration);
 
 /* One iteration: x += SLOT_STEP p, and r for the next cycle. A step of 0 is a breakdown. */
 starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,

@@ -123,6 +123,13 @@ static inline bool level_is_last(const struct level *level)
     return !level->coarse_layout || level->cut_off;
 }
 
+/* Such a level and all below it are visited within one task, the tail, unless it is the finest. */
+static inline bool level_is_small(const struct level *level)
+{
+    enum { TAIL_UNKNOWNS = 48 << 10 };
+    return level->layout->total_tiles == 1 && level->layout->unknowns <= TAIL_UNKNOWNS;
+}
+
 /* Smooths, and restricts the residual. With no sweeps from zero this only restricts b, and x is
  * left undefined. */
 void level_descend(struct level *level, struct smoothing smoothing, const struct vector *b,

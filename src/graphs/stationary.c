@@ -12,6 +12,9 @@ static void derive_step(double *values)
 
 starmg_status iterate_stationary(struct iteration *iteration)
 {
+    const struct additive *additive = cycle_additive(iteration->cycle);
+    if (additive && additive_can_turn_over(additive, iteration->plan) && iteration->null_norm == 0)
+        return iterate_turning_over(iteration);
     struct scalars *scalars = iteration->workspace->scalars;
     struct vector *r = NULL;
     struct vector *z = NULL;

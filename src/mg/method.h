@@ -119,6 +119,15 @@ static inline bool method_is_additive(const struct method *method)
     return method->cycle >= CHOOSE_ADDITIVE;
 }
 
+/* On grids and matrices, before their own choices. */
+static inline void method_settle_additive(struct method *method)
+{
+    if (method->cycle == CHOOSE_BPX && method->smoother == SMOOTHER_AUTO)
+        method->smoother = SMOOTHER_JACOBI;
+    if (method_is_additive(method) && method->sweeps.pre + method->sweeps.post == 0)
+        method->sweeps = (struct sweeps){1, method->cycle != CHOOSE_BPX};
+}
+
 static inline bool method_is_relaxed(const struct method *method)
 {
     return method->dependencies == DEPENDENCIES_AUTO ? method->cycle == CHOOSE_CHAOTIC

@@ -101,7 +101,7 @@ static starmg_status build(struct rehearsal *run)
     if (solver->finest->operations != &grid_level_operations)
         return fail(STARMG_BAD_INPUT,
                     "a grid this small is solved directly, and there is nothing to plan");
-    TRY(cycle_create(solver->finest, &solver->cycle));
+    TRY(cycle_create(solver->finest, strategy_variant(&solver->asked), &solver->cycle));
     TRY(strategy_choose(solver, &run->method));
     TRY(vector_create(layout, PRECISION_DOUBLE, &run->x));
     TRY(vector_create(layout, precision, &run->r));

@@ -1,6 +1,7 @@
 /* Keeps a solver's problem and hierarchy in step with its operator and its options. */
 #include "mg/placement.h"
 #include "mg/solver.h"
+#include "mg/strategy.h"
 #include "runtime/runtime.h"
 
 static void discard_hierarchy(starmg_solver *solver)
@@ -58,7 +59,9 @@ static starmg_status build(starmg_solver *solver)
     if (system->operations->prepare)
         TRY(system->operations->prepare(system, method_precision(&solver->chosen)));
     TRY(problem->operations->build(problem, &solver->chosen, &solver->finest));
-    TRY(cycle_create(solver->finest, &solver->cycle));
+    TRY(team_agree(solver->op->team,
+                   cycle_create(solver->finest, strategy_variant(asked), &solver->cycle)));
+    additive_renew(cycle_additive(solver->cycle));
     if (relaxed)
         TRY(cycle_relax(solver->cycle));
     if (relaxed && !solver->finest->operations->smooth_tile &&
@@ -94,6 +97,7 @@ static starmg_status update(starmg_solver *solver)
             options_differ(&solver->asked, &solver->built_for, SCOPE_PROBLEM),
         solver->value_version != op->value_version,
         options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY) ||
+            strategy_variant(&solver->asked) != strategy_variant(&solver->built_for) ||
             method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for)};
     TRY(team_max(op->team, changed, CHANGES));
     solver->shape_version = op->shape_version;
@@ -111,8 +115,10 @@ static starmg_status update(starmg_solver *solver)
     if (usable && changed[VALUES] > 0) {
         TRY(problem->operations->refill(problem, &solver->chosen, solver->finest, &usable));
         solver->refilled = true;
-        if (usable)
+        if (usable) {
+            additive_renew(cycle_additive(solver->cycle));
             record_note(&solver->record, "The hierarchy was refilled with the new values.");
+        }
     }
     return usable ? STARMG_OK : build(solver);
 }

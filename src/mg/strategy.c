@@ -56,6 +56,10 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     if (method->krylov == KRYLOV_CG && !symmetric)
         return fail(STARMG_BAD_INPUT, "krylov cg needs a symmetric matrix, and this one is not: "
                                       "use fgmres, bicgstab or auto");
+    if (method->cycle == CHOOSE_BPX && method->smoother != SMOOTHER_JACOBI)
+        return fail(STARMG_BAD_INPUT,
+                    "bpx scales coarse residuals by the diagonal, so its smoother "
+                    "is jacobi: for another, use the cycle additive");
     if (method->cycle == CHOOSE_SAWTOOTH) {
         const bool automatic = asked->sweeps.pre + asked->sweeps.post == 0;
         method->sweeps =
@@ -100,6 +104,12 @@ static bool is_all_automatic(const struct method *asked)
            asked->sweeps.pre + asked->sweeps.post == 0;
 }
 
+enum variant strategy_variant(const struct method *method)
+{
+    return method_is_additive(method) ? ADDITIVE + (method->cycle - CHOOSE_ADDITIVE)
+                                      : MULTIPLICATIVE;
+}
+
 struct cycle_plan strategy_cycle(const struct method *method)
 {
     const enum cycle_shape shape = method->cycle == CHOOSE_W   ? SHAPE_W
@@ -111,7 +121,10 @@ struct cycle_plan strategy_cycle(const struct method *method)
                               .pre = method->sweeps.pre,
                               .post = method->sweeps.post,
                               .mirrored = method->krylov != KRYLOV_NONE && !method->forward_only,
-                              .bound = method->dependencies > 0 ? method->dependencies : 0};
+                              .bound = method->dependencies > 0 ? method->dependencies : 0,
+                              .variant = strategy_variant(method),
+                              .jacobi_weight =
+                                  method->smoother == SMOOTHER_JACOBI ? method->omega : 0};
     if (method->cycle == CHOOSE_CHAOTIC) {
         plan.counted = plan.post;
         plan.post += plan.pre;
@@ -127,6 +140,10 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
     iteration->cycle = solver->cycle;
     iteration->plan = strategy_cycle(method);
     iteration->longest_stall = 0;
+    iteration->progress.patience = 0;
+    /* Additive cycles take many iterations, and their residuals may rise for dozens. */
+    if (method_is_additive(method))
+        return;
     if (can_leave_geometry(solver) || can_refresh(solver))
         iteration->longest_stall = 1;
     else if (can_widen(solver) && method->coarsening != COARSENING_NONE)
@@ -134,7 +151,6 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
 
     const double eight_digits = log(1e8);
     const double digits = fmin(2, fmax(1, -log(method->rtol) / eight_digits));
-    iteration->progress.patience = 0;
     if (can_leave_geometry(solver) && is_all_automatic(&solver->asked))
         iteration->progress.patience = GEOMETRIC_PATIENCE * digits;
     else if (can_refresh(solver) && solver->fresh_rate > 0)
@@ -151,6 +167,10 @@ starmg_status strategy_escalate(starmg_solver *solver, enum verdict verdict, boo
                                                 : "broke down";
     const char *remedy = NULL;
     bool rebuilds = true;
+    *escalated = false;
+    /* It is the sum of the levels' corrections that overshoots, on any hierarchy. */
+    if (method_is_additive(&solver->asked) && solver->asked.krylov == KRYLOV_NONE)
+        return STARMG_OK;
     if (can_refresh(solver)) {
         remedy = "a new setup in place of the refilled one";
     } else if (can_leave_geometry(solver)) {

@@ -8,6 +8,7 @@
 /* The options in force, with no "auto" left. Refuses, with the reason, what cannot work. */
 starmg_status strategy_choose(const starmg_solver *solver, struct method *method);
 
+enum variant strategy_variant(const struct method *method);
 struct cycle_plan strategy_cycle(const struct method *method);
 
 /* Readies the iteration for an attempt by that method. */

@@ -11,7 +11,7 @@ static void cycle_on(struct level *level)
     struct vector *b = NULL;
     struct vector *x = NULL;
     struct workspace workspace;
-    REQUIRE_OK(cycle_create(level, &cycle));
+    REQUIRE_OK(cycle_create(level, MULTIPLICATIVE, &cycle));
     REQUIRE_OK(workspace_create(level->layout, &workspace));
     REQUIRE_OK(workspace_vector(&workspace, 0, level->precision, &b));
     REQUIRE_OK(workspace_vector(&workspace, 1, level->precision, &x));

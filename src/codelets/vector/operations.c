@@ -71,6 +71,11 @@ void vector_copy(struct vector *y, const struct vector *x)
     vector_weigh(y, 1, NULL, x);
 }
 
+void vector_scale(struct vector *y, double a)
+{
+    vector_combine(y, factor_of(0), NULL, factor_of(a), NULL);
+}
+
 struct draw {
     int64_t length, first_name;
     enum precision precision;
@@ -111,6 +116,25 @@ void vector_randomise(struct vector *y, uint64_t seed)
                                   seed};
         task_write(&task, y, local);
         task_submit(&task, &draw, sizeof draw);
+    }
+}
+
+static void run_invert(void *const data[], const void *length)
+{
+    double *y = data[0];
+    for (int64_t i = 0; i < *(const int64_t *)length; i++)
+        y[i] = y[i] > 0 ? 1 / y[i] : 0;
+}
+
+static struct codelet invert_codelet = {.name = "invert", .run = run_invert};
+
+void vector_invert(struct vector *y)
+{
+    vector_touch(y);
+    for (int local = 0; local < y->layout->count; local++) {
+        struct task task = {.codelet = &invert_codelet};
+        task_update(&task, y, local);
+        task_submit(&task, &y->layout->length[local], sizeof(int64_t));
     }
 }
 

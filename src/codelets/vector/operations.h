@@ -12,6 +12,7 @@ void vector_fill(struct vector *y, double value);
 void vector_randomise(struct vector *y, uint64_t seed);
 
 void vector_copy(struct vector *y, const struct vector *x);
+void vector_scale(struct vector *y, double a);
 
 /* y = a x + b y, where a NULL x is all ones and y is not read if b is the constant 0. If `sums` is
  * not NULL, partial 0 is y.y afterwards. */
@@ -20,6 +21,9 @@ void vector_combine(struct vector *y, struct factor a, const struct vector *x, s
 
 /* y = a w x entry by entry; `weights` may be NULL. */
 void vector_weigh(struct vector *y, double a, const struct vector *weights, const struct vector *x);
+
+/* y = 1 / y where that is positive, and otherwise 0. In double. */
+void vector_invert(struct vector *y);
 
 /* Partial i is (scale x).others[i], where a NULL vector is all ones and x itself is scaled too. */
 void vector_dots(const struct vector *x, double scale, int count,

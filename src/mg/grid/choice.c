@@ -56,6 +56,7 @@ void choose_grid_smoother(const struct mesh *mesh, struct method *method)
     int dimensions = 0;
     for (int axis = X; axis < AXES; axis++)
         dimensions += mesh->axes[axis].cells > 1;
+    method_settle_additive(method);
     if (method->smoother == SMOOTHER_AUTO)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
     if (method->sweeps.pre + method->sweeps.post == 0) {
@@ -73,7 +74,7 @@ void choose_grid_smoother(const struct mesh *mesh, struct method *method)
         return;
     if (method->smoother == SMOOTHER_JACOBI)
         method->omega = dimensions == 3 ? 6.0 / 7 : 0.8;
-    else if (red_black && method->coarsening != COARSENING_NONE)
+    else if (red_black && method->coarsening != COARSENING_NONE && !method_is_additive(method))
         method->omega = dimensions == 3 ? 1.3 : 1.2;
     else
         method->omega = 1;

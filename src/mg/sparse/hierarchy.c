@@ -25,6 +25,7 @@ static void settle_method(const struct rows *rows, struct method *method)
 {
     if (method->coarsening == COARSENING_AUTO)
         method->coarsening = COARSENING_CLASSICAL;
+    method_settle_additive(method);
     if (method->smoother == SMOOTHER_AUTO)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
     if (method->sweeps.pre == 0 && method->sweeps.post == 0) {
@@ -119,7 +120,8 @@ static starmg_status set_up_smoother(const struct builder *builder, const struct
     const struct grid_guide *guide = builder->guide;
     const bool cheap =
         depth > 0 && (double)rows->nonzeros < CHEAP * (double)builder->finest_nonzeros;
-    if (cheap && builder->method->coarsening != COARSENING_AGGREGATION)
+    if (cheap && !method_is_additive(builder->method) &&
+        builder->method->coarsening != COARSENING_AGGREGATION)
         sparse_level_of(level)->repeats = 2;
     if (!subdomains_wanted(builder->method))
         return STARMG_OK;

@@ -284,7 +284,7 @@ static void restriction_is_the_transpose_of_prolongation(void)
 static void check_symmetry(struct fixture *f)
 {
     struct cycle *cycle = NULL;
-    REQUIRE_OK(cycle_create(f->level, &cycle));
+    REQUIRE_OK(cycle_create(f->level, MULTIPLICATIVE, &cycle));
     for (enum cycle_shape shape = SHAPE_V; shape <= SHAPE_W; shape++) {
         const struct cycle_plan plan = {shape, 2, 2, .mirrored = true};
         cycle_submit(cycle, plan, f->b, f->y, NULL);

@@ -170,7 +170,7 @@ static void the_cycle_is_symmetric_and_positive(void)
             set_up(&f, (struct recipe){.side = 40, .shuffle = sweeps == 2 ? 587 : 0},
                    (struct method){.smoother = smoother, .omega = omega, .tiles = 6});
             struct cycle *cycle = NULL;
-            REQUIRE_OK(cycle_create(f.finest, &cycle));
+            REQUIRE_OK(cycle_create(f.finest, MULTIPLICATIVE, &cycle));
             struct space space = space_create(f.finest->layout);
             const struct cycle_plan plan = {SHAPE_V, sweeps, sweeps, .mirrored = true};
             cycle_submit(cycle, plan, space.v[0], space.v[2], NULL);

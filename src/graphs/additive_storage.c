@@ -1,0 +1,83 @@
+/* The vectors of the additive cycles. */
+#include "codelets/vector/operations.h"
+#include "graphs/additive.h"
+#include "runtime/memory.h"
+
+static starmg_status create_vectors(struct additive *stage, enum variant variant)
+{
+    struct level *level = stage->level;
+    const bool lumps = variant == ADAFAC_PI && !level->operations->inject;
+    const bool smooths_transfers =
+        variant == AFACX || variant == ADAFAC_JACP || variant == MULT_ADDITIVE;
+    const struct {
+        struct vector **vector;
+        const struct layout *layout;
+        bool needed;
+    } vectors[] = {
+        {&stage->coarse_r, level->coarse_layout, true},
+        {&stage->coarse_e, level->coarse_layout, true},
+        {&stage->damping, level->coarse_layout, variant > BPX && variant != MULT_ADDITIVE},
+        {&stage->auxiliary_r, level->coarse_layout, variant == ADAFAC_JAC},
+        {&stage->work, level->layout, smooths_transfers || lumps},
+        {&stage->other, level->layout, smooths_transfers},
+        {&level->spare, level->layout, !level->operations->descend}};
+    for (size_t i = 0; i < sizeof vectors / sizeof vectors[0]; i++)
+        if (vectors[i].needed)
+            TRY(vector_create(vectors[i].layout, level->precision, vectors[i].vector));
+    return lumps ? vector_create(level->coarse_layout, PRECISION_DOUBLE, &stage->lumped)
+                 : STARMG_OK;
+}
+
+static starmg_status create_stage(struct level *level, enum variant variant, int depth,
+                                  struct additive **additive)
+{
+    TRY(ALLOCATE_ZEROED(*additive, 1));
+    struct additive *stage = *additive;
+    stage->level = level;
+    stage->depth = depth;
+    stage->is_tail = depth > 0 && level_is_small(level);
+    if (stage->is_tail && level->layout->count > 0)
+        TRY(buffer_create(&stage->token, 1, 1));
+    if (!level->coarse_layout)
+        return STARMG_OK;
+    TRY(create_vectors(stage, variant));
+    return level->coarser ? create_stage(level->coarser, variant, depth + 1, &stage->coarser)
+                          : STARMG_OK;
+}
+
+starmg_status additive_create(struct level *finest, enum variant variant,
+                              struct additive **additive)
+{
+    return create_stage(finest, variant, 0, additive);
+}
+
+void additive_destroy(struct additive *additive)
+{
+    if (!additive)
+        return;
+    additive_destroy(additive->coarser);
+    struct vector *const vectors[] = {
+        additive->coarse_r, additive->coarse_e, additive->damping, additive->auxiliary_r,
+        additive->lumped,   additive->work,     additive->other,   additive->level->spare};
+    for (size_t i = 0; i < sizeof vectors / sizeof(struct vector *); i++)
+        vector_destroy(vectors[i]);
+    additive->level->spare = NULL;
+    buffer_destroy(&additive->token);
+    memory_free(additive);
+}
+
+void additive_renew(struct additive *additive)
+{
+    for (struct additive *stage = additive; stage; stage = stage->coarser) {
+        if (!stage->lumped)
+            continue;
+        struct level *level = stage->level;
+        vector_fill(stage->coarse_e, 1);
+        level->operations->prolong(level, stage->coarse_e, stage->work, false);
+        level->operations->restrict_to(level, stage->work, stage->coarse_r);
+        vector_copy(stage->lumped, stage->coarse_r);
+        vector_invert(stage->lumped);
+        /* A tail uses its vectors without telling StarPU. */
+        tasks_wait();
+    }
+}
