@@ -6,6 +6,7 @@
 #                      KERNEL_BITS = 32|64, KERNEL_ISA = baseline|avx2|avx512 and
 #                      KERNEL_VECTOR_BYTES = 16|32|64. config.h, which every file gets, defines
 #                      HAVE_KERNELS_AVX2 and HAVE_KERNELS_AVX512 for the sets that are built.
+#   double_kernel_sources +=  The same, for KERNEL_BITS = 64 alone.
 #   io_sources +=      File formats: libio.la, for the program, benchmarks and tests.
 #
 #   unit_tests +=      A CUnit program (see tests/support/harness.h), built from NAME.c unless it
@@ -26,6 +27,7 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -fvisibility=hidden -fno-math-errno
 
 core_sources =
 kernel_sources =
+double_kernel_sources =
 io_sources =
 unit_tests =
 mpi_tests =
@@ -66,14 +68,14 @@ avx512_flags = $(kernel_flags) -DKERNEL_ISA=avx512 -DKERNEL_VECTOR_BYTES=64 $(AV
 kernel_libs = libbaseline_32.la libbaseline_64.la
 libbaseline_32_la_SOURCES = $(kernel_sources)
 libbaseline_32_la_CFLAGS = $(baseline_flags) -DKERNEL_BITS=32
-libbaseline_64_la_SOURCES = $(kernel_sources)
+libbaseline_64_la_SOURCES = $(kernel_sources) $(double_kernel_sources)
 libbaseline_64_la_CFLAGS = $(baseline_flags) -DKERNEL_BITS=64
 
 if HAVE_KERNELS_AVX2
 kernel_libs += libavx2_32.la libavx2_64.la
 libavx2_32_la_SOURCES = $(kernel_sources)
 libavx2_32_la_CFLAGS = $(avx2_flags) -DKERNEL_BITS=32
-libavx2_64_la_SOURCES = $(kernel_sources)
+libavx2_64_la_SOURCES = $(kernel_sources) $(double_kernel_sources)
 libavx2_64_la_CFLAGS = $(avx2_flags) -DKERNEL_BITS=64
 endif
 
@@ -81,17 +83,19 @@ if HAVE_KERNELS_AVX512
 kernel_libs += libavx512_32.la libavx512_64.la
 libavx512_32_la_SOURCES = $(kernel_sources)
 libavx512_32_la_CFLAGS = $(avx512_flags) -DKERNEL_BITS=32
-libavx512_64_la_SOURCES = $(kernel_sources)
+libavx512_64_la_SOURCES = $(kernel_sources) $(double_kernel_sources)
 libavx512_64_la_CFLAGS = $(avx512_flags) -DKERNEL_BITS=64
 endif
 
-# ---- For scripts/lint. Kernels are analysed in one of their six forms. ----
+# ---- For scripts/lint. Kernels are analysed in one of their forms. ----
 
 .PHONY: tidy
 tidy:
-	@echo $(TIDY_FILES) | xargs -r -n 1 -P $(TIDY_JOBS) sh -c 'clang-tidy --quiet "$$0" -- \
+	@echo $(TIDY_FILES) | xargs -r -n 1 -P $(TIDY_JOBS) sh -c 'bits=32; \
+	    case " $(double_kernel_sources) " in *" src/$${0##*/src/} "*) bits=64 ;; esac; \
+	    clang-tidy --quiet "$$0" -- \
 	    $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS) $(baseline_flags) \
-	    -DKERNEL_BITS=32 -DDEFAULT_DATA_FOLDER=\"\"'
+	    -DKERNEL_BITS=$$bits -DDEFAULT_DATA_FOLDER=\"\"'
 
 # ---- Folders ----
 
@@ -100,12 +104,15 @@ include src/data/Makefile.inc
 include src/codelets/vector/Makefile.inc
 include src/codelets/grid/Makefile.inc
 include src/codelets/sparse/Makefile.inc
+include src/codelets/element/Makefile.inc
+include src/assembly/element/Makefile.inc
 include src/assembly/grid/Makefile.inc
 include src/assembly/sparse/Makefile.inc
 include src/graphs/Makefile.inc
 include src/mg/Makefile.inc
 include src/mg/grid/Makefile.inc
 include src/mg/sparse/Makefile.inc
+include src/mg/element/Makefile.inc
 include src/io/Makefile.inc
 include src/cli/Makefile.inc
 include examples/Makefile.inc

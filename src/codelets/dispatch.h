@@ -38,4 +38,14 @@ enum isa isa_limit(enum isa limit);
         return forms[precision][isa_chosen()];                                                     \
     }
 
+/* Defines `const struct table *table(void)` for kernels that exist in double precision alone. */
+#define DEFINE_DOUBLE_KERNEL_DISPATCH(table)                                                       \
+    extern const struct table table##_64_baseline, table##_64_avx2, table##_64_avx512;             \
+    const struct table *table(void)                                                                \
+    {                                                                                              \
+        static const struct table *const forms[ISA_COUNT] = {                                      \
+            &table##_64_baseline, &KERNELS_AVX2(table, 64), &KERNELS_AVX512(table, 64)};           \
+        return forms[isa_chosen()];                                                                \
+    }
+
 #endif

@@ -56,3 +56,17 @@ struct window window_create(const struct box *box, const struct box *reach)
     }
     return window;
 }
+
+void window_find_adjacent(const struct window *window, int32_t *places)
+{
+    const struct box *box = &window->box;
+    for (const struct box *region = window->regions; region < window->regions + GHOST_REGIONS;
+         region++)
+        for (int64_t ghost = 0; ghost < box_size(region); ghost++) {
+            int64_t cell[AXES];
+            box_cell(region, ghost, cell);
+            for (int axis = X; axis < AXES; axis++)
+                cell[axis] += (cell[axis] < box->first[axis]) - (cell[axis] >= box_end(box, axis));
+            *places++ = (int32_t)box_offset(box, cell[X], cell[Y], cell[Z]);
+        }
+}

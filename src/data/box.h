@@ -59,6 +59,9 @@ struct window {
 
 struct window window_create(const struct box *box, const struct box *reach);
 
+/* Writes for each ghost the place of the tile's nearest cell. */
+void window_find_adjacent(const struct window *window, int32_t *places);
+
 /* The region that holds the tile's width of row (j, k), or -1 for the tile itself. */
 static inline int window_region(const struct window *window, int64_t j, int64_t k)
 {

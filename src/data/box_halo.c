@@ -159,6 +159,13 @@ starmg_status box_copies_create(const struct tiled_grid *source, const struct la
     return create((struct reading){source, readers, wanted, context, precision}, halo, NULL);
 }
 
+starmg_status box_exchange_create(const struct tiled_grid *source, const struct layout *readers,
+                                  wanted_boxes *wanted, const void *context,
+                                  enum precision precision, struct exchange **exchange)
+{
+    return create((struct reading){source, readers, wanted, context, precision}, NULL, exchange);
+}
+
 struct surroundings {
     const struct tiling *tiling;
     int depth;
@@ -205,6 +212,6 @@ static int own_box(const void *tiling, int tile, struct box boxes[GHOST_REGIONS]
 starmg_status box_move_create(const struct tiled_grid *source, const struct tiled_grid *target,
                               enum precision precision, struct exchange **exchange)
 {
-    return create((struct reading){source, target->layout, own_box, target->tiling, precision},
-                  NULL, exchange);
+    return box_exchange_create(source, target->layout, own_box, target->tiling, precision,
+                               exchange);
 }

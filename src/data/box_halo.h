@@ -40,6 +40,11 @@ starmg_status box_copies_create(const struct tiled_grid *source, const struct la
                                 wanted_boxes *wanted, const void *context, enum precision precision,
                                 struct halo **halo);
 
+/* The same into the tiles of any vector on `readers`, which are just as long as those boxes. */
+starmg_status box_exchange_create(const struct tiled_grid *source, const struct layout *readers,
+                                  wanted_boxes *wanted, const void *context,
+                                  enum precision precision, struct exchange **exchange);
+
 /* From one tiling of a grid to another. */
 starmg_status box_move_create(const struct tiled_grid *source, const struct tiled_grid *target,
                               enum precision precision, struct exchange **exchange);

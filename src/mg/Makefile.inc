@@ -1,5 +1,6 @@
 core_sources += \
 	src/mg/attempts.c \
+	src/mg/chebyshev.h \
 	src/mg/cost_model.c \
 	src/mg/cost_model.h \
 	src/mg/explain.c \
@@ -15,6 +16,7 @@ core_sources += \
 	src/mg/placement.h \
 	src/mg/plan.c \
 	src/mg/problem.h \
+	src/mg/provisional.c \
 	src/mg/record.c \
 	src/mg/record.h \
 	src/mg/setup.c \

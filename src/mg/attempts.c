@@ -3,11 +3,12 @@
 #include "graphs/nullspace.h"
 #include "mg/solve.h"
 #include "mg/strategy.h"
+#include "runtime/runtime.h"
 #include <math.h>
 
-static starmg_status listen(struct iteration *iteration, double norm, bool stepped)
+static starmg_status tell(struct solve *solve, double norm, bool stepped)
 {
-    struct solve *solve = (struct solve *)iteration;
+    struct iteration *iteration = &solve->iteration;
     starmg_solver *solver = solve->solver;
     starmg_report *report = &solver->record.report;
     if (!stepped && solve->listened)
@@ -16,6 +17,8 @@ static starmg_status listen(struct iteration *iteration, double norm, bool stepp
 
     norm = solve->guess && !stepped ? solve->guess_norm : hypot(norm, solve->unreachable);
     TRY(record_residual(&solver->record, solver->op->team, stepped, norm / solve->b_norm));
+    if (stepped && report->iterations == 1)
+        report->first_iteration_seconds = runtime_seconds() - solve->began;
     if (!solve->monitored)
         return STARMG_OK;
     double stop = solver->monitor && solver->monitor(solver->monitor_context, report->iterations,
@@ -30,6 +33,13 @@ static starmg_status listen(struct iteration *iteration, double norm, bool stepp
     return STARMG_OK;
 }
 
+static starmg_status listen(struct iteration *iteration, double norm, bool stepped)
+{
+    struct solve *solve = (struct solve *)iteration;
+    TRY(tell(solve, norm, stepped));
+    return solve->provisional && stepped ? provisional_step(solve) : STARMG_OK;
+}
+
 /* The history cannot grow while sweeps go on, as that takes a collective. */
 static starmg_status attempt_relaxed(struct solve *solve)
 {
@@ -41,7 +51,7 @@ static starmg_status attempt_relaxed(struct solve *solve)
     return iterate_relaxed(&solve->iteration);
 }
 
-static starmg_status attempt(struct solve *solve)
+static starmg_status attempt(struct solve *solve, int most)
 {
     struct iteration *iteration = &solve->iteration;
     starmg_solver *solver = solve->solver;
@@ -60,7 +70,7 @@ static starmg_status attempt(struct solve *solve)
         if (iteration->verdict != EXHAUSTED || limit == 1)
             return STARMG_OK;
     }
-    iteration->progress.allowed = limit - *iterations;
+    iteration->progress.allowed = limit - *iterations < most ? limit - *iterations : most;
     switch (solve->method.krylov) {
     case KRYLOV_CG:
         return iterate_cg(iteration);
@@ -71,6 +81,15 @@ static starmg_status attempt(struct solve *solve)
     default:
         return iteration->plan.bound > 0 ? attempt_relaxed(solve) : iterate_stationary(iteration);
     }
+}
+
+starmg_status solve_attempt(struct solve *solve, int most)
+{
+    solve->iteration.listen = listen;
+    TRY(attempt(solve, most));
+    tasks_wait();
+    record_sweeps(&solve->solver->record, cycle_take_tally(solve->iteration.cycle));
+    return STARMG_OK;
 }
 
 /* Has the iteration work towards what can be reached of the tolerance, given that `part` of the
@@ -166,16 +185,13 @@ static void remember_rate(const struct solve *solve)
 starmg_status solve_iterate(struct solve *solve)
 {
     struct iteration *iteration = &solve->iteration;
-    iteration->listen = listen;
     TRY(set_aside(solve, has_left_null_vector(iteration->system)
                              ? nullspace_part(iteration, solve->b, iteration->scale)
                              : 0));
     double before = INFINITY;
     for (bool again = true; again; before = iteration->norm) {
         double part = 0;
-        TRY(attempt(solve));
-        tasks_wait();
-        record_sweeps(&solve->solver->record, cycle_take_tally(iteration->cycle));
+        TRY(solve_attempt(solve, INT32_MAX));
         iteration_restore_best(iteration);
         TRY(confirm(solve, &part));
         if (iteration->norm <= solve->tolerance) {

@@ -1,5 +1,5 @@
 /* An operator laid out in tiles for one solver: its system, the way to the caller's arrays, and the
- * hierarchies that can be built on it. Grids and matrices each implement this. */
+ * hierarchies that can be built on it. Grids, matrices and elements each implement this. */
 #ifndef STARMG_MG_PROBLEM_H
 #define STARMG_MG_PROBLEM_H
 
@@ -10,7 +10,20 @@
 
 struct problem;
 
-/* All but the last two are collective. */
+/* How much of an unfinished operator is assembled before the next cycle. */
+enum haste {
+    HASTE_NONE,
+    HASTE_CATCH_UP, /* the iteration is ahead of the operator, so waiting costs it nothing */
+    HASTE_FINISH
+};
+
+struct assembly_news {
+    bool changed;   /* the system, and maybe its b */
+    bool upsetting; /* an iteration had better start again from its x */
+    bool final;     /* all integration and rippling have finished */
+};
+
+/* All but the last three are collective. */
 struct problem_operations {
     /* Reads and checks the operator's present values and describes the system. Called once before
      * anything else, and again after the values change. */
@@ -25,6 +38,21 @@ struct problem_operations {
     /* After `load`, gives the levels the new values. Clears *done if only a new build will do. */
     starmg_status (*refill)(struct problem *problem, const struct method *method,
                             struct level *finest, bool *done);
+
+    /* Optional, in place of the port: makes the vectors of a solve from the caller's arrays, which
+     * it checks for NULL, and brings x back. The vectors are destroyed by the caller. */
+    starmg_status (*open)(struct problem *problem, const double *b, const double *x,
+                          struct vector **opened_b, struct vector **opened_x);
+    starmg_status (*store)(struct problem *problem, const double *b, const struct vector *opened_x,
+                           double *x);
+
+    /* Optional, for an operator that is still being assembled when a solve begins: one step of
+     * that, which also keeps b up to date. Called first after `open`, and until it is final. */
+    starmg_status (*assemble)(struct problem *problem, enum haste haste, struct level *finest,
+                              struct vector *b, struct assembly_news *news);
+
+    /* Optional: at the end of every solve, however it went. No task may be left running. */
+    void (*pause)(struct problem *problem);
 
     /* Writes "row 12" or "cell (3, 4, 5)" for a local unknown. */
     void (*describe)(const struct problem *problem, int64_t name, char *text, size_t capacity);

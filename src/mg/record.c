@@ -44,6 +44,7 @@ void record_open(struct record *record)
     starmg_report *report = &record->report;
     report->converged = report->iterations = 0;
     report->residual = record->history[0] = report->solve_seconds = 0;
+    report->first_iteration_seconds = 0;
     record->tally = (struct sweep_tally){0};
     if (record->closed) {
         report->setup_seconds = 0;
@@ -124,13 +125,14 @@ starmg_status record_share(struct record *record, struct team *team)
     starmg_report *report = &record->report;
     const struct sweep_tally *tally = &record->tally;
     double most[] = {report->setup_seconds, report->solve_seconds, (double)tally->staleness.most,
-                     (double)tally->most, -(double)tally->least};
+                     (double)tally->most,   -(double)tally->least, report->first_iteration_seconds};
     int64_t counts[COUNTS + 2] = {[COUNTS] = tally->staleness.sum, tally->staleness.samples};
     memcpy(counts, record->counts, sizeof record->counts);
-    TRY(team_max(team, most, 5));
+    TRY(team_max(team, most, sizeof most / sizeof *most));
     TRY(team_sum(team, counts, COUNTS + 2));
     report->setup_seconds = most[0];
     report->solve_seconds = most[1];
+    report->first_iteration_seconds = most[5];
     report->max_staleness = (int64_t)most[2];
     report->mean_staleness =
         counts[COUNTS + 1] > 0 ? (double)counts[COUNTS] / (double)counts[COUNTS + 1] : 0;

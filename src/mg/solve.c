@@ -32,12 +32,16 @@ static starmg_status open_vectors(struct solve *solve, const double *b, double *
 {
     const starmg_solver *solver = solve->solver;
     const int64_t count = solver->op->local_unknowns;
-    if (count > 0 && (!b || !x))
+    struct problem *problem = solver->problem;
+    if (count > 0 && (!b || !x) && !problem->operations->open)
         return fail(STARMG_BAD_INPUT, "%s is NULL", b ? "x" : "b");
-    if (count > 0 && (uintptr_t)b < (uintptr_t)(x + count) && (uintptr_t)x < (uintptr_t)(b + count))
+    if (count > 0 && b && x && (uintptr_t)b < (uintptr_t)(x + count) &&
+        (uintptr_t)x < (uintptr_t)(b + count))
         return fail(STARMG_BAD_INPUT, "b and x overlap");
-    TRY(port_open(solver->problem->port, b, &solve->b));
-    return port_open(solver->problem->port, x, &solve->x);
+    if (problem->operations->open)
+        return problem->operations->open(problem, b, x, &solve->b, &solve->x);
+    TRY(port_open(problem->port, b, &solve->b));
+    return port_open(problem->port, x, &solve->x);
 }
 
 /* Unlike iteration_measure, this leaves pinned rows of x as they are. */
@@ -86,10 +90,14 @@ static starmg_status iterate_or_keep_guess(struct solve *solve)
     return STARMG_OK;
 }
 
-static starmg_status solve_scaled(struct solve *solve, double largest_b, double largest_x)
+starmg_status solve_measure(struct solve *solve)
 {
     starmg_solver *solver = solve->solver;
     struct iteration *iteration = &solve->iteration;
+    double largest_b = 0;
+    double largest_x = 0;
+    TRY(check_finite(solve, solve->b, "right-hand side", &largest_b));
+    TRY(check_finite(solve, solve->x, "initial guess", &largest_x));
     *iteration =
         (struct iteration){.system = solver->problem->system,
                            .workspace = &solver->workspace,
@@ -101,6 +109,19 @@ static starmg_status solve_scaled(struct solve *solve, double largest_b, double 
     solve->b_norm = sqrt(workspace_sum(&solver->workspace));
     solve->tolerance =
         fmax(solver->asked.rtol * solve->b_norm, solver->asked.atol * iteration->scale);
+    return solve->b_norm > 0 ? drop_hopeless_guess(solve, largest_x) : STARMG_OK;
+}
+
+static starmg_status solve_finally(struct solve *solve)
+{
+    starmg_solver *solver = solve->solver;
+    struct iteration *iteration = &solve->iteration;
+    TRY(solve_measure(solve));
+    if (solve->b_norm == 0) {
+        vector_fill(solve->x, 0);
+        solver->record.report.converged = true;
+        return record_residual(&solver->record, solver->op->team, false, 0);
+    }
     if (iteration->system->singularity != SINGULAR_NO)
         record_note(&solver->record, "The system is singular: its rows sum to zero, so x is "
                                      "determined only up to a constant.");
@@ -109,7 +130,6 @@ static starmg_status solve_scaled(struct solve *solve, double largest_b, double 
                     "Warning: %" PRId64 " rows are not diagonally dominant, so nothing guarantees "
                     "that sweeps on old halos converge.",
                     iteration->system->outweighed_rows);
-    TRY(drop_hopeless_guess(solve, largest_x));
     TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
     solver->record.report.converged = iteration->norm <= solve->tolerance;
     return record_residual(&solver->record, solver->op->team, false,
@@ -119,22 +139,18 @@ static starmg_status solve_scaled(struct solve *solve, double largest_b, double 
 static starmg_status run(struct solve *solve, const double *b, double *x)
 {
     starmg_solver *solver = solve->solver;
-    double largest_b = 0;
-    double largest_x = 0;
+    struct problem *problem = solver->problem;
     double monitored = solver->monitor != NULL;
     TRY(strategy_choose(solver, &solve->method));
     TRY(team_max(solver->op->team, &monitored, 1));
     solve->monitored = monitored > 0;
     TRY(open_vectors(solve, b, x));
-    TRY(check_finite(solve, solve->b, "right-hand side", &largest_b));
-    TRY(check_finite(solve, solve->x, "initial guess", &largest_x));
-    if (largest_b > 0) {
-        TRY(solve_scaled(solve, largest_b, largest_x));
-    } else {
-        vector_fill(solve->x, 0);
-        solver->record.report.converged = true;
-    }
-    return port_store(solver->problem->port, solve->x, x);
+    if (problem->operations->assemble)
+        TRY(solve_provisionally(solve));
+    if (!solve->provisional)
+        TRY(solve_finally(solve));
+    return problem->operations->store ? problem->operations->store(problem, b, solve->x, x)
+                                      : port_store(problem->port, solve->x, x);
 }
 
 starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
@@ -142,15 +158,17 @@ starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
     starmg_report *report = &solver->record.report;
     const double start = runtime_seconds();
     const double setup_before = report->setup_seconds;
-    struct solve solve = {.solver = solver};
+    struct solve solve = {.solver = solver, .began = start - setup_before};
     const starmg_status status = team_agree(solver->op->team, run(&solve, b, x));
+    if (solver->problem->operations->pause)
+        solver->problem->operations->pause(solver->problem);
     vector_destroy(solve.b);
     vector_destroy(solve.x);
     report->solve_seconds = runtime_seconds() - start - (report->setup_seconds - setup_before);
     if (status != STARMG_OK) {
         report->converged = false;
-        /* A new setup during the solve may have been left half done. */
-        if (status == STARMG_FAILURE || report->iterations > 0)
+        /* A new setup or an assembly during the solve may have been left half done. */
+        if (status == STARMG_FAILURE || report->iterations > 0 || solve.provisional)
             solver_discard(solver);
         return status;
     }

@@ -19,10 +19,30 @@ struct solve {
     bool inconsistent;
     bool shifted; /* x has been given a mean on purpose */
     bool monitored, listened;
+    double began; /* when the setup would have, had it come right before */
+
+    /* While the operator is not final: */
+    bool provisional;
+    struct assembly_news news;
+    double residual_before;
 };
 
+/* Checks b and x, and readies the iteration, its scale and the tolerance for them. Collective, like
+ * all below. */
+starmg_status solve_measure(struct solve *solve);
+
+/* Iterates from x while the problem assembles its operator. Afterwards `provisional` is set only if
+ * the caller stopped the solve before that was done. */
+starmg_status solve_provisionally(struct solve *solve);
+
+/* Its part after each iteration. */
+starmg_status provisional_step(struct solve *solve);
+
+/* One run of the method in force, of at most so many iterations. */
+starmg_status solve_attempt(struct solve *solve, int most);
+
 /* Attempts, until the true residual of x is small enough or nothing is left to try. It is then the
- * iteration's norm. Collective. */
+ * iteration's norm. */
 starmg_status solve_iterate(struct solve *solve);
 
 /* STARMG_NOT_CONVERGED, with the likely cause and what to try. */

@@ -210,6 +210,11 @@ void runtime_work(void)
         sched_yield();
 }
 
+int runtime_workers(void)
+{
+    return (int)starpu_cpu_worker_get_count();
+}
+
 double runtime_seconds(void)
 {
     struct timespec now;

@@ -23,6 +23,9 @@ void runtime_admit(void);
 /* Runs a ready task if this thread is a worker, and otherwise yields. */
 void runtime_work(void);
 
+/* How many CPU workers this rank has. */
+int runtime_workers(void);
+
 /* Whether tasks and handles can still be used: not so once MPI has been finalised. */
 bool runtime_is_running(void);
 

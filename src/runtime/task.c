@@ -157,14 +157,18 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;
     job->cl_arg_free = 1;
-    job->priority = task->codelet->urgency == URGENT     ? STARPU_MAX_PRIO
-                    : task->codelet->urgency == CAN_WAIT ? STARPU_MIN_PRIO
-                                                         : STARPU_DEFAULT_PRIO;
-    job->callback_func = tasks_arrived;
-    tasks_expect();
+    const enum urgency urgency = task->codelet->urgency;
+    job->priority = urgency == URGENT  ? STARPU_MAX_PRIO
+                    : urgency == USUAL ? STARPU_DEFAULT_PRIO
+                                       : STARPU_MIN_PRIO;
+    if (urgency != IN_BACKGROUND) {
+        job->callback_func = tasks_arrived;
+        tasks_expect();
+    }
     if (attach_buffers(task, job, &envelope->present) && starpu_task_submit(job) == 0)
         return true;
-    tasks_arrived(NULL);
+    if (urgency != IN_BACKGROUND)
+        tasks_arrived(NULL);
     job->destroy = 0;
     starpu_task_destroy(job);
     return false;

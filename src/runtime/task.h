@@ -28,8 +28,9 @@ void buffer_destroy(struct buffer *buffer);
 /* `data` holds the task's buffers in the order of task_use. */
 typedef void codelet_function(void *const data[], const void *arguments);
 
-/* An urgent task is short, and others wait for it. */
-enum urgency { CAN_WAIT = -1, USUAL, URGENT };
+/* An urgent task is short, and others wait for it. One in the background is not waited for by
+ * tasks_wait either, so its owner sees to its end. */
+enum urgency { IN_BACKGROUND = -2, CAN_WAIT, USUAL, URGENT };
 
 struct codelet {
     const char *name;

@@ -20,6 +20,15 @@ struct element_input {
     struct tiled_grid vertices;
 };
 
+/* Fails unless all ranks have described the same material. Collective. */
+static inline starmg_status element_input_check_alike(const struct element_input *input)
+{
+    const struct material *material = &input->material;
+    const double facts[] = {material->kind, material->contrast, (double)material->pixels[X],
+                            (double)material->pixels[Y], (double)material->pixels[Z]};
+    return team_check_alike(input->team, facts, sizeof facts, "materials");
+}
+
 static inline int64_t cells_at_depth(int depth)
 {
     int64_t cells = 1;

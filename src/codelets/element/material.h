@@ -3,6 +3,7 @@
 #define STARMG_CODELETS_ELEMENT_MATERIAL_H
 
 #include "starmg.h"
+#include <stdbool.h>
 
 enum material_kind {
     MATERIAL_UNIFORM,
@@ -20,6 +21,14 @@ struct material {
     starmg_function function;
     void *context;
 };
+
+/* Products of its values must stay within double precision. */
+#define MATERIAL_RULE "must be positive and finite, between 1e-100 and 1e100"
+
+static inline bool material_is_valid(double value)
+{
+    return value >= 1e-100 && value <= 1e100;
+}
 
 static inline double material_pixel(const struct material *material, const int64_t at[3])
 {

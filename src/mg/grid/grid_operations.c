@@ -1,7 +1,7 @@
 /* The operations of a grid level. Each is a sequence of an optional prolongation, smoothing steps
  * and a finish, cut into as few passes as the halos allow. */
+#include "mg/chebyshev.h"
 #include "mg/grid/grid_level.h"
-#include <math.h>
 
 struct sequence {
     struct smoothing smoothing;
@@ -14,15 +14,10 @@ struct sequence {
     struct scalars *sums;
 };
 
-/* The Chebyshev polynomial as a product of Jacobi steps, one for each root. The spectrum of D^-1 A
- * ends at 2, and what coarsening leaves starts at about 1 / d. Roots are taken from both ends in
- * turn, which keeps the intermediate results small. */
+/* The spectrum of D^-1 A ends at 2, and what coarsening leaves starts at about 1 / d. */
 static double chebyshev_weight(const struct grid_level *level, int degree, int index)
 {
-    const double high = 2;
-    const double low = 1.0 / level->mesh->dimensions;
-    const int root = index % 2 == 0 ? index / 2 : degree - 1 - index / 2;
-    return 2 / (high + low + (high - low) * cos(M_PI * (root + 0.5) / degree));
+    return chebyshev_step_weight(1.0 / level->mesh->dimensions, 2, degree, index);
 }
 
 static struct step step_at(const struct grid_level *level, struct smoothing smoothing, int index)
@@ -193,17 +188,7 @@ static void residual_tile(struct level *base, int local, const struct vector *b,
 
 static void find_adjacent(const struct level *level, int local, int32_t *places)
 {
-    const struct window *window = &((const struct grid_level *)level)->z_halo.windows[local];
-    const struct box *box = &window->box;
-    for (const struct box *region = window->regions; region < window->regions + GHOST_REGIONS;
-         region++)
-        for (int64_t ghost = 0; ghost < box_size(region); ghost++) {
-            int64_t cell[AXES];
-            box_cell(region, ghost, cell);
-            for (int axis = X; axis < AXES; axis++)
-                cell[axis] += (cell[axis] < box->first[axis]) - (cell[axis] >= box_end(box, axis));
-            *places++ = (int32_t)box_offset(box, cell[X], cell[Y], cell[Z]);
-        }
+    window_find_adjacent(&((const struct grid_level *)level)->z_halo.windows[local], places);
 }
 
 const struct level_operations grid_level_operations = {.smooth = smooth,

@@ -136,7 +136,8 @@ static void destroy(struct problem *base)
     memory_free(problem);
 }
 
-static const struct problem_operations operations = {load, build, refill, describe, destroy};
+static const struct problem_operations operations = {
+    .load = load, .build = build, .refill = refill, .describe = describe, .destroy = destroy};
 
 starmg_status grid_problem_create(const struct grid_input *input, const struct method *method,
                                   struct problem **problem)

@@ -1,0 +1,300 @@
+/* A strand is a task that takes batches from the rank's list, and submits itself again after a
+ * short while. So no worker is held for long however costly the material is, whether or not the
+ * scheduler heeds priorities. There is one for each worker. */
+#include "assembly/element/integration.h"
+#include "assembly/element/batch.h"
+#include "data/scalars.h"
+#include "runtime/memory.h"
+#include "runtime/runtime.h"
+
+enum { LEAST_BATCH_CELLS = 512 };
+
+/* In seconds: beside a solve, and when the solve waits for them. */
+static const double short_turn = 3e-4, long_turn = 1e-2;
+
+struct strand {
+    struct integration *integration;
+    struct batch *batch; /* begun, or NULL */
+    _Atomic bool running;
+};
+
+struct integration {
+    struct integration_request request;
+    struct batch *batches; /* by tile */
+    int batch_count;
+    struct batch_block *blocks;
+    bool *settled_cells;
+    struct strand *strands;
+    int strand_count;
+    struct scalars *scalars;
+
+    struct round round;
+    bool in_round, settled;
+    _Atomic int taken, finished; /* batches of this round */
+    _Atomic bool exclusive;      /* no other task uses the cells */
+    _Atomic bool awaited, pausing, out_of_memory;
+};
+
+/* ---- Strands ---- */
+
+static bool take_batch(struct strand *strand)
+{
+    struct integration *integration = strand->integration;
+    const int index = integration->taken++;
+    if (index >= integration->batch_count)
+        return false;
+    struct batch *batch = strand->batch = &integration->batches[index];
+    const int64_t size = batch->cell_count * (1 + cell_pairs(integration->request.dimensions));
+    if (!integration->exclusive && ALLOCATE(batch->aside, size) != STARMG_OK)
+        integration->out_of_memory = true;
+    return true;
+}
+
+static void submit_strand(struct strand *strand);
+
+static void run_strand(void *const data[], const void *arguments)
+{
+    (void)data;
+    struct strand *strand = *(struct strand *const *)arguments;
+    struct integration *integration = strand->integration;
+    const double deadline = runtime_seconds() + (integration->awaited ? long_turn : short_turn);
+    while (!integration->pausing && (strand->batch || take_batch(strand))) {
+        if (!integration->out_of_memory &&
+            !batch_integrate(strand->batch, &integration->round, deadline)) {
+            submit_strand(strand);
+            return;
+        }
+        strand->batch->arrived = true;
+        strand->batch = NULL;
+        integration->finished++;
+    }
+    strand->running = false;
+}
+
+static struct codelet strand_codelet = {
+    .name = "integrate", .run = run_strand, .urgency = IN_BACKGROUND};
+
+static void submit_strand(struct strand *strand)
+{
+    task_submit(&(struct task){.codelet = &strand_codelet}, &strand, sizeof(struct strand *));
+}
+
+static void start_strands(struct integration *integration)
+{
+    for (int i = 0; i < integration->strand_count; i++) {
+        struct strand *strand = &integration->strands[i];
+        if (!strand->running && (strand->batch || integration->taken < integration->batch_count)) {
+            strand->running = true;
+            submit_strand(strand);
+        }
+    }
+}
+
+void integration_pause(struct integration *integration)
+{
+    if (!integration)
+        return;
+    integration->pausing = true;
+    for (int i = 0; i < integration->strand_count; i++)
+        while (integration->strands[i].running)
+            runtime_work();
+    integration->pausing = false;
+}
+
+/* ---- Swapping in ---- */
+
+enum { CHANGED, DRASTIC, UNSETTLED, UNSWAPPED, FAILED, TALLIES };
+
+struct swap {
+    struct integration *integration;
+    int local;
+    double mark;
+};
+
+static void run_swap(void *const data[], const void *arguments)
+{
+    enum { VALUES, MATRICES, MARKS, SUMS };
+    const struct swap *swap = arguments;
+    struct integration *integration = swap->integration;
+    double *tallies = data[SUMS];
+    for (int i = 0; i < TALLIES; i++)
+        tallies[i] = 0;
+    for (int i = 0; i < integration->batch_count; i++) {
+        struct batch *batch = &integration->batches[i];
+        if (batch->local != swap->local || batch->swapped)
+            continue;
+        if (!batch->arrived) {
+            tallies[UNSWAPPED]++;
+            continue;
+        }
+        tallies[DRASTIC] += batch->drastic;
+        tallies[UNSETTLED] += batch->unsettled;
+        tallies[FAILED] += batch->quadrature.failed || integration->out_of_memory;
+        tallies[CHANGED] += batch_swap_in(batch, integration->request.dimensions, swap->mark,
+                                          data[VALUES], data[MATRICES], data[MARKS]);
+        batch->swapped = true;
+    }
+}
+
+static struct codelet swap_codelet = {.name = "swap_in", .run = run_swap, .urgency = URGENT};
+
+static const double *swap_in(struct integration *integration, double mark)
+{
+    const struct cells *cells = &integration->request.cells;
+    struct vector *const vectors[] = {cells->values, cells->matrices, cells->marks};
+    for (int i = 0; i < 3; i++)
+        vector_touch(vectors[i]);
+    for (int local = 0; local < cells->marks->layout->count; local++) {
+        struct task task = {.codelet = &swap_codelet};
+        for (int i = 0; i < 3; i++)
+            task_update(&task, vectors[i], local);
+        task_sum(&task, integration->scalars, local);
+        task_submit(&task, &(struct swap){integration, local, mark}, sizeof(struct swap));
+    }
+    scalars_reduce(integration->scalars, 0, TALLIES, NULL);
+    return scalars_wait(integration->scalars);
+}
+
+static starmg_status find_failure(struct integration *integration)
+{
+    integration_pause(integration);
+    if (integration->out_of_memory)
+        return fail(STARMG_FAILURE, "out of memory for integrating the stencils");
+    for (int i = 0; i < integration->batch_count; i++) {
+        const struct quadrature *found = &integration->batches[i].quadrature;
+        if (found->failed)
+            return fail(STARMG_BAD_INPUT, "the material is %g at (%g, %g, %g), but " MATERIAL_RULE,
+                        found->bad_value, found->bad_point[0], found->bad_point[1],
+                        found->bad_point[2]);
+    }
+    return STARMG_OK;
+}
+
+/* ---- Steps ---- */
+
+static void begin_round(struct integration *integration, enum effort effort)
+{
+    struct round *round = &integration->round;
+    integration_pause(integration);
+    round->from = round->to;
+    const bool one_stage = effort == EFFORT_NEXT_STAGE || (round->from < 0 && effort != EFFORT_ALL);
+    round->to = one_stage ? round->from + 1 : LAST_STAGE;
+    for (int i = 0; i < integration->batch_count; i++)
+        integration->batches[i].swapped = false;
+    integration->taken = integration->finished = 0;
+    integration->in_round = true;
+}
+
+static void work(struct integration *integration, enum effort effort)
+{
+    const int count = integration->batch_count;
+    const bool whole = effort <= EFFORT_ALL || integration->round.from != 0;
+    const int goal = whole                   ? count
+                     : effort == EFFORT_HALF ? (integration->finished + count + 1) / 2
+                                             : 0;
+    integration->exclusive = whole;
+    integration->awaited = goal > 0;
+    start_strands(integration);
+    while (integration->finished < goal)
+        runtime_work();
+    integration->awaited = false;
+    if (whole)
+        integration_pause(integration);
+}
+
+starmg_status integration_step(struct integration *integration, enum effort effort, double mark,
+                               struct integration_news *news)
+{
+    *news = (struct integration_news){.settled = true};
+    if (integration->settled)
+        return STARMG_OK;
+    tasks_wait();
+    if (!integration->in_round)
+        begin_round(integration, effort);
+    work(integration, effort);
+    const double *tallies = swap_in(integration, mark);
+    if (tallies[FAILED] > 0)
+        return team_agree(integration->scalars->layout->team, find_failure(integration));
+    integration->in_round = tallies[UNSWAPPED] > 0;
+    integration->settled = !integration->in_round && tallies[UNSETTLED] == 0;
+    *news =
+        (struct integration_news){tallies[CHANGED] > 0, tallies[DRASTIC] > 0, integration->settled};
+    return STARMG_OK;
+}
+
+/* ---- The list of batches ---- */
+
+/* Counts the batches, blocks and cells, and fills them in once there is room for them. */
+static void list_batches(struct integration *integration, int64_t *blocks, int64_t *cells)
+{
+    const struct integration_request *request = &integration->request;
+    const struct layout *layout = request->cells.marks->layout;
+    struct batch counted, *batch = NULL;
+    integration->batch_count = 0;
+    *blocks = *cells = 0;
+    for (int local = 0; local < layout->count; local++, batch = NULL)
+        for (int64_t index = 0; index < layout->length[local]; index++) {
+            struct cell_block block;
+            if (!request->locate(request->context, local, index, &block)) {
+                batch = NULL;
+                continue;
+            }
+            const int64_t size = box_size(&block.box);
+            const bool fills = integration->batches != NULL;
+            if (!batch || batch->cell_count >= LEAST_BATCH_CELLS) {
+                batch = fills ? &integration->batches[integration->batch_count] : &counted;
+                *batch =
+                    (struct batch){.local = local,
+                                   .first_block = index,
+                                   .first_cell = index * size,
+                                   .blocks = fills ? integration->blocks + *blocks : NULL,
+                                   .settled = fills ? integration->settled_cells + *cells : NULL};
+                integration->batch_count++;
+            }
+            if (fills)
+                batch->blocks[batch->block_count] = (struct batch_block){.block = block};
+            batch->block_count++;
+            batch->cell_count += size;
+            ++*blocks;
+            *cells += size;
+        }
+}
+
+static starmg_status create(const struct integration_request *request, struct integration **created)
+{
+    TRY(ALLOCATE_ZEROED(*created, 1));
+    struct integration *integration = *created;
+    int64_t blocks = 0, cells = 0;
+    integration->request = *request;
+    integration->round = (struct round){&integration->request, -1, -1};
+    list_batches(integration, &blocks, &cells);
+    TRY(ALLOCATE(integration->blocks, blocks));
+    TRY(ALLOCATE_ZEROED(integration->settled_cells, cells));
+    TRY(ALLOCATE_ZEROED(integration->batches, integration->batch_count));
+    list_batches(integration, &blocks, &cells);
+    TRY(ALLOCATE_ZEROED(integration->strands, runtime_workers()));
+    for (; integration->strand_count < runtime_workers(); integration->strand_count++)
+        integration->strands[integration->strand_count].integration = integration;
+    return scalars_create(request->cells.marks->layout, &integration->scalars);
+}
+
+starmg_status integration_create(const struct integration_request *request,
+                                 struct integration **integration)
+{
+    return team_agree(request->cells.marks->layout->team, create(request, integration));
+}
+
+void integration_destroy(struct integration *integration)
+{
+    if (!integration)
+        return;
+    integration_pause(integration);
+    scalars_destroy(integration->scalars);
+    for (int i = 0; integration->batches && i < integration->batch_count; i++)
+        memory_free(integration->batches[i].aside);
+    memory_free(integration->batches);
+    memory_free(integration->blocks);
+    memory_free(integration->settled_cells);
+    memory_free(integration->strands);
+    memory_free(integration);
+}

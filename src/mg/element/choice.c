@@ -1,0 +1,37 @@
+#include "mg/element/choice.h"
+
+static starmg_status check(const struct method *method)
+{
+    if (method->coarsening == COARSENING_SEMI || method_is_algebraic(method) ||
+        method->stack.count != LIST_AUTO)
+        return fail(STARMG_BAD_INPUT, "elements are coarsened by 3 along every axis, so they take "
+                                      "the coarsening full, boxmg or none, and no stack");
+    if (method->smoother > SMOOTHER_CHEBYSHEV || method->subdomains.count > 0)
+        return fail(STARMG_BAD_INPUT, "elements take the smoother jacobi, gauss-seidel or "
+                                      "chebyshev, and no subdomains");
+    if (method->precision == CHOOSE_SINGLE)
+        return fail(STARMG_BAD_INPUT,
+                    "the cycle on elements is in double precision, as it shares the stencils that "
+                    "decide convergence: use precision auto");
+    return STARMG_OK;
+}
+
+starmg_status element_method_settle(const struct element_input *input, struct method *method)
+{
+    TRY(check(method));
+    const bool additive = method_is_additive(method);
+    if (method->assembly == ASSEMBLY_AUTO)
+        method->assembly = ASSEMBLY_EAGER;
+    if (method->coarsening == COARSENING_AUTO)
+        method->coarsening =
+            input->material.kind == MATERIAL_UNIFORM ? COARSENING_FULL : COARSENING_BOXMG;
+    if (method->smoother == SMOOTHER_AUTO)
+        method->smoother = additive ? SMOOTHER_JACOBI : SMOOTHER_GAUSS_SEIDEL;
+    if (method->sweeps.pre + method->sweeps.post == 0) {
+        const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 3;
+        method->sweeps = additive ? (struct sweeps){1, 0} : (struct sweeps){sweeps, sweeps};
+    }
+    if (method->omega == 0)
+        method->omega = method->smoother != SMOOTHER_JACOBI ? 1 : additive ? 0.6 : 0.8;
+    return STARMG_OK;
+}
