@@ -5,10 +5,16 @@ starmg_SOURCES = \
 	src/cli/arguments.h \
 	src/cli/console.c \
 	src/cli/console.h \
+	src/cli/element_options.c \
+	src/cli/element_options.h \
 	src/cli/grid_options.c \
 	src/cli/grid_options.h \
 	src/cli/help.c \
 	src/cli/help.h \
+	src/cli/image.c \
+	src/cli/image.h \
+	src/cli/loads.c \
+	src/cli/loads.h \
 	src/cli/main.c \
 	src/cli/plan.c \
 	src/cli/plan.h \

@@ -16,12 +16,26 @@ const starmg_option program_options[OPTION_COUNT] = {
                    "One condition for all faces, or one each for x-,x+,y-,y+,z-,z+: dirichlet[=G] "
                    "(u = G), neumann[=G] (K du/dn = G), robin=ALPHA[:G] (K du/dn + ALPHA u = G) or "
                    "periodic"},
-    [OPTION_RHS] = {"rhs", "V|random", "1",
-                    "f for a grid, b for a matrix. Several columns are several systems. A PETSc "
-                    "matrix file may bring its own"},
+    [OPTION_ELEMENTS] = {"elements", "DEPTH", NULL,
+                         "The unit square or cube, with 3^DEPTH cells a side"},
+    [OPTION_DIM] = {"dim", "2|3", "2", "Dimensions; an image brings its own"},
+    [OPTION_MATERIAL] = {"material", "uniform|jump|skew|FILE", "uniform",
+                         "K is 1, but for the contrast where x > 0.5 (jump) or in two of four "
+                         "slanted quarters (skew). FILE is a .npy image of K, of any resolution"},
+    [OPTION_CONTRAST] = {"contrast", "C", "1e-3",
+                         "K in the second phase. Given with an image, it makes that a mask: K is C "
+                         "in pixels of 0, and 1 in the others"},
+    [OPTION_LOAD] = {"load", "edge|sine", "edge",
+                     "edge is f = 0, with u = sin(pi x) [sin(pi z)] on y = 0 and 0 on the other "
+                     "sides. sine has the solution sin(pi x) sin(pi y) [sin(pi z)] where K is 1"},
+    [OPTION_RHS] =
+        {"rhs", "V|random", "1",
+         "f for a grid, b for a matrix. For elements, f at the vertices with u = 0 on the "
+         "boundary, instead of --load. Several columns are several systems. A PETSc "
+         "matrix file may bring its own"},
     [OPTION_GUESS] = {"guess", "V", "0", "Where the iteration starts"},
     [OPTION_OUTPUT] = {"output", "FILE", NULL,
-                       "Write the solution as .npy, .mtx, .txt or, for a grid, .vtr"},
+                       "Write the solution as .npy, .mtx, .txt or, for a grid or elements, .vtr"},
     [OPTION_RANKS] = {"ranks", "N", "1", "The ranks to plan for"},
     [OPTION_JSON] = {"json", NULL, NULL, "Print the report as one JSON object"},
     [OPTION_HELP] = {"help", NULL, NULL, "Print this help"},
@@ -86,6 +100,29 @@ static starmg_status take_option(int count, char **words, int *at, struct argume
     return status == STARMG_OK ? status : io_fail(status, "%s", starmg_message());
 }
 
+/* That there is one problem, and no option of another kind of problem. */
+static starmg_status check_problem(const struct arguments *arguments)
+{
+    const char *const *given = arguments->given;
+    const char *mesh = given[OPTION_GRID] ? "--grid" : given[OPTION_ELEMENTS] ? "--elements" : NULL;
+    if (!arguments->matrix && !mesh)
+        return io_refuse("no problem given: name a matrix file, or use --grid or --elements; see "
+                         "starmg solve --help");
+    if (given[OPTION_GRID] && given[OPTION_ELEMENTS])
+        return io_refuse("both --grid and --elements are given; choose one");
+    if (arguments->matrix && mesh)
+        return io_refuse("both %s and the matrix file '%s' are given; choose one", mesh,
+                         arguments->matrix);
+    for (int option = 0; option < OPTION_RHS; option++) {
+        const bool of_grid = option < OPTION_ELEMENTS;
+        if (given[option] && !given[of_grid ? OPTION_GRID : OPTION_ELEMENTS])
+            return io_refuse("--%s describes %s, and cannot go with %s",
+                             program_options[option].name, of_grid ? "a grid" : "elements",
+                             mesh ? mesh : "a matrix file");
+    }
+    return STARMG_OK;
+}
+
 static starmg_status check_combination(enum command command, const struct arguments *arguments)
 {
     const char *const *given = arguments->given;
@@ -95,16 +132,9 @@ static starmg_status check_combination(enum command command, const struct argume
                              command == COMMAND_PLAN ? "solve" : "plan");
     if (command == COMMAND_PLAN && (arguments->matrix || !given[OPTION_GRID]))
         return io_refuse("starmg plan is for a grid: use --grid; see starmg plan --help");
-    if (!arguments->matrix && !given[OPTION_GRID])
-        return io_refuse("no problem given: name a matrix file or use --grid; see starmg solve "
-                         "--help");
-    if (arguments->matrix && given[OPTION_GRID])
-        return io_refuse("both --grid and the matrix file '%s' are given; choose one",
-                         arguments->matrix);
-    for (int option = 0; arguments->matrix && option < OPTION_RHS; option++)
-        if (given[option])
-            return io_refuse("--%s describes a grid, and cannot go with a matrix file",
-                             program_options[option].name);
+    IO_TRY(check_problem(arguments));
+    if (given[OPTION_LOAD] && given[OPTION_RHS])
+        return io_refuse("--load and --rhs both set the right-hand side; choose one");
     if (given[OPTION_SIZE] && given[OPTION_WIDTHS])
         return io_refuse("--size and --widths both set the extent; choose one");
     return STARMG_OK;

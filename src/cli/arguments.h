@@ -13,7 +13,12 @@ enum option {
     OPTION_COEFFICIENT,
     OPTION_SHIFT,
     OPTION_BC,
-    OPTION_RHS, /* the first that is not only for grids */
+    OPTION_ELEMENTS, /* the first for elements, after those for grids */
+    OPTION_DIM,
+    OPTION_MATERIAL,
+    OPTION_CONTRAST,
+    OPTION_LOAD,
+    OPTION_RHS, /* the first for all problems */
     OPTION_GUESS,
     OPTION_OUTPUT,
     OPTION_RANKS,

@@ -11,6 +11,7 @@ void help_program(void)
     puts("starmg solves elliptic problems by multigrid.\n"
          "\n"
          "Usage: starmg solve --grid NXxNY[xNZ] [OPTION...]\n"
+         "       starmg solve --elements DEPTH [OPTION...]\n"
          "       starmg solve MATRIX [OPTION...]\n"
          "       starmg plan --grid NXxNY[xNZ] --ranks N [OPTION...]\n"
          "       starmg solve --help, starmg plan --help\n"
@@ -19,6 +20,7 @@ void help_program(void)
          "Examples:\n"
          "  starmg solve --grid 256x256x256\n"
          "  starmg solve --grid 60x220x85 --coefficient k.npy --output u.vtr\n"
+         "  starmg solve --elements 6 --material scan.npy --contrast 1e-3\n"
          "  mpirun -n 4 starmg solve A.mtx --rhs b.mtx --output x.npy");
 }
 
@@ -59,6 +61,8 @@ static void print_options(enum command command)
     for (int option = 0; option < OPTION_COUNT; option++) {
         if (!command_takes(command, (enum option)option))
             continue;
+        if (option == OPTION_ELEMENTS)
+            puts("\nElements:");
         if (option == OPTION_RHS)
             puts("\nAll problems:");
         print_option(&program_options[option]);
@@ -80,12 +84,13 @@ void help_plan(void)
 void help_solve(void)
 {
     puts("Usage: starmg solve --grid NXxNY[xNZ] [OPTION...]\n"
+         "       starmg solve --elements DEPTH [OPTION...]\n"
          "       starmg solve MATRIX [OPTION...]\n"
          "\n"
-         "Solves -div(K grad u) + s u = f by cell-centred finite volumes, or A x = b for a\n"
-         "Matrix Market, PETSc binary or hypre IJ file. V is a number or a file: .npy,\n"
-         "Matrix Market, PETSc, hypre IJ or text, with x running fastest. Any file may be\n"
-         "gzipped.\n"
+         "Solves -div(K grad u) + s u = f by cell-centred finite volumes on a grid,\n"
+         "-div(K grad u) = f by d-linear elements, or A x = b for a Matrix Market, PETSc\n"
+         "binary or hypre IJ file. V is a number or a file: .npy, Matrix Market, PETSc,\n"
+         "hypre IJ or text, with x running fastest. Any file may be gzipped.\n"
          "\n"
          "Grid:");
     print_options(COMMAND_SOLVE);

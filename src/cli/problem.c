@@ -1,6 +1,7 @@
 #include "cli/problem.h"
 
 #include "cli/console.h"
+#include "cli/image.h"
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -43,10 +44,9 @@ static starmg_status check_sign(const char *path, const struct io_box *box, cons
         const double value = values[walk.in_memory];
         if (value > 0 || (value == 0 && allows_zero))
             continue;
-        io_record("%s: value %" PRId64 ", for cell ", path, walk.in_file + 1);
-        for (int axis = 0; axis < box->dimensions; axis++)
-            io_append("%s%" PRId64, axis ? ", " : "(", box->first[axis] + walk.axes[axis].at + 1);
-        io_append("), is %g, but the %s must be %s", value, program_options[option].name,
+        io_record("%s: value %" PRId64 ", for ", path, walk.in_file + 1);
+        io_append_site(box, walk.in_memory);
+        io_append(", is %g, but the %s must be %s", value, program_options[option].name,
                   allows_zero ? "0 or more" : "positive");
         return STARMG_BAD_INPUT;
     }
@@ -101,6 +101,13 @@ static starmg_status set_coefficient(struct problem *problem, int axis)
                    OPTION_COEFFICIENT, file);
 }
 
+/* For the right-hand side and the solution alone. */
+static starmg_status check_room(const struct io_box *box, const char *purpose)
+{
+    const double bytes = 2.0 * sizeof(double) * (double)io_box_size(box);
+    return io_agree(MPI_COMM_WORLD, io_check_memory(purpose, bytes));
+}
+
 static starmg_status load_grid(struct problem *problem)
 {
     const struct grid_options *grid = &problem->grid;
@@ -112,8 +119,7 @@ static starmg_status load_grid(struct problem *problem)
     box->dimensions = grid->dimensions;
     memcpy(box->cells, grid->cells, (size_t)grid->dimensions * sizeof *box->cells);
     IO_TRY(console_library(starmg_grid_box(problem->op, box->first, box->count), NULL));
-    const double vectors = 2.0 * sizeof(double) * (double)io_box_size(box);
-    IO_TRY(io_agree(MPI_COMM_WORLD, io_check_memory("the grid", vectors)));
+    IO_TRY(check_room(box, "the grid"));
 
     for (int axis = 0; axis < grid->dimensions; axis++) {
         IO_TRY(set_extent(problem, axis));
@@ -129,6 +135,53 @@ static starmg_status load_grid(struct problem *problem)
                        OPTION_BC, NULL));
     }
     return STARMG_OK;
+}
+
+static starmg_status read_image(struct problem *problem)
+{
+    struct element_options *elements = &problem->elements;
+    IO_TRY(io_agree(MPI_COMM_WORLD, begin_reading(problem, elements->image)));
+    IO_TRY(io_read_image(MPI_COMM_WORLD, elements->image, &problem->image));
+    IO_TRY(io_agree(MPI_COMM_WORLD, image_to_material(elements, &problem->image)));
+    elements->dimensions = problem->image.pixels.dimensions;
+    return STARMG_OK;
+}
+
+static starmg_status place_vertices(struct problem *problem)
+{
+    struct io_box *box = &problem->box;
+    int64_t cells = 1;
+    for (int depth = 0; depth < problem->elements.depth; depth++)
+        cells *= 3;
+    *box = io_box_of_all(1);
+    box->dimensions = problem->elements.dimensions;
+    box->sites = IO_VERTICES;
+    IO_TRY(console_library(starmg_elements_box(problem->op, box->first, box->count), NULL));
+    IO_TRY(check_room(box, "the mesh"));
+    for (int axis = 0; axis < box->dimensions; axis++) {
+        box->cells[axis] = cells + 1;
+        IO_TRY(io_agree(MPI_COMM_WORLD, IO_ALLOCATE("the mesh", problem->faces[axis], cells + 1)));
+        for (int64_t i = 0; i <= cells; i++)
+            problem->faces[axis][i] = (double)i / (double)cells;
+    }
+    return STARMG_OK;
+}
+
+static starmg_status load_elements(struct problem *problem)
+{
+    const struct element_options *elements = &problem->elements;
+    const struct io_image *image = &problem->image;
+    if (elements->image)
+        IO_TRY(read_image(problem));
+    IO_TRY(applied(
+        starmg_elements_create(MPI_COMM_WORLD, elements->dimensions, elements->depth, &problem->op),
+        OPTION_ELEMENTS, NULL));
+    IO_TRY(place_vertices(problem));
+    const starmg_status status =
+        elements->image
+            ? starmg_elements_set_image(problem->op, image->pixels.cells, image->values)
+            : starmg_elements_set_pattern(problem->op, elements->pattern, elements->contrast);
+    return applied(status, OPTION_MATERIAL, elements->image);
 }
 
 static starmg_status load_matrix(struct problem *problem, const char *path)
@@ -167,6 +220,11 @@ static double random_at(int64_t index)
 static starmg_status load_rhs(struct problem *problem, struct quantity rhs)
 {
     const struct io_box *box = &problem->box;
+    if (problem->elements.depth && !rhs.file) {
+        problem->load = (struct load){problem->elements.load, box->dimensions, rhs.number};
+        problem->rhs.columns = 1;
+        return console_library(load_give(&problem->load, problem->op), NULL);
+    }
     const bool random = rhs.file && strcmp(rhs.file, "random") == 0;
     if (rhs.file && !random) {
         IO_TRY(io_agree(MPI_COMM_WORLD, begin_reading(problem, rhs.file)));
@@ -178,10 +236,13 @@ static starmg_status load_rhs(struct problem *problem, struct quantity rhs)
          io_walk_step(&walk))
         problem->rhs.values[walk.in_memory] = random_at(walk.in_file);
 
-    for (int64_t column = 0; problem->grid.dimensions && column < problem->rhs.columns; column++) {
+    for (int64_t column = 0; column < problem->rhs.columns; column++) {
         double *b = problem->rhs.values + column * io_box_size(box);
-        IO_TRY(console_library(starmg_grid_rhs(problem->op, rhs.number, rhs.file ? b : NULL, b),
-                               NULL));
+        if (problem->elements.depth)
+            load_integrate(box, b);
+        else if (problem->grid.dimensions)
+            IO_TRY(console_library(starmg_grid_rhs(problem->op, rhs.number, rhs.file ? b : NULL, b),
+                                   NULL));
     }
     return STARMG_OK;
 }
@@ -234,13 +295,17 @@ starmg_status problem_load(const struct arguments *arguments, struct problem *pr
     struct quantity rhs, guess;
     IO_TRY(quantity_parse(OPTION_RHS, arguments_value(arguments, OPTION_RHS), &rhs));
     IO_TRY(quantity_parse(OPTION_GUESS, arguments_value(arguments, OPTION_GUESS), &guess));
-    if (!arguments->matrix)
+    if (arguments->given[OPTION_GRID])
         IO_TRY(io_agree(MPI_COMM_WORLD, grid_options_parse(arguments, &problem->grid)));
+    if (arguments->given[OPTION_ELEMENTS])
+        IO_TRY(io_agree(MPI_COMM_WORLD, element_options_parse(arguments, &problem->elements)));
     if (problem->output)
-        IO_TRY(io_check_output(MPI_COMM_WORLD, problem->output,
-                               arguments->matrix ? 1 : problem->grid.dimensions));
+        IO_TRY(io_check_output(MPI_COMM_WORLD, problem->output, arguments->matrix ? 1 : 2));
 
-    IO_TRY(arguments->matrix ? load_matrix(problem, arguments->matrix) : load_grid(problem));
+    if (arguments->matrix)
+        IO_TRY(load_matrix(problem, arguments->matrix));
+    else
+        IO_TRY(problem->elements.depth ? load_elements(problem) : load_grid(problem));
     adopt_matrix_vectors(arguments, problem);
     if (!problem->rhs.columns)
         IO_TRY(load_rhs(problem, rhs));
@@ -257,6 +322,7 @@ void problem_free(struct problem *problem)
         free(problem->coefficients[axis]);
     }
     free(problem->shift);
+    free(problem->image.values);
     free(problem->rhs.values);
     free(problem->solution.values);
 }

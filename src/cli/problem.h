@@ -2,22 +2,27 @@
 #ifndef STARMG_CLI_PROBLEM_H
 #define STARMG_CLI_PROBLEM_H
 
+#include "cli/element_options.h"
 #include "cli/grid_options.h"
 #include "io/io.h"
 
 struct problem {
     starmg_operator *op;
     struct io_box box;
-    struct io_vectors rhs,
-        solution;       /* a column for each system; the solution starts as the guess */
-    double *faces[3];   /* a grid's coordinates */
+    /* A column for each system. The solution starts as the guess, and the right-hand side has no
+     * values where it is the operator's load. */
+    struct io_vectors rhs, solution;
+    double *faces[3];   /* the coordinates of a grid or of elements */
     const char *remark; /* for the reader of the report, or NULL */
 
     /* What the operator borrows. */
     struct io_matrix matrix;
     double *coefficients[3], *shift;
+    struct io_image image;
+    struct load load;
 
     struct grid_options grid;
+    struct element_options elements;
     const char *output;
 };
 

@@ -50,6 +50,7 @@ static void print_outcome(const struct outcome *outcome)
         print_number(i ? ", " : "", outcome->history[i]);
     print_number("], \"setup_seconds\": ", outcome->setup_seconds);
     print_number(", \"solve_seconds\": ", outcome->solve_seconds);
+    print_number(", \"first_iteration_seconds\": ", outcome->first_iteration_seconds);
     printf(", \"tasks\": {\"cpu\": %" PRId64 ", \"opencl\": %" PRId64 ", \"cuda\": %" PRId64 "}",
            outcome->cpu_tasks, outcome->opencl_tasks, outcome->cuda_tasks);
     print_traffic(outcome->messages, outcome->message_bytes);

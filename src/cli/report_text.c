@@ -68,6 +68,9 @@ void report_summary(const starmg_report *report, const struct results *results)
         printf("tiles made %" PRId64 " to %" PRId64
                " sweeps, on halos %.2g behind on average and %" PRId64 " at most\n",
                all.min_sweeps, all.max_sweeps, all.mean_staleness, all.max_staleness);
+    if (all.first_iteration_seconds > 0)
+        printf("the first iteration ended %.3f s after the setup began\n",
+               all.first_iteration_seconds);
     printf("%" PRId64 " unknown%s, setup %.3f s, solve %.3f s, %" PRId64 " tasks\n",
            report->unknowns, report->unknowns == 1 ? "" : "s", all.setup_seconds, all.solve_seconds,
            all.cpu_tasks + all.opencl_tasks + all.cuda_tasks);

@@ -60,6 +60,7 @@ starmg_status results_add(struct results *results, const starmg_report *report, 
                                 .residual = report->residual,
                                 .setup_seconds = report->setup_seconds,
                                 .solve_seconds = report->solve_seconds,
+                                .first_iteration_seconds = report->first_iteration_seconds,
                                 .cpu_tasks = report->cpu_tasks,
                                 .opencl_tasks = report->opencl_tasks,
                                 .cuda_tasks = report->cuda_tasks,
@@ -92,6 +93,9 @@ struct outcome results_worst(const struct results *results)
             worst.residual = system->residual;
         if (!worst.message)
             worst.message = system->message;
+        if (worst.first_iteration_seconds == 0 && system->first_iteration_seconds > 0)
+            worst.first_iteration_seconds =
+                worst.setup_seconds + worst.solve_seconds + system->first_iteration_seconds;
         worst.setup_seconds += system->setup_seconds;
         worst.solve_seconds += system->solve_seconds;
         worst.cpu_tasks += system->cpu_tasks;

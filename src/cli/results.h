@@ -10,7 +10,7 @@ struct outcome {
     int iterations;
     double residual;
     double *history;
-    double setup_seconds, solve_seconds;
+    double setup_seconds, solve_seconds, first_iteration_seconds;
     int64_t cpu_tasks, opencl_tasks, cuda_tasks;
     int64_t messages, message_bytes;
     int64_t min_sweeps, max_sweeps, max_staleness;
@@ -33,8 +33,8 @@ starmg_status results_add(struct results *results, const starmg_report *report,
                           const char *message);
 starmg_status results_add_notes(struct results *results, const char *notes);
 
-/* The most iterations with their history, the largest residual, the first message, and the sums of
- * times and tasks. It points into the results. */
+/* The most iterations with their history, the largest residual, the first message and first
+ * iteration, and the sums of times and tasks. It points into the results. */
 struct outcome results_worst(const struct results *results);
 
 #endif

@@ -21,6 +21,7 @@ struct run {
     bool json, interrupted;
     char system[40]; /* "system N" where there are several, and otherwise empty */
     double progress_time;
+    uint64_t shown_levels; /* the fingerprint of the table that was printed after the setup */
 };
 
 static int monitor(void *context, int iteration, double residual)
@@ -35,6 +36,19 @@ static int monitor(void *context, int iteration, double residual)
     return console_interrupted();
 }
 
+static uint64_t fingerprint(const starmg_report *report)
+{
+    uint64_t hash = 0;
+    for (int i = 0; i < report->level_count; i++) {
+        const starmg_level_report *level = report->levels[i];
+        const int64_t figures[] = {*level->kind, level->unknowns, level->nonzeros, level->tiles,
+                                   level->ranks};
+        for (size_t k = 0; k < sizeof figures / sizeof *figures; k++)
+            hash = hash * UINT64_C(0x100000001B3) + (uint64_t)figures[k];
+    }
+    return hash;
+}
+
 static starmg_status set_up(struct run *run)
 {
     console_progress("setting up");
@@ -46,6 +60,7 @@ static starmg_status set_up(struct run *run)
     console_clear_progress();
     if (!run->json && console_is_leader())
         report_hierarchy(run->report);
+    run->shown_levels = fingerprint(run->report);
     return STARMG_OK;
 }
 
@@ -58,8 +73,8 @@ static starmg_status solve_system(struct run *run, int64_t index)
         snprintf(run->system, sizeof run->system, "system %" PRId64, index + 1);
 
     console_defer_interrupt(true);
-    starmg_status status =
-        starmg_solve(run->solver, problem->rhs.values + start, problem->solution.values + start);
+    const double *b = problem->rhs.values ? problem->rhs.values + start : NULL;
+    starmg_status status = starmg_solve(run->solver, b, problem->solution.values + start);
     status = console_library(status, *run->system ? run->system : NULL);
     console_defer_interrupt(false);
     run->interrupted = console_interrupted();
@@ -77,6 +92,10 @@ static starmg_status print_report(const struct run *run)
     if (!console_is_leader())
         return STARMG_OK;
     console_clear_progress();
+    if (!run->json && fingerprint(run->report) != run->shown_levels) {
+        puts("The levels changed during the solve, and ended as:");
+        report_hierarchy(run->report);
+    }
     if (run->json)
         report_json(run->report, &run->results);
     else

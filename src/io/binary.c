@@ -70,9 +70,15 @@ starmg_status io_read_array(struct io_source *source, struct io_scalar scalar, e
         if (!bytes)
             break;
         const double value = io_decode(bytes, scalar);
-        if (!isfinite(value))
-            return io_refuse("%s: value %" PRId64 " of %" PRId64 " is %s", source->path,
-                             walk.in_file + 1, total, isnan(value) ? "NaN" : "infinite");
+        if (!isfinite(value)) {
+            io_record("%s: value %" PRId64 " of %" PRId64 " is %s", source->path, walk.in_file + 1,
+                      total, isnan(value) ? "NaN" : "infinite");
+            if (box->dimensions > 1) {
+                io_append(", for ");
+                io_append_site(box, walk.in_memory % io_box_size(box));
+            }
+            return STARMG_BAD_INPUT;
+        }
         values[walk.in_memory] = value;
     }
     io_source_seek(source, start + total * scalar.size - 1);

@@ -1,5 +1,8 @@
 #include "io/box.h"
 
+#include "io/error.h"
+#include <inttypes.h>
+
 struct io_box io_box_of_all(int64_t size)
 {
     return (struct io_box){.dimensions = 1, .cells = {size, 1, 1}, .count = {size, 1, 1}};
@@ -38,6 +41,18 @@ int64_t io_box_find(const struct io_box *box, int64_t index)
         stride *= box->count[axis];
     }
     return local;
+}
+
+void io_append_site(const struct io_box *box, int64_t index)
+{
+    static const char *const names[] = {
+        [IO_CELLS] = "cell", [IO_VERTICES] = "vertex", [IO_PIXELS] = "pixel"};
+    io_append("%s ", names[box->sites]);
+    for (int axis = 0; axis < box->dimensions; axis++) {
+        io_append("%s%" PRId64, axis ? ", " : "(", box->first[axis] + index % box->count[axis] + 1);
+        index /= box->count[axis];
+    }
+    io_append(")");
 }
 
 struct io_walk io_walk_start(const struct io_box *box, int64_t columns, enum io_order order)

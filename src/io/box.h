@@ -6,10 +6,14 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* What a box's `cells` count. */
+enum io_sites { IO_CELLS, IO_VERTICES, IO_PIXELS };
+
 /* Rows are a box of one dimension. Unused axes have one cell, which the box covers. */
 struct io_box {
     int dimensions;
     int64_t cells[3], first[3], count[3];
+    enum io_sites sites;
 };
 
 /* Columns over a box, one after the other, x running fastest in each. Free `values` with free. */
@@ -34,6 +38,10 @@ static inline int64_t io_box_size(const struct io_box *box)
 
 /* Where the cell with a global index lies in the box's arrays, or -1 outside them. */
 int64_t io_box_find(const struct io_box *box, int64_t index);
+
+/* Adds a name such as "cell (3, 1)", counted from 1 and with x first, to the last message. `index`
+ * is into the box's arrays. */
+void io_append_site(const struct io_box *box, int64_t index);
 
 /* The order of a file's values, by its axes from the fastest to the slowest. */
 enum io_order {

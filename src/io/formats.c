@@ -15,8 +15,9 @@ starmg_status io_refuse_count(const char *path, int64_t found, const struct io_b
 {
     io_record("%s holds %" PRId64 " value%s where %" PRId64 " are needed", path, found,
               found == 1 ? "" : "s", io_box_total(box));
+    const char *whole = box->sites == IO_VERTICES ? " for the vertices " : " for the grid ";
     for (int axis = 0; axis < box->dimensions && box->dimensions > 1; axis++)
-        io_append("%s%" PRId64, axis ? "x" : " for the grid ", box->cells[axis]);
+        io_append("%s%" PRId64, axis ? "x" : whole, box->cells[axis]);
     return STARMG_BAD_INPUT;
 }
 

@@ -9,6 +9,7 @@
 bool io_is_npy(struct io_source *source);
 starmg_status io_npy_vectors(struct io_source *source, const struct io_box *box,
                              struct io_vectors *vectors);
+starmg_status io_npy_image(struct io_source *source, struct io_image *image);
 
 bool io_is_petsc(struct io_source *source);
 starmg_status io_petsc_matrix(MPI_Comm comm, struct io_source *source, struct io_matrix *matrix);

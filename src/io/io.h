@@ -33,11 +33,20 @@ starmg_status io_read_vectors(MPI_Comm comm, const char *path, const struct io_b
 starmg_status io_read_field(MPI_Comm comm, const char *path, const struct io_box *box,
                             double **values);
 
+struct io_image {
+    struct io_box pixels; /* all of them */
+    double *values;       /* x runs fastest; free them with free */
+};
+
+/* A .npy array of shape (NY, NX) or (NZ, NY, NX), whole on every rank. */
+starmg_status io_read_image(MPI_Comm comm, const char *path, struct io_image *image);
+
 /* Whether io_write knows the path's format and may write there. Leaves no file. */
 starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions);
 
 /* The ranks' boxes must cover the cells once. The file appears whole or not at all. For VTK,
- * `faces` gives the cells + 1 coordinates along each axis; NULL stands for unit cells. */
+ * `faces` gives the coordinates along each axis, of the cells' faces or of the vertices; NULL
+ * stands for unit cells. */
 starmg_status io_write(MPI_Comm comm, const char *path, const struct io_box *box,
                        const struct io_vectors *vectors, double *const faces[]);
 

@@ -144,26 +144,60 @@ static starmg_status refuse_shape(const char *path, const struct shape *shape, i
     return STARMG_BAD_INPUT;
 }
 
+/* How many values the header promises, if the file can hold them. */
+static starmg_status count_values(const struct io_source *source, const struct header *header,
+                                  int64_t *count)
+{
+    double product = 1;
+    for (int axis = 0; axis < header->shape.axes; axis++)
+        product = header->shape.extent[axis] ? product * (double)header->shape.extent[axis] : 0;
+    IO_TRY(io_source_check_promise(source, product, "values", product * header->scalar.size));
+    *count = (int64_t)product;
+    return STARMG_OK;
+}
+
 starmg_status io_npy_vectors(struct io_source *source, const struct io_box *box,
                              struct io_vectors *vectors)
 {
     struct header header = {0};
+    int64_t count = 0;
     IO_TRY(read_header(source, &header));
-    double count = 1;
-    for (int axis = 0; axis < header.shape.axes; axis++)
-        count = header.shape.extent[axis] ? count * (double)header.shape.extent[axis] : 0;
-    IO_TRY(io_source_check_promise(source, count, "values", count * header.scalar.size));
+    IO_TRY(count_values(source, &header, &count));
 
-    const int64_t total = io_box_total(box), columns = (int64_t)count / total;
+    const int64_t total = io_box_total(box), columns = count / total;
     const struct shape none = {0};
     const bool flat = equivalent(&header.shape, with_axis(with_axis(none, total), columns));
     const bool gridded = equivalent(&header.shape, with_axis(grid_shape(none, box, true), columns));
     if (columns == 0 || !(flat || gridded))
-        return refuse_shape(source->path, &header.shape, (int64_t)count, box);
+        return refuse_shape(source->path, &header.shape, count, box);
 
     const enum io_order order = !header.fortran_order ? IO_BY_CELL
                                 : flat                ? IO_BY_COLUMN
                                                       : IO_REVERSED;
     IO_TRY(io_vectors_allocate(source->path, box, columns, vectors));
     return io_read_array(source, header.scalar, order, box, columns, vectors->values);
+}
+
+starmg_status io_npy_image(struct io_source *source, struct io_image *image)
+{
+    struct header header = {0};
+    int64_t count = 0;
+    IO_TRY(read_header(source, &header));
+    IO_TRY(count_values(source, &header, &count));
+    const struct shape *shape = &header.shape;
+    if (count == 0 || shape->axes < 2 || shape->axes > 3) {
+        io_record("%s has shape ", source->path);
+        append_shape(shape);
+        io_append(count ? " where an image needs (NY, NX) or (NZ, NY, NX)" : ", and no pixels");
+        return STARMG_BAD_INPUT;
+    }
+    struct io_box *pixels = &image->pixels;
+    *pixels = io_box_of_all(1);
+    pixels->dimensions = shape->axes;
+    pixels->sites = IO_PIXELS;
+    for (int axis = 0; axis < shape->axes; axis++)
+        pixels->cells[axis] = pixels->count[axis] = shape->extent[shape->axes - 1 - axis];
+    IO_TRY(IO_ALLOCATE(source->path, image->values, (double)count));
+    return io_read_array(source, header.scalar, header.fortran_order ? IO_REVERSED : IO_BY_CELL,
+                         pixels, 1, image->values);
 }

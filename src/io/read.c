@@ -135,3 +135,26 @@ starmg_status io_read_field(MPI_Comm comm, const char *path, const struct io_box
     *values = vectors.values;
     return STARMG_OK;
 }
+
+static starmg_status read_image(MPI_Comm comm, const char *path, struct io_source *source,
+                                struct io_image *image)
+{
+    IO_TRY(io_source_open(comm, path, source));
+    if (!io_is_npy(source))
+        return io_refuse("%s is not a .npy file, which an image must be; numpy.save writes one",
+                         path);
+    return io_npy_image(source, image);
+}
+
+starmg_status io_read_image(MPI_Comm comm, const char *path, struct io_image *image)
+{
+    struct io_source source = {0};
+    *image = (struct io_image){0};
+    const starmg_status status =
+        io_agree(comm, io_source_close(&source, read_image(comm, path, &source, image)));
+    if (status != STARMG_OK) {
+        free(image->values);
+        *image = (struct io_image){0};
+    }
+    return status;
+}

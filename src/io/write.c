@@ -99,7 +99,7 @@ static void write_npy(struct writer *writer)
 /* A 2D grid is a plane, with one coordinate along z. */
 static int64_t face_count(const struct io_box *box, int axis)
 {
-    return axis < box->dimensions ? box->cells[axis] + 1 : 1;
+    return axis < box->dimensions ? box->cells[axis] + (box->sites != IO_VERTICES) : 1;
 }
 
 /* In VTK's appended data, an array follows its size in bytes. */
@@ -122,15 +122,16 @@ static void write_vtr_header(struct writer *writer)
 {
     const struct io_box *box = writer->box;
     const int64_t columns = writer->vectors->columns;
+    const char *data = box->sites == IO_VERTICES ? "PointData" : "CellData";
     char extent[LONGEST_LINE / 2], name[32] = "u";
-    snprintf(extent, sizeof extent, "0 %" PRId64 " 0 %" PRId64 " 0 %" PRId64, box->cells[0],
-             box->cells[1], face_count(box, 2) - 1);
+    snprintf(extent, sizeof extent, "0 %" PRId64 " 0 %" PRId64 " 0 %" PRId64,
+             face_count(box, 0) - 1, face_count(box, 1) - 1, face_count(box, 2) - 1);
     print(writer,
           "<?xml version=\"1.0\"?>\n<VTKFile type=\"RectilinearGrid\" version=\"1.0\" "
           "byte_order=\"%sEndian\" header_type=\"UInt64\">\n",
           big_endian ? "Big" : "Little");
     print(writer, "<RectilinearGrid WholeExtent=\"%s\">\n", extent);
-    print(writer, "<Piece Extent=\"%s\">\n<CellData Scalars=\"%s\">\n", extent,
+    print(writer, "<Piece Extent=\"%s\">\n<%s Scalars=\"%s\">\n", extent, data,
           columns > 1 ? "u1" : "u");
     int64_t offset = 0;
     for (int64_t column = 0; column < columns; column++) {
@@ -138,7 +139,7 @@ static void write_vtr_header(struct writer *writer)
             snprintf(name, sizeof name, "u%" PRId64, column + 1);
         declare_vtk_array(writer, name, io_box_total(box), &offset);
     }
-    print(writer, "</CellData>\n<Coordinates>\n");
+    print(writer, "</%s>\n<Coordinates>\n", data);
     for (int axis = 0; axis < 3; axis++)
         declare_vtk_array(writer, (char[]){"xyz"[axis], '\0'}, face_count(box, axis), &offset);
     print(writer, "</Coordinates>\n</Piece>\n</RectilinearGrid>\n");
@@ -178,13 +179,14 @@ static starmg_status find_format(const char *path, int dimensions, const struct 
         if (strcasecmp(ending, formats[i].ending) != 0)
             continue;
         if (dimensions < formats[i].least_dimensions)
-            return io_refuse("cannot write %s: %s needs a grid; use .npy, .mtx or .txt", path,
-                             ending);
+            return io_refuse("cannot write %s: %s needs a grid or elements; use .npy, .mtx or .txt",
+                             path, ending);
         *format = &formats[i];
         return STARMG_OK;
     }
-    return io_refuse("cannot write %s: unknown ending; use .npy, .mtx, .txt or, for a grid, .vtr",
-                     path);
+    return io_refuse(
+        "cannot write %s: unknown ending; use .npy, .mtx, .txt or, for a grid or elements, .vtr",
+        path);
 }
 
 starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions)

@@ -299,3 +299,18 @@ void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY])
     }
     leave_plain_locale(before);
 }
+
+starmg_status options_refuse_elements(const struct method *method, const char *kind)
+{
+    if (method->assembly != ASSEMBLY_AUTO)
+        return fail(STARMG_BAD_INPUT, "assembly is for elements: a %s has no stencils to integrate",
+                    kind);
+    if (method->adapt)
+        return fail(STARMG_BAD_INPUT, "adapt is for elements: a %s cannot be refined", kind);
+    if (method->coarsening == COARSENING_BOXMG)
+        return fail(STARMG_BAD_INPUT,
+                    "coarsening boxmg is for elements, whose coarse vertices are fine ones too: on "
+                    "a %s, classical has transfers that follow the operator",
+                    kind);
+    return STARMG_OK;
+}

@@ -236,6 +236,7 @@ static starmg_status rehearse(struct rehearsal *run, int dimensions, const int64
 {
     TRY(options_initial(&run->solver.asked));
     TRY(options_read(&run->solver.asked, options));
+    TRY(options_refuse_elements(&run->solver.asked, "grid"));
     TRY(check_method(&run->solver.asked));
     TRY(create_mesh(run, dimensions, cells));
     TRY(build(run));

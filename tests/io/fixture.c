@@ -100,7 +100,7 @@ const char *cut(const char *name, int bytes_lost)
 
 struct io_box grid_box(int64_t nx, int64_t ny, int64_t nz, int axis)
 {
-    struct io_box box = {nz > 1 ? 3 : 2, {nx, ny, nz}, {0}, {nx, ny, nz}};
+    struct io_box box = {nz > 1 ? 3 : 2, {nx, ny, nz}, {0}, {nx, ny, nz}, IO_CELLS};
     const struct io_box share = io_box_of_rank(world(), box.cells[axis]);
     box.first[axis] = share.first[0];
     box.count[axis] = share.count[0];

@@ -200,6 +200,48 @@ static void npy_faults(void)
                   "truncated");
 }
 
+static void images(void)
+{
+    const double plain[] = {1, 2, 3, 4, 5, 6}, by_y[] = {1, 4, 2, 5, 3, 6};
+    const struct {
+        const char *type, *shape;
+        bool fortran;
+        int dimensions;
+        int64_t pixels[3];
+    } forms[] = {{"<f8", "(2, 3)", false, 2, {3, 2, 1}},
+                 {">i2", "(2, 3)", true, 2, {3, 2, 1}},
+                 {"|u1", "(6, 1)", false, 2, {1, 6, 1}},
+                 {"<f4", "(2, 1, 3)", true, 3, {3, 1, 2}}};
+    for (size_t i = 0; i < sizeof forms / sizeof *forms; i++) {
+        const char *path = save_npy(forms[i].type, forms[i].fortran, forms[i].shape, 6,
+                                    forms[i].fortran ? by_y : plain);
+        struct io_image image;
+        REQUIRE(CHECK_IO(io_read_image(world(), path, &image), STARMG_OK));
+        CHECK_EQUAL(image.pixels.dimensions, forms[i].dimensions);
+        for (int axis = 0; axis < 3; axis++)
+            CHECK_EQUAL(image.pixels.cells[axis], forms[i].pixels[axis]);
+        for (int pixel = 0; pixel < 6; pixel++)
+            CHECK_NEAR(image.values[pixel], plain[pixel], 0);
+        free(image.values);
+    }
+}
+
+static void image_faults(void)
+{
+    const double values[] = {1, INFINITY, 3, 4, 5, 6};
+    const char *const faults[][2] = {{"(2, 3)", "infinite, for pixel (1, 2)"},
+                                     {"(6,)", "shape (6,) where an image needs (NY, NX)"},
+                                     {"(1, 2, 3, 1)", "where an image needs"},
+                                     {"(0, 3)", "no pixels"},
+                                     {"(99999999999, 99999999999)", "more than the file holds"}};
+    struct io_image image;
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        const char *path = save_npy("<f8", true, faults[i][0], 6, values);
+        CHECK_REFUSED(io_read_image(world(), path, &image), faults[i][1]);
+    }
+    CHECK_REFUSED(io_read_image(world(), save_text("v", "1 2\n3 4\n"), &image), "not a .npy file");
+}
+
 static void petsc_vectors(void)
 {
     for (int size = 4; size <= 8; size += 4) {
@@ -227,4 +269,5 @@ static void hypre_vectors(void)
 
 TEST_MAIN(TEST(text_lists), TEST(text_tables), TEST(wide_encodings), TEST(long_files),
           TEST(eclipse_keywords), TEST(text_faults), TEST(npy_types), TEST(npy_orders),
-          TEST(npy_faults), TEST(petsc_vectors), TEST(hypre_vectors))
+          TEST(npy_faults), TEST(images), TEST(image_faults), TEST(petsc_vectors),
+          TEST(hypre_vectors))

@@ -69,7 +69,7 @@ static void pieces_make_the_same_file(void)
 {
     const char *const paths[][2] = {
         {"x.npy", "y.npy"}, {"x.mtx", "y.mtx"}, {"x.txt", "y.txt"}, {"x.vtr", "y.vtr"}};
-    const struct io_box whole = {3, {NX, NY, NZ}, {0}, {NX, NY, NZ}};
+    const struct io_box whole = {3, {NX, NY, NZ}, {0}, {NX, NY, NZ}, IO_CELLS};
     for (int i = 0; i < 4; i++) {
         CHECK_IO(write_sample(world(), paths[i][0], grid_box(NX, NY, NZ, i % 3), 2), STARMG_OK);
         if (world_rank() > 0)
@@ -117,6 +117,20 @@ static void vtk_layout(void)
     CHECK(data && memcmp(data + 2, expected.data, expected.size) == 0);
 }
 
+static void vtk_points(void)
+{
+    struct io_box box = grid_box(3, 2, 1, 1);
+    box.sites = IO_VERTICES;
+    double values[6] = {0}, x[] = {0, 0.5, 1}, y[] = {0, 1};
+    const struct io_vectors vectors = {1, values};
+    CHECK_IO(io_write(world(), "x.vtr", &box, &vectors, (double *[]){x, y}), STARMG_OK);
+    char content[LONGEST_FILE];
+    load("x.vtr", content);
+    CHECK_CONTAINS(content, "WholeExtent=\"0 2 0 1 0 0\"");
+    CHECK_CONTAINS(content, "<PointData Scalars=\"u\">");
+    CHECK_CONTAINS(content, "Name=\"z\" format=\"appended\" offset=\"112\"");
+}
+
 static void bad_paths(void)
 {
     CHECK_REFUSED(io_check_output(world(), "x.csv", 3), "unknown ending");
@@ -159,4 +173,5 @@ static void links_and_permissions_stay(void)
 }
 
 TEST_MAIN(TEST(round_trips), TEST(pieces_make_the_same_file), TEST(npy_shapes), TEST(vtk_layout),
-          TEST(bad_paths), TEST(full_disk_keeps_the_older_file), TEST(links_and_permissions_stay))
+          TEST(vtk_points), TEST(bad_paths), TEST(full_disk_keeps_the_older_file),
+          TEST(links_and_permissions_stay))

@@ -3,6 +3,7 @@
 #include "mg/grid/grid_system.h"
 #include "mg/grid/hierarchy.h"
 #include "mg/grid/partition.h"
+#include "mg/options.h"
 #include "runtime/memory.h"
 
 struct grid_problem {
@@ -110,6 +111,7 @@ static starmg_status load(struct problem *base)
 static starmg_status build(struct problem *base, struct method *method, struct level **finest)
 {
     struct grid_problem *problem = (struct grid_problem *)base;
+    TRY(options_refuse_elements(method, "grid"));
     return grid_hierarchy_build(&problem->mesh, &problem->survey, base->system->gain, method,
                                 finest);
 }

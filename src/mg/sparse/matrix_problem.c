@@ -3,6 +3,7 @@
 #include "assembly/sparse/disorder.h"
 #include "assembly/sparse/partitioning.h"
 #include "assembly/sparse/reordering.h"
+#include "mg/options.h"
 #include "mg/sparse/hierarchy.h"
 #include "mg/sparse/matrix_system.h"
 #include "mg/sparse/reshaped_level.h"
@@ -56,6 +57,7 @@ static starmg_status build(struct problem *problem, struct method *method, struc
 {
     struct matrix_problem *self = matrix_problem_of(problem);
     const struct matrix_system *system = &self->system;
+    TRY(options_refuse_elements(method, "matrix"));
     if (method->coarsening > COARSENING_NONE && !method_is_algebraic(method))
         return fail(STARMG_BAD_INPUT,
                     "geometric coarsening needs a grid: a matrix takes the coarsening classical, "
