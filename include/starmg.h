@@ -125,7 +125,8 @@ STARMG_API starmg_status starmg_elements_box(const starmg_operator *elements, in
  * setups and solves, on any rank for any point. It must not call starmg. */
 typedef double (*starmg_function)(void *context, const double point[3]);
 
-/* Each of these three replaces K > 0. Every rank makes the same calls. */
+/* Each of these three replaces K > 0, of which a cell takes the mean. Every rank makes the same
+ * calls. */
 STARMG_API starmg_status starmg_elements_set_material(starmg_operator *elements,
                                                       starmg_function material, void *context);
 

@@ -10,47 +10,19 @@ static const double drastic_change = 0.25;
 
 enum { SAMPLES_BETWEEN_CLOCKS = 128 };
 
-/* The largest change of a weight, as a share of the old matrix's largest. */
-static double change_between(int dimensions, struct cell old, struct cell new)
-{
-    if (old.value != 0 && new.value != 0)
-        return fabs(new.value - old.value) / old.value;
-    double change = 0, size = 0;
-    for (int pair = 0; pair < cell_pairs(dimensions); pair++) {
-        const double weight = cell_weight(dimensions, old, pair);
-        change = fmax(change, fabs(cell_weight(dimensions, new, pair) - weight));
-        size = fmax(size, fabs(weight));
-    }
-    return old.value != new.value ? fmax(change / size, 1e-300) : change / size;
-}
-
-struct arrays {
-    double *values, *matrices;
-};
-
 /* Returns whether the cell changed. */
-static bool integrate_cell(struct batch *batch, const struct round *round, struct arrays old,
-                           struct arrays new)
+static bool integrate_cell(struct batch *batch, const struct round *round, const double *old,
+                           double *new)
 {
-    struct quadrature *quadrature = &batch->quadrature;
     const int64_t index = batch->done;
-    const int pairs = cell_pairs(quadrature->dimensions);
-    double matrix[MOST_PAIRS];
-    struct cell cell = {round->from == 0 ? old.values[index] : quadrature_centre(quadrature),
-                        matrix};
+    const double before = round->from < 0 ? 0 : old[index];
+    double value = round->from == 0 ? before : quadrature_centre(&batch->quadrature);
     batch->settled[index] =
-        round->to > 0 && quadrature_refine(quadrature, cell.value, round->to, &cell.value, matrix);
+        round->to > 0 && quadrature_refine(&batch->quadrature, round->to, &value);
     batch->unsettled |= !batch->settled[index];
-    const double change =
-        round->from < 0
-            ? INFINITY
-            : change_between(quadrature->dimensions,
-                             (struct cell){old.values[index], old.matrices + index * pairs}, cell);
-    batch->drastic |= change > drastic_change;
-    new.values[index] = cell.value;
-    if (cell.value == 0)
-        memcpy(new.matrices + index *pairs, matrix, (size_t)pairs * sizeof *matrix);
-    return change > 0;
+    batch->drastic |= fabs(value - before) > drastic_change * before;
+    new[index] = value;
+    return value != before;
 }
 
 static void fill_uniform(struct batch *batch, struct batch_block *block, int64_t end,
@@ -72,13 +44,9 @@ static void next_cell(const struct box *box, int64_t cell[AXES])
 bool batch_integrate(struct batch *batch, const struct round *round, double deadline)
 {
     const struct integration_request *request = round->request;
-    const int pairs = cell_pairs(request->dimensions);
     const int64_t block_size = batch->cell_count / batch->block_count;
-    const struct arrays old = {
-        (double *)request->cells.values->tiles[batch->local].data + batch->first_cell,
-        (double *)request->cells.matrices->tiles[batch->local].data + batch->first_cell * pairs};
-    const struct arrays new =
-        batch->aside ? (struct arrays){batch->aside, batch->aside + batch->cell_count} : old;
+    double *old = (double *)request->cells.values->tiles[batch->local].data + batch->first_cell;
+    double *new = batch->aside ? batch->aside : old;
     struct quadrature *quadrature = &batch->quadrature;
     quadrature->material = request->material;
     quadrature->dimensions = request->dimensions;
@@ -88,7 +56,7 @@ bool batch_integrate(struct batch *batch, const struct round *round, double dead
         quadrature->cells = cells_at_depth(block->block.depth);
         box_cell(&block->block.box, batch->done % block_size, quadrature->cell);
         if (request->material->kind == MATERIAL_UNIFORM)
-            fill_uniform(batch, block, end, new.values);
+            fill_uniform(batch, block, end, new);
         for (; batch->done < end; batch->done++, next_cell(&block->block.box, quadrature->cell)) {
             if (quadrature->samples >= SAMPLES_BETWEEN_CLOCKS) {
                 quadrature->samples = 0;
@@ -102,10 +70,8 @@ bool batch_integrate(struct batch *batch, const struct round *round, double dead
     return true;
 }
 
-bool batch_swap_in(struct batch *batch, int dimensions, double mark, double *values,
-                   double *matrices, double *marks)
+bool batch_swap_in(struct batch *batch, double mark, double *values, double *marks)
 {
-    const int pairs = cell_pairs(dimensions);
     bool changed = false;
     for (int block = 0; block < batch->block_count; block++) {
         if (batch->blocks[block].changed)
@@ -113,13 +79,8 @@ bool batch_swap_in(struct batch *batch, int dimensions, double mark, double *val
         changed |= batch->blocks[block].changed;
         batch->blocks[block].changed = false;
     }
-    for (int64_t index = 0; batch->aside && changed && index < batch->done; index++) {
-        const int64_t cell = batch->first_cell + index;
-        values[cell] = batch->aside[index];
-        if (values[cell] == 0)
-            memcpy(matrices + cell * pairs, batch->aside + batch->cell_count + index * pairs,
-                   (size_t)pairs * sizeof *matrices);
-    }
+    if (batch->aside && changed)
+        memcpy(values + batch->first_cell, batch->aside, (size_t)batch->done * sizeof *values);
     memory_free(batch->aside);
     batch->aside = NULL;
     batch->done = 0;

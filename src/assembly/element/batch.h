@@ -25,10 +25,8 @@ struct batch {
     bool *settled; /* of each cell */
 
     /* In the present round: */
-    int64_t done; /* cells */
-    /* Where the results go while other tasks use the tile, or NULL: the values, and then the
-     * matrices. */
-    double *aside;
+    int64_t done;  /* cells */
+    double *aside; /* where the values go while other tasks use the tile, or NULL */
     bool drastic, unsettled;
     struct quadrature quadrature;
     _Atomic bool arrived; /* all its cells are done, and not swapped in yet */
@@ -40,7 +38,6 @@ bool batch_integrate(struct batch *batch, const struct round *round, double dead
 
 /* Puts the results of a batch that has arrived into the arrays of its tile, and makes it ready for
  * another round. Returns whether any cell changed. */
-bool batch_swap_in(struct batch *batch, int dimensions, double mark, double *values,
-                   double *matrices, double *marks);
+bool batch_swap_in(struct batch *batch, double mark, double *values, double *marks);
 
 #endif

@@ -44,8 +44,7 @@ static bool take_batch(struct strand *strand)
     if (index >= integration->batch_count)
         return false;
     struct batch *batch = strand->batch = &integration->batches[index];
-    const int64_t size = batch->cell_count * (1 + cell_pairs(integration->request.dimensions));
-    if (!integration->exclusive && ALLOCATE(batch->aside, size) != STARMG_OK)
+    if (!integration->exclusive && ALLOCATE(batch->aside, batch->cell_count) != STARMG_OK)
         integration->out_of_memory = true;
     return true;
 }
@@ -113,7 +112,7 @@ struct swap {
 
 static void run_swap(void *const data[], const void *arguments)
 {
-    enum { VALUES, MATRICES, MARKS, SUMS };
+    enum { VALUES, MARKS, SUMS };
     const struct swap *swap = arguments;
     struct integration *integration = swap->integration;
     double *tallies = data[SUMS];
@@ -130,8 +129,7 @@ static void run_swap(void *const data[], const void *arguments)
         tallies[DRASTIC] += batch->drastic;
         tallies[UNSETTLED] += batch->unsettled;
         tallies[FAILED] += batch->quadrature.failed || integration->out_of_memory;
-        tallies[CHANGED] += batch_swap_in(batch, integration->request.dimensions, swap->mark,
-                                          data[VALUES], data[MATRICES], data[MARKS]);
+        tallies[CHANGED] += batch_swap_in(batch, swap->mark, data[VALUES], data[MARKS]);
         batch->swapped = true;
     }
 }
@@ -141,13 +139,12 @@ static struct codelet swap_codelet = {.name = "swap_in", .run = run_swap, .urgen
 static const double *swap_in(struct integration *integration, double mark)
 {
     const struct cells *cells = &integration->request.cells;
-    struct vector *const vectors[] = {cells->values, cells->matrices, cells->marks};
-    for (int i = 0; i < 3; i++)
-        vector_touch(vectors[i]);
+    vector_touch(cells->values);
+    vector_touch(cells->marks);
     for (int local = 0; local < cells->marks->layout->count; local++) {
         struct task task = {.codelet = &swap_codelet};
-        for (int i = 0; i < 3; i++)
-            task_update(&task, vectors[i], local);
+        task_update(&task, cells->values, local);
+        task_update(&task, cells->marks, local);
         task_sum(&task, integration->scalars, local);
         task_submit(&task, &(struct swap){integration, local, mark}, sizeof(struct swap));
     }

@@ -1,6 +1,6 @@
 /* Stencil integration as tasks (Murray, chapter 4): every cell starts from one sample of the
  * material, and is refined until its matrix settles. However the work is spread over time, the
- * settled matrices are the same to the bit. */
+ * settled cells are the same to the bit. */
 #ifndef STARMG_ASSEMBLY_ELEMENT_INTEGRATION_H
 #define STARMG_ASSEMBLY_ELEMENT_INTEGRATION_H
 
@@ -9,11 +9,10 @@
 #include "data/vector.h"
 
 /* Cells come in blocks of one size, such as rows or patches, and the blocks lie one after another
- * in the tiles of three vectors in double. See codelets/element/cell.h for the first two. */
+ * in the tiles of two vectors in double. */
 struct cells {
-    struct vector *values;   /* one for each cell */
-    struct vector *matrices; /* cell_pairs for each cell */
-    struct vector *marks;    /* one for each block: the mark of the step that last changed it */
+    struct vector *values; /* one for each cell, never 0; see struct cell */
+    struct vector *marks;  /* one for each block: the mark of the step that last changed it */
 };
 
 /* Its cells are counted along x, y and z from the origin, and x runs fastest. */

@@ -25,6 +25,8 @@ starmg_status cell_rows_create(const struct element_mesh *mesh, int ratio, struc
     const int64_t cells = mesh->cells / ratio;
     const int64_t lengths[CELL_PARTS] = {cells, cells * cell_pairs(mesh->dimensions), 1};
     for (int part = 0; part < CELL_PARTS; part++) {
+        if (part == CELL_MATRICES && mesh->finest && ratio == 1)
+            continue;
         TRY(create_grid(grid->layout->team, mesh->dimensions, grid->tiling->count, mesh->cells / 3,
                         3 / ratio, (int64_t[]){lengths[part], cells}, &rows->grids[part]));
         TRY(vector_create(rows->grids[part].layout, PRECISION_DOUBLE, &rows->parts[part]));
@@ -41,11 +43,12 @@ void cell_rows_destroy(struct cell_rows *rows)
     }
 }
 
-starmg_status element_mesh_lay_out(struct team *team, int dimensions, int depth,
+starmg_status element_mesh_lay_out(struct team *team, int dimensions, int depth, bool finest,
                                    const int count[AXES], struct element_mesh *mesh)
 {
     const int64_t cells = cells_at_depth(depth);
-    *mesh = (struct element_mesh){.dimensions = dimensions, .depth = depth, .cells = cells};
+    *mesh = (struct element_mesh){
+        .dimensions = dimensions, .depth = depth, .finest = finest, .cells = cells};
     TRY(create_grid(team, dimensions, count, cells / 3, 3, (int64_t[]){cells - 1, cells - 1},
                     &mesh->stencil.grid));
     const struct layout *layout = mesh->stencil.grid.layout;
@@ -96,8 +99,9 @@ starmg_status element_mesh_complete(struct element_mesh *mesh)
         TRY(scratch_reserve(assembly_scratch_bytes(tile)));
     }
     for (int part = 0; part < CELL_PARTS; part++)
-        TRY(box_halo_create(&mesh->rows.grids[part], CELL_REACH, PRECISION_DOUBLE,
-                            &mesh->cell_halos[part]));
+        if (mesh->rows.parts[part])
+            TRY(box_halo_create(&mesh->rows.grids[part], CELL_REACH, PRECISION_DOUBLE,
+                                &mesh->cell_halos[part]));
     return STARMG_OK;
 }
 
@@ -136,11 +140,7 @@ starmg_status element_mesh_integration(const struct element_mesh *mesh,
 {
     struct vector *const *parts = mesh->rows.parts;
     const struct integration_request request = {
-        material,
-        mesh->dimensions,
-        {parts[CELL_VALUES], parts[CELL_MATRICES], parts[CELL_MARKS]},
-        locate_row,
-        mesh};
+        material, mesh->dimensions, {parts[CELL_VALUES], parts[CELL_MARKS]}, locate_row, mesh};
     return integration_create(&request, integration);
 }
 
@@ -148,16 +148,18 @@ void task_read_cells(struct task *task, const struct element_mesh *mesh, int loc
 {
     for (int part = 0; part < CELL_PARTS; part++) {
         task_read(task, mesh->rows.parts[part], local);
-        task_read(task, halo_peek(mesh->cell_halos[part].halo), local);
+        task_read(task, mesh->rows.parts[part] ? halo_peek(mesh->cell_halos[part].halo) : NULL,
+                  local);
     }
 }
 
 struct tile_cells tile_cells_of(const struct element_mesh *mesh, int local, void *const data[])
 {
-    struct view views[CELL_PARTS];
+    struct view views[CELL_PARTS] = {0};
     for (int part = 0; part < CELL_PARTS; part++)
-        views[part] = (struct view){&mesh->cell_halos[part].windows[local], data[2 * part],
-                                    data[2 * part + 1], PRECISION_DOUBLE};
+        if (mesh->rows.parts[part])
+            views[part] = (struct view){&mesh->cell_halos[part].windows[local], data[2 * part],
+                                        data[2 * part + 1], PRECISION_DOUBLE};
     return (struct tile_cells){views[CELL_VALUES], views[CELL_MATRICES], views[CELL_MARKS]};
 }
 
@@ -181,7 +183,8 @@ static struct codelet assemble_codelet = {.name = "assemble_stencil", .run = run
 void element_mesh_assemble(struct element_mesh *mesh, double mark)
 {
     for (int part = 0; part < CELL_PARTS; part++)
-        halo_fill(mesh->cell_halos[part].halo, mesh->rows.parts[part]);
+        if (mesh->rows.parts[part])
+            halo_fill(mesh->cell_halos[part].halo, mesh->rows.parts[part]);
     for (int local = 0; local < mesh->stencil.grid.layout->count; local++) {
         struct task task = {.codelet = &assemble_codelet};
         task_read_cells(&task, mesh, local);

@@ -7,7 +7,8 @@
 
 enum { CELL_VALUES, CELL_MATRICES, CELL_MARKS, CELL_PARTS };
 
-/* Cells whose blocks are rows. Each part is a grid of its own, with rows of another length. */
+/* Cells whose blocks are rows. Each part is a grid of its own, with rows of another length. The
+ * finest mesh has no matrices. */
 struct cell_rows {
     struct tiled_grid grids[CELL_PARTS];
     struct vector *parts[CELL_PARTS];
@@ -15,6 +16,7 @@ struct cell_rows {
 
 struct element_mesh {
     int dimensions, depth;
+    bool finest;
     int64_t cells; /* along a side */
     struct element_stencil stencil;
     struct cell_rows rows;
@@ -24,7 +26,7 @@ struct element_mesh {
 
 /* With count[Y] x count[Z] tiles on `team`, each at least 3 cells thick. This much is known to all
  * ranks of a finer mesh too. */
-starmg_status element_mesh_lay_out(struct team *team, int dimensions, int depth,
+starmg_status element_mesh_lay_out(struct team *team, int dimensions, int depth, bool finest,
                                    const int count[AXES], struct element_mesh *mesh);
 
 /* The rest. Collective on its team. */

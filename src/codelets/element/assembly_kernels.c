@@ -15,6 +15,11 @@ static bool is_marked(const struct tile_cells *cells, int64_t j, int64_t k, int6
     return false;
 }
 
+static const double *matrix_row(const struct tile_cells *cells, int64_t j, int64_t k)
+{
+    return cells->matrices.window ? element_row(&cells->matrices, j, k) : NULL;
+}
+
 KERNEL_INLINE int pair_of(int corners, int a, int b)
 {
     const int low = a < b ? a : b, high = a < b ? b : a;
@@ -52,7 +57,7 @@ static void add_cells(const struct element_tile *tile, const double *restrict va
         for (int64_t i = 0; weight != 0 && i < count; i++)
             target[i] += weight * values[i];
     }
-    for (int64_t i = 0; i < count; i++)
+    for (int64_t i = 0; matrices && i < count; i++)
         for (int term = 0; values[i] == 0 && term < terms; term++)
             targets[term][i] += matrices[i * cell_pairs(dimensions) + pairs[term]];
 }
@@ -68,8 +73,7 @@ static const double *assemble_row(const struct element_tile *tile, const struct 
         const int64_t y = y_reach(tile) ? j + 1 - (side & 1) : 0;
         const int64_t z = k + 1 - (side >> y_reach(tile));
         if (box_has_row(&cells->values.window->reach, y, z))
-            add_cells(tile, element_row(&cells->values, y, z), element_row(&cells->matrices, y, z),
-                      side, full);
+            add_cells(tile, element_row(&cells->values, y, z), matrix_row(cells, y, z), side, full);
     }
     double *restrict diagonal = full + (points + PIVOT_DIAGONAL) * stride;
     double *restrict safe = full + (points + PIVOT_SAFE) * stride;
@@ -135,7 +139,7 @@ static struct neighbourhood neighbourhood_of(const struct element_tile *tile,
             if (!box_has_row(&cells->values.window->reach, y, z))
                 continue;
             around.values[second][first] = element_row(&cells->values, y, z);
-            around.matrices[second][first] = element_row(&cells->matrices, y, z);
+            around.matrices[second][first] = matrix_row(cells, y, z);
         }
     return around;
 }
@@ -148,8 +152,9 @@ KERNEL_INLINE bool find_cell(const struct neighbourhood *around, int64_t coarse,
     const double *values = around->values[at[2]][at[1]];
     if (!values || i < 0 || i >= around->cells)
         return false;
-    *cell = (struct cell){values[i],
-                          around->matrices[at[2]][at[1]] + i * cell_pairs(around->dimensions)};
+    *cell = (struct cell){values[i], NULL};
+    if (cell->value == 0)
+        cell->matrix = around->matrices[at[2]][at[1]] + i * cell_pairs(around->dimensions);
     return true;
 }
 

@@ -47,7 +47,8 @@ static inline const double *cell_reference(int dimensions)
     return dimensions == 2 ? square : cube;
 }
 
-/* A stored cell. Most are a multiple of the reference, and their `matrix` is never touched. */
+/* A stored cell. Integrated ones, and coarse ones above a uniform material, are a multiple of the
+ * reference, and their `matrix` is never touched. */
 struct cell {
     double value; /* that multiple, or 0 where `matrix` holds the weights */
     const double *matrix;

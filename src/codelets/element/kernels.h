@@ -87,7 +87,8 @@ struct element_pass_kernels {
 
 /* ---- Assembly ---- */
 
-/* A tile's cells with their ghosts: rows of values, of matrices, and of one mark. */
+/* A tile's cells with their ghosts: rows of values, of matrices, and of one mark. Where no value is
+ * 0, the matrices may lack a window. */
 struct tile_cells {
     struct view values, matrices, marks;
 };

@@ -1,4 +1,6 @@
-/* The integral of K grad(phi_a).grad(phi_b) over one cell, in stages.
+/* The mean of K over one cell, in stages. The cell's matrix is that times the reference's. Weighing
+ * K by the gradients instead would give a cell with a sliver an anisotropic matrix, on which point
+ * smoothers do much worse, and no higher order.
  *
  * Stage 0 is the sample at the centre. Stage 1 adds the corners, since two rules with inner points
  * alone may agree and both have missed a sliver, whereas no flat interface crosses a box without
@@ -7,7 +9,6 @@
 #ifndef STARMG_CODELETS_ELEMENT_QUADRATURE_H
 #define STARMG_CODELETS_ELEMENT_QUADRATURE_H
 
-#include "codelets/element/cell.h"
 #include "codelets/element/material.h"
 
 enum { LAST_STAGE = 16 };
@@ -26,9 +27,7 @@ struct quadrature {
 /* The cell's value at stage 0. */
 double quadrature_centre(struct quadrature *quadrature);
 
-/* Goes on from there, to `stage` at most, and returns whether the matrix has settled. `value` and
- * `matrix` are those of a struct cell. */
-bool quadrature_refine(struct quadrature *quadrature, double centre, int stage, double *value,
-                       double *matrix);
+/* Goes on from that `value`, to `stage` at most, and returns whether it has settled. */
+bool quadrature_refine(struct quadrature *quadrature, int stage, double *value);
 
 #endif

@@ -15,7 +15,7 @@ static double unknowns_at(int dimensions, int depth)
 }
 
 /* So many tiles, or as many as fit. */
-static starmg_status lay_out(struct team *team, int dimensions, int depth, int tiles,
+static starmg_status lay_out(struct team *team, int dimensions, int depth, bool finest, int tiles,
                              const struct method *method, struct element_mesh *mesh)
 {
     const int64_t units = cells_at_depth(depth - 1);
@@ -23,7 +23,7 @@ static starmg_status lay_out(struct team *team, int dimensions, int depth, int t
     int count[AXES];
     partition_by_primes((int64_t[]){1, dimensions == 3 ? units : 1, units},
                         tiles < most ? tiles : (int)most, method->decomposition, count);
-    return element_mesh_lay_out(team, dimensions, depth, count, mesh);
+    return element_mesh_lay_out(team, dimensions, depth, finest, count, mesh);
 }
 
 starmg_status element_tiles_finest(const struct element_input *input, const struct method *method,
@@ -34,7 +34,7 @@ starmg_status element_tiles_finest(const struct element_input *input, const stru
     int64_t tiles = share >= SEVERAL_TILES ? 4 : share >= 3 * LEAST_TILE ? 2 : 1;
     while (share > (double)tiles * LARGEST_TILE && tiles * ranks < 1 << 20)
         tiles *= 2;
-    return lay_out(input->team, input->dimensions, input->depth,
+    return lay_out(input->team, input->dimensions, input->depth, true,
                    method->tiles > 0 ? method->tiles : (int)tiles * ranks, method, mesh);
 }
 
@@ -52,5 +52,5 @@ starmg_status element_tiles_coarse(const struct element_mesh *fine, const struct
         placement_choose(method, finer, (struct level_load){unknowns, seconds, tiles}, least);
     struct team *team = NULL;
     TRY(team_subset(finer->team, placement.factor, &team));
-    return lay_out(team, fine->dimensions, fine->depth - 1, placement.tiles, method, coarse);
+    return lay_out(team, fine->dimensions, fine->depth - 1, false, placement.tiles, method, coarse);
 }
