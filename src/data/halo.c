@@ -42,6 +42,13 @@ const struct vector *halo_peek(const struct halo *halo)
     return halo->ghosts;
 }
 
+struct vector *halo_swap_ghosts(struct halo *halo, struct vector *ghosts)
+{
+    struct vector *before = halo->ghosts;
+    halo->ghosts = ghosts;
+    return before;
+}
+
 const struct vector *halo_fill(struct halo *halo, const struct vector *vector)
 {
     if (halo->stamp != vector->stamp)

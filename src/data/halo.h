@@ -23,6 +23,10 @@ static inline struct exchange_census *halo_census(struct halo *halo)
 /* The ghosts as they are. */
 const struct vector *halo_peek(const struct halo *halo);
 
+/* Puts another vector in the place of the ghosts, for the tasks submitted until they are put back,
+ * and returns the one that was there. */
+struct vector *halo_swap_ghosts(struct halo *halo, struct vector *ghosts);
+
 /* Returns the ghosts of `vector`, after submitting an exchange unless they are still fresh. */
 const struct vector *halo_fill(struct halo *halo, const struct vector *vector);
 

@@ -3,7 +3,6 @@
 #include "data/scalars.h"
 #include "data/exact_sum.h"
 #include "runtime/memory.h"
-
 #include "runtime/runtime.h"
 #include <string.h>
 
@@ -182,7 +181,12 @@ void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)
 
 double *scalars_wait(struct scalars *scalars)
 {
-    tasks_wait();
+    if (scalars->waits_alone) {
+        scalars_request(scalars);
+        scalars_await(scalars);
+    } else {
+        tasks_wait();
+    }
     return scalars->values.data;
 }
 
@@ -200,7 +204,7 @@ void scalars_request(struct scalars *scalars)
 {
     struct task task = {.codelet = &snapshot_codelet};
     scalars->reduction->has_snapshot = false;
-    task_use(&task, &scalars->values, STARPU_R);
+    task_use(&task, &scalars->values, scalars->waits_alone ? STARPU_RW : STARPU_R);
     task_submit(&task, &scalars->reduction, sizeof(struct reduction *));
 }
 

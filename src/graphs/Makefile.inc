@@ -15,12 +15,16 @@ core_sources += \
 	src/graphs/level.h \
 	src/graphs/nullspace.c \
 	src/graphs/nullspace.h \
+	src/graphs/pace.c \
+	src/graphs/pace.h \
 	src/graphs/plan.h \
 	src/graphs/progress.c \
 	src/graphs/progress.h \
 	src/graphs/relaxed.c \
 	src/graphs/stationary.c \
 	src/graphs/system.h \
+	src/graphs/tile_smoothing.c \
+	src/graphs/tile_smoothing.h \
 	src/graphs/turnover.c \
 	src/graphs/workspace.c \
 	src/graphs/workspace.h

@@ -23,32 +23,44 @@ typedef void stage_work(struct additive *stage, struct cycle_plan plan, const st
 
 /* ---- Smoothers and transfers ---- */
 
-/* x += S (b - A x), or the same with S*. */
-static void sweep(struct level *level, struct cycle_plan plan, bool adjoint, bool from_zero,
-                  const struct vector *b, struct vector *x)
+/* Of S, of S* and of the two in turn. */
+static struct sweep_runs runs_of(struct cycle_plan plan, bool plain, bool adjoint)
 {
-    const int forward = adjoint ? plan.post : plan.pre;
-    const int backward = adjoint ? plan.pre : plan.post;
-    if (forward > 0)
-        level->operations->smooth(level, (struct smoothing){forward, from_zero, false}, b, x);
-    if (backward > 0)
-        level->operations->smooth(
-            level, (struct smoothing){backward, from_zero && forward == 0, true}, b, x);
+    return (struct sweep_runs){
+        {plain * plan.pre, plain * plan.post, adjoint * plan.post, adjoint * plan.pre}};
+}
+
+struct smoother {
+    struct sweep_runs runs;
+    double weight;
+};
+
+/* S, or with `own` what the level makes of its own residual. */
+static struct smoother smoother_of(const struct additive *stage, struct cycle_plan plan, bool own)
+{
+    if (plan.variant == BPX && stage->depth > 0)
+        return (struct smoother){{{1}}, 1 / plan.jacobi_weight};
+    const bool twice = own && plan.variant == MULT_ADDITIVE && !level_is_last(stage->level);
+    return (struct smoother){runs_of(plan, true, twice), 1};
+}
+
+static void apply(struct level *level, struct smoother smoother, const struct vector *r,
+                  struct vector *c)
+{
+    if (level->operations->solve) {
+        level->operations->solve(level, r, c);
+        return;
+    }
+    level_sweep(level, smoother.runs, true, r, c);
+    if (smoother.weight != 1)
+        vector_scale(c, smoother.weight);
 }
 
 /* c = S r */
 static void smooth(struct additive *stage, struct cycle_plan plan, const struct vector *r,
                    struct vector *c)
 {
-    struct level *level = stage->level;
-    if (level->operations->solve) {
-        level->operations->solve(level, r, c);
-    } else if (plan.variant == BPX && stage->depth > 0) {
-        level->operations->smooth(level, (struct smoothing){1, true, false}, r, c);
-        vector_scale(c, 1 / plan.jacobi_weight);
-    } else {
-        sweep(level, plan, false, true, r, c);
-    }
+    apply(stage->level, smoother_of(stage, plan, false), r, c);
 }
 
 static void add(struct vector *y, double a, const struct vector *x)
@@ -70,7 +82,7 @@ static void add_smoothed(struct additive *stage, struct cycle_plan plan, bool ad
     struct level *level = stage->level;
     level->operations->prolong(level, coarse, stage->work, false);
     vector_fill(stage->other, 0);
-    sweep(level, plan, adjoint, false, stage->other, stage->work);
+    level_sweep(level, runs_of(plan, !adjoint, adjoint), false, stage->other, stage->work);
     add(e, 1, stage->work);
 }
 
@@ -83,8 +95,8 @@ static void inject(struct additive *stage, const struct vector *c)
         level->operations->inject(level, c, stage->damping);
         return;
     }
-    level->operations->restrict_to(level, c, stage->coarse_r);
-    vector_weigh(stage->damping, 1, stage->lumped, stage->coarse_r);
+    level->operations->restrict_to(level, c, stage->auxiliary_r);
+    vector_weigh(stage->damping, 1, stage->lumped, stage->auxiliary_r);
 }
 
 /* ---- The coarser levels ---- */
@@ -168,61 +180,119 @@ static void smooth_own(struct additive *stage, struct cycle_plan plan, const str
                        struct vector *c)
 {
     struct level *level = stage->level;
-    if (plan.variant == AFACX) {
+    if (plan.variant == AFACX && !level_is_last(level)) {
         level->operations->prolong(level, stage->damping, stage->work, false);
         level->operations->residual(level, r, stage->work, stage->other);
         r = stage->other;
     }
-    smooth(stage, plan, r, c);
-    if (plan.variant == MULT_ADDITIVE)
-        sweep(level, plan, true, false, r, c);
+    apply(level, smoother_of(stage, plan, true), r, c);
 }
 
-/* From e = the level's own smoothing. */
-static void add_coarse(struct additive *stage, struct cycle_plan plan, const struct vector *r,
+/* coarse_e -= damping, for the level's own correction c. */
+static void damp(struct additive *stage, struct cycle_plan plan, const struct vector *r,
+                 struct vector *c)
+{
+    if (plan.variant == ADAFAC_PI) {
+        inject(stage, c);
+    } else if (plan.variant == ADAFAC_JAC) {
+        restrict_defect(stage->level, r, c, stage->auxiliary_r);
+        smooth_auxiliary(stage, plan);
+    } else if (plan.variant != ADAFAC_JACP) {
+        return;
+    }
+    add(stage->coarse_e, -1, stage->damping);
+}
+
+static void add_coarse(struct additive *stage, struct cycle_plan plan,
+                       const struct vector *coarse_e, const struct vector *damping,
                        struct vector *e)
 {
-    struct level *level = stage->level;
-    switch (plan.variant) {
-    case MULT_ADDITIVE:
-        add_smoothed(stage, plan, true, stage->coarse_e, e);
-        return;
-    case ADAFAC_PI:
-        inject(stage, e);
-        break;
-    case ADAFAC_JAC:
-        restrict_defect(level, r, e, stage->auxiliary_r);
-        smooth_auxiliary(stage, plan);
-        break;
-    case ADAFAC_JACP:
-        add_smoothed(stage, plan, false, stage->damping, e);
-        break;
-    default:
-        break;
-    }
-    if (plan.variant >= ADAFAC_PI)
-        add(stage->coarse_e, -1, stage->damping);
-    level->operations->prolong(level, stage->coarse_e, e, true);
+    if (plan.variant == ADAFAC_JACP)
+        add_smoothed(stage, plan, false, damping, e);
+    if (plan.variant == MULT_ADDITIVE)
+        add_smoothed(stage, plan, true, coarse_e, e);
+    else
+        stage->level->operations->prolong(stage->level, coarse_e, e, true);
 }
 
-static void correct(struct additive *stage, struct cycle_plan plan, const struct vector *r,
-                    struct vector *e)
+static void correct_strictly(struct additive *stage, struct cycle_plan plan, const struct vector *r,
+                             struct vector *e)
 {
     if (level_is_last(stage->level)) {
-        smooth(stage, plan, r, e);
+        smooth_own(stage, plan, r, e);
         return;
     }
     restrict_residual(stage, plan, r);
     guess_from_coarse(stage, plan);
     smooth_own(stage, plan, r, e);
     correct_coarse(stage, plan);
-    add_coarse(stage, plan, r, e);
+    damp(stage, plan, r, e);
+    add_coarse(stage, plan, stage->coarse_e, stage->damping, e);
+}
+
+/* The same steps, with the level's smoothing and all that is below it as errands. */
+static void correct_at_own_pace(struct additive *stage, struct cycle_plan plan,
+                                const struct vector *r, struct vector *e)
+{
+    const struct smoother own = smoother_of(stage, plan, true);
+    struct tile_smoothing *smoothing = &stage->smoothing;
+    const bool last = level_is_last(stage->level);
+    const bool sends_down = !last && errands_are_all_in(stage->below);
+    if (sends_down)
+        restrict_residual(stage, plan, r);
+    if (smoothing->errands)
+        tile_smoothing_start(smoothing, own.runs, r);
+    else
+        apply(stage->level, own, r, e);
+    if (sends_down) {
+        guess_from_coarse(stage, plan);
+        correct_coarse(stage, plan);
+    }
+    if (smoothing->errands) {
+        errands_await(smoothing->errands);
+        errands_collect(smoothing->errands, own.weight, smoothing->c, e);
+    }
+    if (last)
+        return;
+    if (sends_down) {
+        damp(stage, plan, r, e);
+        for (int local = 0; local < stage->coarse_e->layout->count; local++)
+            errand_send(stage->below, local, stage->coarse_e, stage->damping);
+    }
+    errands_await(stage->below);
+    errands_collect(stage->below, 1, stage->coarse_e, stage->arrived_e);
+    if (plan.variant == ADAFAC_JACP)
+        errands_collect(stage->below, 1, stage->damping, stage->arrived_damping);
+    add_coarse(stage, plan, stage->arrived_e, stage->arrived_damping, e);
+}
+
+static void correct(struct additive *stage, struct cycle_plan plan, const struct vector *r,
+                    struct vector *e)
+{
+    (stage->pace ? correct_at_own_pace : correct_strictly)(stage, plan, r, e);
+}
+
+static void count_cycle(struct additive *finest, struct cycle_plan plan)
+{
+    const struct sweep_runs runs = smoother_of(finest, plan, true).runs;
+    finest->cycles++;
+    finest->sweeps = 0;
+    for (int run = 0; run < SWEEP_RUNS && !finest->level->operations->solve; run++)
+        finest->sweeps += runs.count[run];
 }
 
 void additive_submit(struct additive *additive, struct cycle_plan plan, const struct vector *r,
                      struct vector *e, struct scalars *sums)
 {
+    count_cycle(additive, plan);
+    if (additive->pace) {
+        /* The same operator, whose smoothing does not wait for the coarser level's guess. */
+        plan.variant = plan.variant == AFACX ? ADAFAC_JACP : plan.variant;
+        pace_begin(additive->pace, plan.bound);
+    }
     correct(additive, plan, r, e);
+    if (additive->pace)
+        pace_end(additive->pace);
     if (sums)
         vector_dot(r, e, sums);
 }
@@ -253,6 +323,7 @@ void additive_ask(struct additive *additive, struct cycle_plan plan, struct turn
 
 void additive_answer(struct additive *additive, struct cycle_plan plan, struct turnover *turnover)
 {
+    count_cycle(additive, plan);
     turnover->presmooths = true;
     turnover->inner = turnover->outer = NULL;
     if (level_is_last(additive->level))

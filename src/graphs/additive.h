@@ -2,8 +2,9 @@
 #ifndef STARMG_GRAPHS_ADDITIVE_H
 #define STARMG_GRAPHS_ADDITIVE_H
 
-#include "graphs/level.h"
+#include "graphs/chaos.h"
 #include "graphs/plan.h"
+#include "graphs/tile_smoothing.h"
 
 /* The vectors that one variant needs on a level and on all coarser ones. */
 struct additive {
@@ -18,11 +19,24 @@ struct additive {
     struct vector *auxiliary_r;  /* the right-hand side of that */
     struct vector *lumped;       /* 1 / P'P 1, on a level that cannot inject */
     struct vector *work, *other; /* on the level itself */
+    int64_t cycles, sweeps;      /* on the finest level, for the tally: the latter in a cycle */
+
+    /* Under relaxed dependencies, above the tail: */
+    struct pace *pace; /* the finest level's */
+    struct tile_smoothing smoothing;
+    struct errands *below;                      /* for coarse_e and damping */
+    struct vector *arrived_e, *arrived_damping; /* what a cycle gets of those */
 };
 
 starmg_status additive_create(struct level *finest, enum variant variant,
                               struct additive **additive);
 void additive_destroy(struct additive *additive);
+
+/* Lets levels and tiles go at their own pace from now on; see pace.h. */
+starmg_status additive_relax(struct additive *additive);
+
+/* As cycle_take_tally. All tasks must be done. */
+struct sweep_tally additive_take_tally(struct additive *additive);
 
 /* Once the levels have values, and whenever they have new ones. Accepts NULL. */
 void additive_renew(struct additive *additive);

@@ -17,7 +17,7 @@ static starmg_status create_vectors(struct additive *stage, enum variant variant
         {&stage->coarse_r, level->coarse_layout, true},
         {&stage->coarse_e, level->coarse_layout, true},
         {&stage->damping, level->coarse_layout, variant > BPX && variant != MULT_ADDITIVE},
-        {&stage->auxiliary_r, level->coarse_layout, variant == ADAFAC_JAC},
+        {&stage->auxiliary_r, level->coarse_layout, variant == ADAFAC_JAC || lumps},
         {&stage->work, level->layout, smooths_transfers || lumps},
         {&stage->other, level->layout, smooths_transfers},
         {&level->spare, level->layout, !level->operations->descend}};
@@ -51,18 +51,51 @@ starmg_status additive_create(struct level *finest, enum variant variant,
     return create_stage(finest, variant, 0, additive);
 }
 
+starmg_status additive_relax(struct additive *additive)
+{
+    TRY(pace_create(additive->level->layout, &additive->pace));
+    for (struct additive *stage = additive; stage && !stage->is_tail; stage = stage->coarser) {
+        struct level *level = stage->level;
+        stage->pace = additive->pace;
+        TRY(tile_smoothing_create(level, stage->pace, &stage->smoothing));
+        if (!level->coarse_layout)
+            break;
+        TRY(errands_create(stage->pace, level->coarse_layout, stage->depth, &stage->below));
+        TRY(vector_create(level->coarse_layout, level->precision, &stage->arrived_e));
+        if (stage->damping)
+            TRY(vector_create(level->coarse_layout, level->precision, &stage->arrived_damping));
+    }
+    return STARMG_OK;
+}
+
+struct sweep_tally additive_take_tally(struct additive *additive)
+{
+    const struct lapses lapses = additive->pace ? pace_settle(additive->pace) : (struct lapses){0};
+    struct sweep_tally tally = {additive->sweeps * (additive->cycles - lapses.most),
+                                additive->sweeps * (additive->cycles - lapses.least),
+                                lapses.staleness};
+    if (additive->level->layout->count == 0)
+        tally = (struct sweep_tally){.least = INT64_MAX, .staleness = lapses.staleness};
+    additive->cycles = 0;
+    return tally;
+}
+
 void additive_destroy(struct additive *additive)
 {
     if (!additive)
         return;
     additive_destroy(additive->coarser);
     struct vector *const vectors[] = {
-        additive->coarse_r, additive->coarse_e, additive->damping, additive->auxiliary_r,
-        additive->lumped,   additive->work,     additive->other,   additive->level->spare};
+        additive->coarse_r,  additive->coarse_e,       additive->damping, additive->auxiliary_r,
+        additive->lumped,    additive->work,           additive->other,   additive->level->spare,
+        additive->arrived_e, additive->arrived_damping};
     for (size_t i = 0; i < sizeof vectors / sizeof(struct vector *); i++)
         vector_destroy(vectors[i]);
     additive->level->spare = NULL;
     buffer_destroy(&additive->token);
+    tile_smoothing_destroy(&additive->smoothing);
+    if (additive->depth == 0)
+        pace_destroy(additive->pace);
     memory_free(additive);
 }
 

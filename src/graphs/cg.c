@@ -13,7 +13,11 @@ enum { RHO = SLOT_METHOD, OLD_RHO, OVERLAP, BETA, ENERGY };
  * the flexible form of Polak and Ribiere. */
 static void derive_beta(double *values)
 {
-    values[BETA] = (values[RHO] - values[OVERLAP]) / values[OLD_RHO];
+    /* Between steps of such different sizes, rounding outweighs what makes the directions
+     * conjugate, and the method would never recover: it starts afresh. */
+    const double change = fabs(values[RHO] / values[OLD_RHO]);
+    values[BETA] =
+        change > 1e-10 && change < 1e10 ? (values[RHO] - values[OVERLAP]) / values[OLD_RHO] : 0;
 }
 
 static void derive_step(double *values)

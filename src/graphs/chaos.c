@@ -6,8 +6,8 @@
 #include "codelets/vector/operations.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
+#include "runtime/yield.h"
 #include <pthread.h>
-#include <sched.h>
 
 enum runner_state { IDLE, QUEUED, RUNNING, ENDED };
 
@@ -65,37 +65,8 @@ static void run_take_in(void *const data[], const void *arguments)
     stir(chaos);
 }
 
-/* Workers are never idle now, and StarPU-MPI's thread may need this one's core: for a turn or two
- * to send, and for several more if the tile is waiting to receive. Beside another busy process a
- * yield gives away a whole time slice, so several that take that long make the next sweeps stingy.
- */
-static void let_messages_move(bool counted)
-{
-    enum { TO_SEND = 2, TO_RECEIVE = 6, STINGY_SWEEPS = 256 };
-    const double time_slice = 7e-4;
-    static _Thread_local int stingy, slow_yields;
-    if (stingy > 0) {
-        stingy--;
-        if (!counted)
-            sched_yield();
-        return;
-    }
-
-    for (int turns = counted ? TO_SEND : TO_RECEIVE; turns > 0 && stingy == 0; turns--) {
-        const double start = runtime_seconds();
-        sched_yield();
-        slow_yields = runtime_seconds() - start > time_slice ? slow_yields + 2
-                                                             : slow_yields - (slow_yields > 0);
-        if (slow_yields > 4) {
-            stingy = STINGY_SWEEPS;
-            slow_yields = 0;
-        }
-    }
-}
-
 static void run_publish(void *const data[], const void *arguments)
 {
-
     const struct turn *turn = arguments;
     struct chaos *chaos = turn->chaos;
     struct runner *runner = &chaos->runners[turn->local];
@@ -104,7 +75,7 @@ static void run_publish(void *const data[], const void *arguments)
                                     turn->last};
     const bool published = relay_publish(chaos->relay, turn->local, data[0], done);
     if (relay_crosses_ranks(chaos->relay))
-        let_messages_move(runner->counts);
+        let_messages_move(!runner->counts);
 
     pthread_mutex_lock(&chaos->lock);
     runner->done = done;
@@ -140,7 +111,6 @@ static void submit_turn(const struct turn *turn)
     if (turn->sweeps) {
         struct task take_in = {.codelet = &take_in_codelet};
         task_use(&take_in, &chaos->ghosts->tiles[turn->local], STARPU_RW);
-
         task_use(&take_in, &chaos->runners[turn->local].token, STARPU_RW);
         task_submit(&take_in, turn, sizeof *turn);
         if (turn->measures)
@@ -184,7 +154,6 @@ static bool choose_sweep(struct chaos *chaos, struct turn *turn)
             continue;
         if (!enough && slowest.counted >= runner->done.counted) {
             turn->local = local;
-
             break;
         }
         if (queue_is_empty &&

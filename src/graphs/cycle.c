@@ -37,6 +37,11 @@ starmg_status cycle_create(struct level *finest, enum variant variant, struct cy
     return additive_create(finest, variant, &(*cycle)->additive);
 }
 
+struct pace *cycle_pace(const struct cycle *cycle)
+{
+    return cycle->additive ? cycle->additive->pace : NULL;
+}
+
 struct additive *cycle_additive(const struct cycle *cycle)
 {
     return cycle->additive;
@@ -58,7 +63,7 @@ static starmg_status relax_stage(void *context)
 
 starmg_status cycle_relax(struct cycle *cycle)
 {
-    return cycle->additive ? STARMG_OK : relax_stage(cycle);
+    return cycle->additive ? additive_relax(cycle->additive) : relax_stage(cycle);
 }
 
 struct chaos *cycle_lone_chaos(const struct cycle *cycle)
@@ -68,6 +73,8 @@ struct chaos *cycle_lone_chaos(const struct cycle *cycle)
 
 struct sweep_tally cycle_take_tally(struct cycle *cycle)
 {
+    if (cycle->additive)
+        return additive_take_tally(cycle->additive);
     struct sweep_tally tally =
         cycle->chaos ? chaos_take_tally(cycle->chaos) : (struct sweep_tally){0};
     if (cycle->level->layout->count == 0)

@@ -15,6 +15,9 @@ void cycle_destroy(struct cycle *cycle);
 /* NULL for a multiplicative cycle. */
 struct additive *cycle_additive(const struct cycle *cycle);
 
+/* NULL but for an additive cycle that has been relaxed. */
+struct pace *cycle_pace(const struct cycle *cycle);
+
 /* Readies for relaxed dependencies all levels that have several tiles and operations on single
  * ones. A relaxed cycle returns only once this rank has smoothed. Collective. */
 starmg_status cycle_relax(struct cycle *cycle);

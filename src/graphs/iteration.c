@@ -58,6 +58,8 @@ static void update(struct iteration *iteration, const struct vector *p, struct v
 {
     submit_update(iteration, p, r, for_cycle);
     take_norm(iteration, scalars_wait(iteration->workspace->scalars), for_cycle);
+    if (for_cycle && cycle_pace(iteration->cycle))
+        pace_note_norm(cycle_pace(iteration->cycle), iteration->norm);
 }
 
 void iteration_note_norm(struct iteration *iteration, double norm)
@@ -119,7 +121,10 @@ static starmg_status judge(struct iteration *iteration, bool estimated)
             verdict = GOING_ON;
     }
     iteration->verdict = verdict;
-    return iteration->listen(iteration, iteration->norm, true);
+    TRY(iteration->listen(iteration, iteration->norm, true));
+    if (iteration->listens_alone && scalars_await(iteration->workspace->scalars)[SLOT_VOTES] > 0)
+        iteration->verdict = STOPPED;
+    return STARMG_OK;
 }
 
 starmg_status iteration_judge(struct iteration *iteration)
@@ -173,10 +178,7 @@ void iteration_read_norm(struct iteration *iteration)
 starmg_status iteration_collect(struct iteration *iteration)
 {
     iteration_read_norm(iteration);
-    TRY(judge(iteration, false));
-    if (scalars_await(iteration->workspace->scalars)[SLOT_VOTES] > 0)
-        iteration->verdict = STOPPED;
-    return STARMG_OK;
+    return judge(iteration, false);
 }
 
 starmg_status iteration_estimate(struct iteration *iteration, double norm)

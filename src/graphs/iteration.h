@@ -48,6 +48,10 @@ starmg_status iterate_cg(struct iteration *iteration);
 starmg_status iterate_bicgstab(struct iteration *iteration);
 starmg_status iterate_fgmres(struct iteration *iteration);
 
+/* One of those around an additive cycle with a pace, so that it waits for no late correction. */
+starmg_status iterate_at_own_pace(struct iteration *iteration,
+                                  starmg_status (*iterate)(struct iteration *iteration));
+
 /* ---- For the methods ---- */
 
 /* The method's own vector `index`, in double or in the cycle's precision. */

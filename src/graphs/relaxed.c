@@ -116,3 +116,25 @@ starmg_status iterate_relaxed(struct iteration *iteration)
     iteration->listens_alone = iteration->workspace->scalars->votes = false;
     return status;
 }
+
+starmg_status iterate_at_own_pace(struct iteration *iteration,
+                                  starmg_status (*iterate)(struct iteration *iteration))
+{
+    /* Allocating is collective, and would wait for all tasks. */
+    const int on_demand[] = {WORK_BEST, WORK_PROBE, WORK_PROBE_IMAGE};
+    struct vector *vector = NULL;
+    for (size_t i = 0; i < sizeof on_demand / sizeof on_demand[0]; i++)
+        TRY(workspace_vector(iteration->workspace, on_demand[i], PRECISION_DOUBLE, &vector));
+    struct scalars *scalars = iteration->workspace->scalars;
+    iteration->listens_alone = scalars->waits_alone = true;
+    starmg_status status = iterate(iteration);
+    /* A cycle for which all were late has nothing to add, which is no fault of the method. */
+    while (status == STARMG_OK && iteration->verdict == BROKE_DOWN &&
+           pace_has_lapsed(cycle_pace(iteration->cycle))) {
+        iteration->progress.allowed -= iteration->progress.done;
+        iteration_restore_best(iteration);
+        status = iterate(iteration);
+    }
+    iteration->listens_alone = scalars->waits_alone = scalars->votes = false;
+    return status;
+}

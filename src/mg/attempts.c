@@ -40,15 +40,18 @@ static starmg_status listen(struct iteration *iteration, double norm, bool stepp
     return solve->provisional && stepped ? provisional_step(solve) : STARMG_OK;
 }
 
+typedef starmg_status iterator(struct iteration *iteration);
+
 /* The history cannot grow while sweeps go on, as that takes a collective. */
-static starmg_status attempt_relaxed(struct solve *solve)
+static starmg_status attempt_relaxed(struct solve *solve, iterator *iterate)
 {
     enum { MOST_AT_ONCE = 1 << 24 };
     struct record *record = &solve->solver->record;
     int *allowed = &solve->iteration.progress.allowed;
     *allowed = *allowed < MOST_AT_ONCE ? *allowed : MOST_AT_ONCE;
     TRY(record_reserve(record, solve->solver->op->team, record->report.iterations + *allowed));
-    return iterate_relaxed(&solve->iteration);
+    return cycle_pace(solve->iteration.cycle) ? iterate_at_own_pace(&solve->iteration, iterate)
+                                              : iterate_relaxed(&solve->iteration);
 }
 
 static starmg_status attempt(struct solve *solve, int most)
@@ -71,16 +74,14 @@ static starmg_status attempt(struct solve *solve, int most)
             return STARMG_OK;
     }
     iteration->progress.allowed = limit - *iterations < most ? limit - *iterations : most;
-    switch (solve->method.krylov) {
-    case KRYLOV_CG:
-        return iterate_cg(iteration);
-    case KRYLOV_BICGSTAB:
-        return iterate_bicgstab(iteration);
-    case KRYLOV_FGMRES:
-        return iterate_fgmres(iteration);
-    default:
-        return iteration->plan.bound > 0 ? attempt_relaxed(solve) : iterate_stationary(iteration);
-    }
+    static iterator *const methods[] = {[KRYLOV_NONE] = iterate_stationary,
+                                        [KRYLOV_CG] = iterate_cg,
+                                        [KRYLOV_BICGSTAB] = iterate_bicgstab,
+                                        [KRYLOV_FGMRES] = iterate_fgmres};
+    iterator *iterate = methods[solve->method.krylov];
+    const bool never_waits = iteration->plan.bound > 0 &&
+                             (iterate == iterate_stationary || cycle_pace(iteration->cycle));
+    return never_waits ? attempt_relaxed(solve, iterate) : iterate(iteration);
 }
 
 starmg_status solve_attempt(struct solve *solve, int most)

@@ -5,9 +5,13 @@ static const char *advice(const struct solve *solve)
 {
     const struct method *asked = &solve->solver->asked;
     const struct system *system = solve->iteration.system;
+    if (method_is_additive(asked) && asked->krylov == KRYLOV_NONE &&
+        asked->cycle != CHOOSE_MULT_ADDITIVE)
+        return "The levels of an additive cycle can overshoot together: try krylov auto, a smaller "
+               "omega or the cycle mult-additive";
     if (asked->omega > 0)
         return "Try a smaller omega, or leave it at auto";
-    if (method_is_relaxed(asked) && system->outweighed_rows > 0)
+    if (method_is_relaxed(asked) && !method_is_additive(asked) && system->outweighed_rows > 0)
         return "The matrix is not diagonally dominant: try strict dependencies";
     if (asked->krylov == KRYLOV_CG || asked->krylov == KRYLOV_BICGSTAB ||
         asked->krylov == KRYLOV_NONE)

@@ -53,7 +53,8 @@ const struct option option_table[] = {
      CHOICE, SCOPE_SOLVE, .offset = FIELD(cycle)},
     {{"dependencies", "auto|strict|bounded[:S]|dropped", "auto",
       "Whether a tile's sweep waits for its neighbours: always, only if it would be more than S (4) "
-      "sweeps ahead, or never. auto is strict, but dropped for the chaotic cycle"},
+      "sweeps ahead, or never. Likewise whether an additive cycle waits for a late level or tile. "
+      "auto is strict, but dropped for the chaotic cycle"},
      DEPENDENCIES, SCOPE_SOLVE, FIELD(dependencies), .least = 1, .most = 1e9},
     {{"krylov", "auto|none|cg|bicgstab|fgmres", "auto",
       "The method that the cycle preconditions"},

@@ -73,6 +73,7 @@ static starmg_status check_method(const struct method *method)
         method->smoother == SMOOTHER_ILU || method->subdomains.count > 0)
         return fail(STARMG_BAD_INPUT, "a plan needs grid levels and point smoothers: sparse ones "
                                       "depend on the operator's values");
+    TRY(strategy_check(method));
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT,
                     "a plan is for strict dependencies: under others, timing decides what is sent");
@@ -174,6 +175,19 @@ static void describe_level(const struct rehearsal *run, const struct level *leve
                                 active_ranks(level->coarse_layout));
 }
 
+/* Beyond the two vectors that a level has in any cycle. */
+static double further_bytes(const struct additive *stage)
+{
+    const struct vector *const vectors[] = {stage->damping, stage->auxiliary_r, stage->lumped,
+                                            stage->work, stage->other};
+    double bytes = 0;
+    for (size_t i = 0; i < sizeof vectors / sizeof(struct vector *); i++)
+        if (vectors[i])
+            bytes += (double)vectors[i]->layout->unknowns *
+                     (double)precision_bytes(vectors[i]->precision);
+    return bytes;
+}
+
 static starmg_level_plan describe_outer_iteration(const struct rehearsal *run, int reductions)
 {
     const struct layout *layout = run->mesh.grid.layout;
@@ -217,11 +231,16 @@ static void describe(struct rehearsal *run)
 
     const struct mesh *mesh = &run->mesh;
     const enum cycle_shape shape = strategy_cycle(&run->method).shape;
+    const struct additive *stage = cycle_additive(run->solver.cycle);
     int visits = 1;
     for (const struct level *level = run->solver.finest; level; level = level->coarser) {
         starmg_level_plan *described = &result.levels[plan->level_count];
         result.level_list[plan->level_count++] = described;
         describe_level(run, level, mesh, visits, described);
+        if (stage) {
+            described->memory += further_bytes(stage) / described->ranks;
+            stage = stage->coarser;
+        }
         add_to_plan(described, plan);
         if (!level->coarser)
             break;

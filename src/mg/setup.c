@@ -45,10 +45,12 @@ static starmg_status build(starmg_solver *solver)
         return fail(STARMG_BAD_INPUT,
                     "dependencies can be relaxed only for jacobi and gauss-seidel on the level's "
                     "own tiles, whose sweeps are all alike");
+    TRY(strategy_check(asked));
     discard_hierarchy(solver);
     solver->chosen = solver->built_for = solver->asked;
     /* Over-relaxation can diverge on old halos. */
-    if (relaxed && asked->omega == 0 && asked->smoother != SMOOTHER_JACOBI)
+    if (relaxed && !method_is_additive(asked) && asked->omega == 0 &&
+        asked->smoother != SMOOTHER_JACOBI)
         solver->chosen.omega = 1;
     solver->chosen.precision = choose_precision(solver);
     solver->chosen.tiles = system->layout->total_tiles;

@@ -125,7 +125,8 @@ static starmg_status solve_finally(struct solve *solve)
     if (iteration->system->singularity != SINGULAR_NO)
         record_note(&solver->record, "The system is singular: its rows sum to zero, so x is "
                                      "determined only up to a constant.");
-    if (method_is_relaxed(&solver->asked) && iteration->system->outweighed_rows > 0)
+    if (method_is_relaxed(&solver->asked) && !method_is_additive(&solver->asked) &&
+        iteration->system->outweighed_rows > 0)
         record_note(&solver->record,
                     "Warning: %" PRId64 " rows are not diagonally dominant, so nothing guarantees "
                     "that sweeps on old halos converge.",

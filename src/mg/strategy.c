@@ -8,6 +8,9 @@ enum { GEOMETRIC_PATIENCE = 40 };
  * precision. */
 enum { PRECISION_STALL = 24 };
 
+/* An additive cycle gains several times less. */
+enum { ADDITIVE_STALL = 4 * PRECISION_STALL };
+
 /* As GEOMETRIC_PATIENCE, for a new setup, where a hierarchy was refilled before any solve showed
  * its rate. */
 enum { REFILL_PATIENCE = 20 };
@@ -28,6 +31,22 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
                : CHOOSE_V;
 }
 
+starmg_status strategy_check(const struct method *asked)
+{
+    if (asked->cycle == CHOOSE_BPX &&
+        (asked->smoother > SMOOTHER_JACOBI || asked->subdomains.count > 0))
+        return fail(STARMG_BAD_INPUT,
+                    "bpx scales coarse residuals by the diagonal, so its smoother "
+                    "is jacobi: for another, use the cycle additive");
+    return STARMG_OK;
+}
+
+/* The chaotic cycles and solver. An additive cycle at its own pace is mostly the strict one. */
+static bool is_chaotic(const struct method *method)
+{
+    return method_is_relaxed(method) && !method_is_additive(method);
+}
+
 starmg_status strategy_choose(const starmg_solver *solver, struct method *method)
 {
     const struct method *asked = &solver->asked;
@@ -43,10 +62,10 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
         method->dependencies = relaxed ? DEPENDENCIES_DROPPED : DEPENDENCIES_STRICT;
     method->krylov = asked->krylov;
     /* A relaxed cycle is another operator each time. */
-    if (method->krylov == KRYLOV_AUTO && relaxed)
+    if (method->krylov == KRYLOV_AUTO && is_chaotic(asked))
         method->krylov = method->coarsening == COARSENING_NONE ? KRYLOV_NONE : KRYLOV_FGMRES;
-    if (relaxed && method->coarsening == COARSENING_NONE && method->krylov == KRYLOV_NONE &&
-        asked->sweeps.pre + asked->sweeps.post == 0)
+    if (is_chaotic(asked) && method->coarsening == COARSENING_NONE &&
+        method->krylov == KRYLOV_NONE && asked->sweeps.pre + asked->sweeps.post == 0)
         method->sweeps = (struct sweeps){SWEEPS_PER_CHECK / 2, SWEEPS_PER_CHECK / 2};
     if (method->cycle == CHOOSE_CHAOTIC && method->sweeps.post == 0)
         return fail(STARMG_BAD_INPUT,
@@ -56,10 +75,6 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     if (method->krylov == KRYLOV_CG && !symmetric)
         return fail(STARMG_BAD_INPUT, "krylov cg needs a symmetric matrix, and this one is not: "
                                       "use fgmres, bicgstab or auto");
-    if (method->cycle == CHOOSE_BPX && method->smoother != SMOOTHER_JACOBI)
-        return fail(STARMG_BAD_INPUT,
-                    "bpx scales coarse residuals by the diagonal, so its smoother "
-                    "is jacobi: for another, use the cycle additive");
     if (method->cycle == CHOOSE_SAWTOOTH) {
         const bool automatic = asked->sweeps.pre + asked->sweeps.post == 0;
         method->sweeps =
@@ -93,7 +108,7 @@ static bool can_widen(const starmg_solver *solver)
 
 static bool can_leave_cg(const starmg_solver *solver)
 {
-    return solver->asked.krylov == KRYLOV_AUTO && !method_is_relaxed(&solver->asked) &&
+    return solver->asked.krylov == KRYLOV_AUTO && !is_chaotic(&solver->asked) &&
            solver->problem->system->symmetric && !solver->lessons.not_definite;
 }
 
@@ -142,8 +157,13 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
     iteration->longest_stall = 0;
     iteration->progress.patience = 0;
     /* Additive cycles take many iterations, and their residuals may rise for dozens. */
-    if (method_is_additive(method))
+    if (method_is_additive(method)) {
+        const bool has_remedy = can_leave_geometry(solver) || can_refresh(solver) ||
+                                can_widen(solver) || can_leave_cg(solver);
+        if (has_remedy && method->krylov != KRYLOV_NONE && method->coarsening != COARSENING_NONE)
+            iteration->longest_stall = ADDITIVE_STALL;
         return;
+    }
     if (can_leave_geometry(solver) || can_refresh(solver))
         iteration->longest_stall = 1;
     else if (can_widen(solver) && method->coarsening != COARSENING_NONE)

@@ -20,4 +20,6 @@ core_sources += \
 	src/runtime/task.c \
 	src/runtime/task.h \
 	src/runtime/team.c \
-	src/runtime/team.h
+	src/runtime/team.h \
+	src/runtime/yield.c \
+	src/runtime/yield.h

@@ -26,6 +26,7 @@ counts_match_real_runs() {
     planned 4 --grid 37x30x41 --agglomerate 2 --sweeps 4,1 --krylov none --precision double
     planned 7 --grid 30x30x30 --agglomerate off --tiles 12 --cycle sawtooth
     planned 8 --grid 33x34x35 --decomposition 3d --agglomerate 2,2 --least-size 1000
+    planned 2 --grid 201x97 --cycle adafac-jacp --least-size 500 --latency 0 --task-overhead 0
 }
 
 a_large_plan_allocates_no_problem() {
