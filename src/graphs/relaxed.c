@@ -127,6 +127,9 @@ starmg_status iterate_at_own_pace(struct iteration *iteration,
         TRY(workspace_vector(iteration->workspace, on_demand[i], PRECISION_DOUBLE, &vector));
     struct scalars *scalars = iteration->workspace->scalars;
     iteration->listens_alone = scalars->waits_alone = true;
+    /* With no later cycle, what is late would be waited for all the same, and then lost. */
+    if (iteration->progress.allowed == 1)
+        iteration->plan.bound = 1;
     starmg_status status = iterate(iteration);
     /* A cycle for which all were late has nothing to add, which is no fault of the method. */
     while (status == STARMG_OK && iteration->verdict == BROKE_DOWN &&

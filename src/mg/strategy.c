@@ -75,6 +75,10 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     if (method->krylov == KRYLOV_CG && !symmetric)
         return fail(STARMG_BAD_INPUT, "krylov cg needs a symmetric matrix, and this one is not: "
                                       "use fgmres, bicgstab or auto");
+    if (method->krylov == KRYLOV_BICGSTAB && relaxed && method_is_additive(method))
+        return fail(STARMG_BAD_INPUT,
+                    "krylov bicgstab can break down on an additive cycle that goes "
+                    "on without a level: use fgmres, auto or strict dependencies");
     if (method->cycle == CHOOSE_SAWTOOTH) {
         const bool automatic = asked->sweeps.pre + asked->sweeps.post == 0;
         method->sweeps =

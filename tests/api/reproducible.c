@@ -59,6 +59,7 @@ static void grids_agree_with_every_method(void)
         "tiles=12 smoother=gauss-seidel cycle=fmg krylov=none",
         "tiles=4 coarsening=semi cycle=sawtooth krylov=fgmres",
         "tiles=6 subdomains=2x1x2 stack=1,2 least-size=150 direct-size=20",
+        "tiles=5 cycle=adafac-jac least-size=150",
     };
     const struct model model = model_box(24, 20, 22);
     for (int i = 0; i < COUNT(methods); i++)
@@ -101,6 +102,7 @@ static void matrices_agree_with_every_method(void)
         "tiles=7 coarsening=smoothed-aggregation smoother=chebyshev precision=double",
         "tiles=12 coarsening=classical smoother=gauss-seidel cycle=fmg krylov=none",
         "tiles=5 subdomains=3 least-size=100",
+        "tiles=4 cycle=adafac-pi least-size=100",
     };
     const struct matrix matrix = matrix_of_box(17, 16, 15), flow = matrix_of_convection(60, 2);
     for (int i = 0; i < COUNT(methods); i++)

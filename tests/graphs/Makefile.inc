@@ -2,6 +2,9 @@ unit_tests += tests/graphs/progress
 mpi_tests += tests/graphs/chaos
 shell_tests += tests/graphs/soak.sh
 
+unit_tests += tests/graphs/additive tests/graphs/pace
+shell_tests += tests/graphs/pace.sh
+
 tests_graphs_soak_LDADD = tests/api/support/libtrial.la $(LDADD)
 if HAVE_CUNIT
 check_PROGRAMS += tests/graphs/soak

@@ -27,8 +27,11 @@ static void solve_one(void)
 {
     static const char *const dependencies[] = {"dropped", "dropped", "bounded:1", "bounded:3"};
     static const char *const methods[] = {
-        "cycle=chaotic krylov=none", "cycle=chaotic krylov=fgmres", "cycle=chaotic sweeps=0,3",
-        "cycle=v krylov=none",       "cycle=w krylov=bicgstab",     "cycle=fmg"};
+        "cycle=chaotic krylov=none", "cycle=chaotic krylov=fgmres",
+        "cycle=chaotic sweeps=0,3",  "cycle=v krylov=none",
+        "cycle=w krylov=bicgstab",   "cycle=fmg",
+        "cycle=adafac-jac",          "cycle=additive krylov=fgmres",
+        "cycle=adafac-jacp",         "cycle=mult-additive krylov=none"};
     static const char *const coarsenings[] = {"auto", "aggregation", "classical", "none"};
     static const char *const smoothers[] = {"auto", "auto", "jacobi"};
     const char *coarsening = ANY(coarsenings);
