@@ -30,12 +30,13 @@ bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/pfmg.c ben
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
 EXTRA_DIST += bench/cases.txt bench/chaos.sh bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
+EXTRA_DIST += bench/additive.sh bench/additive_table.txt
 
 .PHONY: bench bench-programs
 if HAVE_HYPRE
 bench_peers = bench/time_hypre$(EXEEXT)
 endif
-bench-programs: bench/time_starmg$(EXEEXT) bench/latency.la $(bench_peers)
+bench-programs: starmg$(EXEEXT) bench/time_starmg$(EXEEXT) bench/latency.la $(bench_peers)
 
 bench: bench-programs
 	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' RANKS='$(RANKS)' \

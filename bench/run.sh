@@ -32,6 +32,8 @@ source "$here/hypre.sh"
 source "$here/ranks.sh"
 # shellcheck source=chaos.sh
 source "$here/chaos.sh"
+# shellcheck source=additive.sh
+source "$here/additive.sh"
 
 # Sets the variables that describe the case called $name.
 look_up() {

@@ -7,3 +7,6 @@ EXTRA_DIST += examples/example.h
 noinst_PROGRAMS += examples/chaotic_verification examples/pressure_corrections
 examples_chaotic_verification_LDADD = $(client_libs)
 examples_pressure_corrections_LDADD = $(client_libs)
+
+noinst_PROGRAMS += examples/microstructure
+examples_microstructure_LDADD = $(client_libs)

@@ -3,6 +3,7 @@ api_libs = tests/api/support/libtrial.la tests/support/libharness.la $(client_li
 
 tests_api_support_libtrial_la_SOURCES = \
 	tests/api/support/matrix.c tests/api/support/matrix.h \
+	tests/api/support/mesh.c tests/api/support/mesh.h \
 	tests/api/support/model.c tests/api/support/model.h \
 	tests/api/support/share.c tests/api/support/share.h \
 	tests/api/support/trial.c tests/api/support/trial.h
@@ -33,3 +34,7 @@ tests_api_agglomeration_LDADD = $(api_libs)
 
 mpi_tests += tests/api/chaotic
 tests_api_chaotic_LDADD = $(api_libs)
+
+unit_tests += tests/api/elements
+shell_tests += tests/api/elements.sh
+tests_api_elements_LDADD = $(api_libs)

@@ -4,7 +4,7 @@ set -u
 read -ra launcher <<<"$MPIRUN"
 
 is_good_report() {
-    local pattern='^\{"converged": true, "iterations": [0-9]+, "factor": 0\.[0-2][0-9]*\}$'
+    local pattern='^\{"converged": true, "iterations": [0-9]+, "factor": 0\.'$tenths'[0-9]*\}$'
     [[ $1 =~ $pattern ]]
 }
 
@@ -20,11 +20,14 @@ check() {
     fi
 }
 
-status=0
+status=0 tenths='[0-2]'
 for example in poisson csr_matrix time_stepping; do
     check "$example" "$STARMG_BUILD/examples/$example"
     check "$example on 3 ranks" "${launcher[@]}" -n 3 "$STARMG_BUILD/examples/$example"
 done
+
+# How many cycles run on unfinished stencils depends on the machine.
+tenths='[0-9]' check microstructure "$STARMG_BUILD/examples/microstructure"
 
 # check_figure EXAMPLE KEY MOST
 check_figure() {
