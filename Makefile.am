@@ -105,7 +105,9 @@ include src/codelets/vector/Makefile.inc
 include src/codelets/grid/Makefile.inc
 include src/codelets/sparse/Makefile.inc
 include src/codelets/element/Makefile.inc
+include src/codelets/tree/Makefile.inc
 include src/assembly/element/Makefile.inc
+include src/assembly/tree/Makefile.inc
 include src/assembly/grid/Makefile.inc
 include src/assembly/sparse/Makefile.inc
 include src/graphs/Makefile.inc
@@ -113,6 +115,7 @@ include src/mg/Makefile.inc
 include src/mg/grid/Makefile.inc
 include src/mg/sparse/Makefile.inc
 include src/mg/element/Makefile.inc
+include src/mg/tree/Makefile.inc
 include src/io/Makefile.inc
 include src/cli/Makefile.inc
 include examples/Makefile.inc

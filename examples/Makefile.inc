@@ -10,3 +10,6 @@ examples_pressure_corrections_LDADD = $(client_libs)
 
 noinst_PROGRAMS += examples/microstructure
 examples_microstructure_LDADD = $(client_libs)
+
+noinst_PROGRAMS += examples/adaptive_mesh
+examples_adaptive_mesh_LDADD = $(client_libs)

@@ -176,6 +176,21 @@ STARMG_API starmg_status starmg_setup(starmg_solver *solver);
  * precision. Collective. */
 STARMG_API starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x);
 
+/* With the option "adapt", each solve grows a mesh of its own from a coarse one. b must then be
+ * NULL, and x is no guess: it receives the solution at the vertices of this rank's box, or is NULL.
+ */
+typedef struct starmg_leaf {
+    int32_t depth;
+    int32_t cell[3];    /* its place among the 3^depth cells along each axis; 0 along z in 2D */
+    double material;    /* the mean of K */
+    double solution[8]; /* at its 4 or 8 corners, x running fastest */
+} starmg_leaf;
+
+/* This rank's cells of the mesh that the last solve ended on. Valid until the next call on the
+ * solver. Collective. */
+STARMG_API starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *count,
+                                              const starmg_leaf **leaves);
+
 /* ---- Reports. starmg owns these structures, and later versions add members at their ends. ---- */
 
 typedef struct starmg_level_report {

@@ -35,7 +35,8 @@ const starmg_option program_options[OPTION_COUNT] = {
          "matrix file may bring its own"},
     [OPTION_GUESS] = {"guess", "V", "0", "Where the iteration starts"},
     [OPTION_OUTPUT] = {"output", "FILE", NULL,
-                       "Write the solution as .npy, .mtx, .txt or, for a grid or elements, .vtr"},
+                       "Write the solution as .npy, .mtx, .txt or, for a grid or elements, .vtr. "
+                       "With --adapt, .vtu holds the mesh itself"},
     [OPTION_RANKS] = {"ranks", "N", "1", "The ranks to plan for"},
     [OPTION_JSON] = {"json", NULL, NULL, "Print the report as one JSON object"},
     [OPTION_HELP] = {"help", NULL, NULL, "Print this help"},
@@ -174,6 +175,14 @@ const char *arguments_value(const struct arguments *arguments, enum option optio
 {
     const char *given = arguments->given[option];
     return given ? given : program_options[option].default_value;
+}
+
+bool arguments_have(const struct arguments *arguments, const char *name)
+{
+    for (int i = 0; starmg_option_at(i); i++)
+        if (strcmp(starmg_option_at(i)->name, name) == 0)
+            return arguments->solver_values[i] != NULL;
+    return false;
 }
 
 starmg_status arguments_configure(const struct arguments *arguments, starmg_solver *solver)

@@ -47,6 +47,9 @@ void arguments_free(struct arguments *arguments);
 /* What was given, or else the default. */
 const char *arguments_value(const struct arguments *arguments, enum option option);
 
+/* Whether one of the solver's options was given. */
+bool arguments_have(const struct arguments *arguments, const char *name);
+
 starmg_status arguments_configure(const struct arguments *arguments, starmg_solver *solver);
 
 /* Whether the whole word is a number. */

@@ -157,6 +157,8 @@ static starmg_status place_vertices(struct problem *problem)
     box->dimensions = problem->elements.dimensions;
     box->sites = IO_VERTICES;
     IO_TRY(console_library(starmg_elements_box(problem->op, box->first, box->count), NULL));
+    if (problem->leaves_only)
+        return STARMG_OK;
     IO_TRY(check_room(box, "the mesh"));
     for (int axis = 0; axis < box->dimensions; axis++) {
         box->cells[axis] = cells + 1;
@@ -289,6 +291,24 @@ static void adopt_matrix_vectors(const struct arguments *arguments, struct probl
     problem->remark = "the right-hand side and the guess come from the matrix's file";
 }
 
+static starmg_status check_adaptivity(const struct arguments *arguments, struct quantity rhs,
+                                      struct problem *problem)
+{
+    const bool adapts = problem->elements.depth && arguments_have(arguments, "adapt");
+    const bool for_leaves = problem->output && io_is_for_leaves(problem->output);
+    if (for_leaves && !adapts)
+        return io_refuse("cannot write %s: .vtu is for --elements with --adapt; a regular mesh "
+                         "goes to .vtr",
+                         problem->output);
+    if (adapts && rhs.file)
+        return io_refuse("--rhs %s is for the regular mesh: --adapt takes --load or a number",
+                         rhs.file);
+    if (adapts && arguments->given[OPTION_GUESS])
+        return io_refuse("--adapt starts from a coarse mesh, so it takes no --guess");
+    problem->leaves_only = adapts && (for_leaves || !problem->output);
+    return STARMG_OK;
+}
+
 starmg_status problem_load(const struct arguments *arguments, struct problem *problem)
 {
     *problem = (struct problem){.output = arguments->given[OPTION_OUTPUT]};
@@ -299,6 +319,7 @@ starmg_status problem_load(const struct arguments *arguments, struct problem *pr
         IO_TRY(io_agree(MPI_COMM_WORLD, grid_options_parse(arguments, &problem->grid)));
     if (arguments->given[OPTION_ELEMENTS])
         IO_TRY(io_agree(MPI_COMM_WORLD, element_options_parse(arguments, &problem->elements)));
+    IO_TRY(io_agree(MPI_COMM_WORLD, check_adaptivity(arguments, rhs, problem)));
     if (problem->output)
         IO_TRY(io_check_output(MPI_COMM_WORLD, problem->output, arguments->matrix ? 1 : 2));
 
@@ -309,7 +330,8 @@ starmg_status problem_load(const struct arguments *arguments, struct problem *pr
     adopt_matrix_vectors(arguments, problem);
     if (!problem->rhs.columns)
         IO_TRY(load_rhs(problem, rhs));
-    return problem->solution.columns ? STARMG_OK : load_guess(problem, guess);
+    return problem->solution.columns || problem->leaves_only ? STARMG_OK
+                                                             : load_guess(problem, guess);
 }
 
 void problem_free(struct problem *problem)

@@ -24,6 +24,7 @@ struct problem {
     struct grid_options grid;
     struct element_options elements;
     const char *output;
+    bool leaves_only; /* the mesh adapts, and nobody wants the regular one's vertices */
 };
 
 /* Collective, like problem_free, which must follow whatever the status. */

@@ -74,7 +74,8 @@ static starmg_status solve_system(struct run *run, int64_t index)
 
     console_defer_interrupt(true);
     const double *b = problem->rhs.values ? problem->rhs.values + start : NULL;
-    starmg_status status = starmg_solve(run->solver, b, problem->solution.values + start);
+    double *x = problem->leaves_only ? NULL : problem->solution.values + start;
+    starmg_status status = starmg_solve(run->solver, b, x);
     status = console_library(status, *run->system ? run->system : NULL);
     console_defer_interrupt(false);
     run->interrupted = console_interrupted();
@@ -108,6 +109,19 @@ static starmg_status print_report(const struct run *run)
     return STARMG_OK;
 }
 
+static starmg_status write_output(const struct run *run)
+{
+    const struct problem *problem = &run->problem;
+    const starmg_leaf *leaves = NULL;
+    int64_t count = 0;
+    console_progress("writing %s", problem->output);
+    if (!problem->leaves_only)
+        return io_write(MPI_COMM_WORLD, problem->output, &problem->box, &problem->solution,
+                        problem->faces);
+    IO_TRY(console_library(starmg_solver_leaves(run->solver, &count, &leaves), NULL));
+    return io_write_leaves(MPI_COMM_WORLD, problem->output, problem->box.dimensions, count, leaves);
+}
+
 static starmg_status start_results(struct run *run)
 {
     IO_TRY(results_start(run->problem.rhs.columns, &run->results));
@@ -130,11 +144,8 @@ static starmg_status solve(struct run *run, int count, char **words)
     for (int64_t i = 0; i < problem->rhs.columns && !run->interrupted; i++)
         IO_TRY(solve_system(run, i));
     /* The file comes first: whoever sees the report may go on to read it. */
-    if (problem->output && !run->interrupted) {
-        console_progress("writing %s", problem->output);
-        IO_TRY(io_write(MPI_COMM_WORLD, problem->output, &problem->box, &problem->solution,
-                        problem->faces));
-    }
+    if (problem->output && !run->interrupted)
+        IO_TRY(write_output(run));
     return io_agree(MPI_COMM_WORLD, print_report(run));
 }
 

@@ -22,4 +22,7 @@ io_sources += \
 	src/io/table.c \
 	src/io/text.c \
 	src/io/text.h \
-	src/io/write.c
+	src/io/vtu.c \
+	src/io/write.c \
+	src/io/writer.c \
+	src/io/writer.h

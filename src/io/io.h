@@ -1,7 +1,7 @@
 /* Matrices, vectors and fields in files. A format is told by content when reading, gzipped or not,
  * and by the name's ending when writing.
  *
- * Every call but the two marked is collective: all ranks open the same file, keep or write only
+ * Every call but those marked is collective: all ranks open the same file, keep or write only
  * their own part, and return the same status, with io_message() to go with it. A failed read leaves
  * nothing to free. */
 #ifndef STARMG_IO_IO_H
@@ -41,7 +41,7 @@ struct io_image {
 /* A .npy array of shape (NY, NX) or (NZ, NY, NX), whole on every rank. */
 starmg_status io_read_image(MPI_Comm comm, const char *path, struct io_image *image);
 
-/* Whether io_write knows the path's format and may write there. Leaves no file. */
+/* Whether the path's format is known and may be written there. Leaves no file. */
 starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions);
 
 /* The ranks' boxes must cover the cells once. The file appears whole or not at all. For VTK,
@@ -49,6 +49,13 @@ starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions);
  * stands for unit cells. */
 starmg_status io_write(MPI_Comm comm, const char *path, const struct io_box *box,
                        const struct io_vectors *vectors, double *const faces[]);
+
+/* Whether the path ends in .vtu, which is for io_write_leaves. Not collective. */
+bool io_is_for_leaves(const char *path);
+
+/* An adaptive mesh, whole or not at all. */
+starmg_status io_write_leaves(MPI_Comm comm, const char *path, int dimensions, int64_t count,
+                              const starmg_leaf *leaves);
 
 /* Removes what a running io_write has written so far. For signal handlers; not collective. */
 void io_abandon_output(void);

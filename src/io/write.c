@@ -1,56 +1,34 @@
 /* Output formats. Every value takes the same number of bytes, in text too, so each rank knows where
  * its own lie without asking the others. */
 #include "io/io.h"
-#include "io/sink.h"
+#include "io/writer.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <locale.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-enum { TEXT_WIDTH = 24, LONGEST_LINE = 256, NPY_HEADER_SIZE = 128, NPY_PREFIX_SIZE = 10 };
+enum { TEXT_WIDTH = 24, NPY_HEADER_SIZE = 128, NPY_PREFIX_SIZE = 10 };
 
 static const bool big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
-/* All ranks go through the whole file alike, and `offset` with them. */
 struct writer {
-    struct io_sink sink;
-    int64_t offset;
+    struct io_writer file;
     const struct io_box *box;
     const struct io_vectors *vectors;
     double *const *faces;
 };
-
-/* What all ranks know, such as a header, is the leader's to write. */
-static void put_shared(struct writer *writer, const void *bytes, size_t size)
-{
-    if (writer->sink.is_leader)
-        io_sink_put(&writer->sink, writer->offset, bytes, size);
-    writer->offset += (int64_t)size;
-}
-
-__attribute__((format(printf, 2, 3))) static void print(struct writer *writer, const char *format,
-                                                        ...)
-{
-    char line[LONGEST_LINE];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    put_shared(writer, line, strlen(line));
-}
 
 static void put_binary(struct writer *writer, const double *values, int64_t columns)
 {
     const int64_t size = sizeof *values;
     struct io_walk walk = io_walk_start(writer->box, columns, IO_BY_CELL);
     for (; !walk.done; io_walk_step(&walk))
-        io_sink_put(&writer->sink, writer->offset + walk.in_file * size, &values[walk.in_memory],
-                    sizeof *values);
-    writer->offset += io_box_total(writer->box) * columns * size;
+        io_sink_put(&writer->file.sink, writer->file.offset + walk.in_file * size,
+                    &values[walk.in_memory], sizeof *values);
+    writer->file.offset += io_box_total(writer->box) * columns * size;
 }
 
 /* 17 significant digits bring back the same double. */
@@ -58,12 +36,12 @@ static void put_text(struct writer *writer, enum io_order order, int64_t per_lin
 {
     const struct io_vectors *vectors = writer->vectors;
     struct io_walk walk = io_walk_start(writer->box, vectors->columns, order);
-    for (; !walk.done && !writer->sink.error; io_walk_step(&walk)) {
-        char field[LONGEST_LINE];
+    for (; !walk.done && !writer->file.sink.error; io_walk_step(&walk)) {
+        char field[IO_LONGEST_LINE];
         snprintf(field, sizeof field, "%*.16e%c", TEXT_WIDTH, vectors->values[walk.in_memory],
                  (walk.in_file + 1) % per_line ? ' ' : '\n');
-        io_sink_put(&writer->sink, writer->offset + walk.in_file * (TEXT_WIDTH + 1), field,
-                    TEXT_WIDTH + 1);
+        io_sink_put(&writer->file.sink, writer->file.offset + walk.in_file * (TEXT_WIDTH + 1),
+                    field, TEXT_WIDTH + 1);
     }
 }
 
@@ -74,8 +52,8 @@ static void write_txt(struct writer *writer)
 
 static void write_mtx(struct writer *writer)
 {
-    print(writer, "%%%%MatrixMarket matrix array real general\n%" PRId64 " %" PRId64 "\n",
-          io_box_total(writer->box), writer->vectors->columns);
+    io_print(&writer->file, "%%%%MatrixMarket matrix array real general\n%" PRId64 " %" PRId64 "\n",
+             io_box_total(writer->box), writer->vectors->columns);
     put_text(writer, IO_BY_COLUMN, 1);
 }
 
@@ -85,14 +63,15 @@ static void write_npy(struct writer *writer)
     const int64_t columns = writer->vectors->columns;
     const unsigned char prefix[NPY_PREFIX_SIZE] = {
         0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, NPY_HEADER_SIZE - NPY_PREFIX_SIZE, 0};
-    put_shared(writer, prefix, sizeof prefix);
-    print(writer, "{'descr': '%cf8', 'fortran_order': False, 'shape': (", big_endian ? '>' : '<');
+    io_put_shared(&writer->file, prefix, sizeof prefix);
+    io_print(&writer->file, "{'descr': '%cf8', 'fortran_order': False, 'shape': (",
+             big_endian ? '>' : '<');
     for (int axis = box->dimensions - 1; axis >= 0; axis--)
-        print(writer, "%" PRId64 "%s", box->cells[axis], axis ? ", " : "");
+        io_print(&writer->file, "%" PRId64 "%s", box->cells[axis], axis ? ", " : "");
     if (columns > 1)
-        print(writer, ", %" PRId64, columns);
-    print(writer, "%s), }", columns == 1 && box->dimensions == 1 ? "," : "");
-    print(writer, "%*s\n", (int)(NPY_HEADER_SIZE - 1 - writer->offset), "");
+        io_print(&writer->file, ", %" PRId64, columns);
+    io_print(&writer->file, "%s), }", columns == 1 && box->dimensions == 1 ? "," : "");
+    io_print(&writer->file, "%*s\n", (int)(NPY_HEADER_SIZE - 1 - writer->file.offset), "");
     put_binary(writer, writer->vectors->values, columns);
 }
 
@@ -106,16 +85,17 @@ static int64_t face_count(const struct io_box *box, int axis)
 static void declare_vtk_array(struct writer *writer, const char *name, int64_t count,
                               int64_t *offset)
 {
-    print(writer,
-          "<DataArray type=\"Float64\" Name=\"%s\" format=\"appended\" offset=\"%" PRId64 "\"/>\n",
-          name, *offset);
+    io_print(&writer->file,
+             "<DataArray type=\"Float64\" Name=\"%s\" format=\"appended\" offset=\"%" PRId64
+             "\"/>\n",
+             name, *offset);
     *offset += (int64_t)sizeof(uint64_t) + count * (int64_t)sizeof(double);
 }
 
 static void begin_vtk_array(struct writer *writer, int64_t count)
 {
     const uint64_t bytes = (uint64_t)count * sizeof(double);
-    put_shared(writer, &bytes, sizeof bytes);
+    io_put_shared(&writer->file, &bytes, sizeof bytes);
 }
 
 static void write_vtr_header(struct writer *writer)
@@ -123,33 +103,30 @@ static void write_vtr_header(struct writer *writer)
     const struct io_box *box = writer->box;
     const int64_t columns = writer->vectors->columns;
     const char *data = box->sites == IO_VERTICES ? "PointData" : "CellData";
-    char extent[LONGEST_LINE / 2], name[32] = "u";
+    char extent[IO_LONGEST_LINE / 2], name[32] = "u";
     snprintf(extent, sizeof extent, "0 %" PRId64 " 0 %" PRId64 " 0 %" PRId64,
              face_count(box, 0) - 1, face_count(box, 1) - 1, face_count(box, 2) - 1);
-    print(writer,
-          "<?xml version=\"1.0\"?>\n<VTKFile type=\"RectilinearGrid\" version=\"1.0\" "
-          "byte_order=\"%sEndian\" header_type=\"UInt64\">\n",
-          big_endian ? "Big" : "Little");
-    print(writer, "<RectilinearGrid WholeExtent=\"%s\">\n", extent);
-    print(writer, "<Piece Extent=\"%s\">\n<%s Scalars=\"%s\">\n", extent, data,
-          columns > 1 ? "u1" : "u");
+    io_print_vtk_start(&writer->file, "RectilinearGrid");
+    io_print(&writer->file, "<RectilinearGrid WholeExtent=\"%s\">\n", extent);
+    io_print(&writer->file, "<Piece Extent=\"%s\">\n<%s Scalars=\"%s\">\n", extent, data,
+             columns > 1 ? "u1" : "u");
     int64_t offset = 0;
     for (int64_t column = 0; column < columns; column++) {
         if (columns > 1)
             snprintf(name, sizeof name, "u%" PRId64, column + 1);
         declare_vtk_array(writer, name, io_box_total(box), &offset);
     }
-    print(writer, "</%s>\n<Coordinates>\n", data);
+    io_print(&writer->file, "</%s>\n<Coordinates>\n", data);
     for (int axis = 0; axis < 3; axis++)
         declare_vtk_array(writer, (char[]){"xyz"[axis], '\0'}, face_count(box, axis), &offset);
-    print(writer, "</Coordinates>\n</Piece>\n</RectilinearGrid>\n");
+    io_print(&writer->file, "</Coordinates>\n</Piece>\n</RectilinearGrid>\n");
 }
 
 static void write_vtr(struct writer *writer)
 {
     const struct io_box *box = writer->box;
     write_vtr_header(writer);
-    print(writer, "<AppendedData encoding=\"raw\">\n_");
+    io_print(&writer->file, "<AppendedData encoding=\"raw\">\n_");
     for (int64_t column = 0; column < writer->vectors->columns; column++) {
         begin_vtk_array(writer, io_box_total(box));
         put_binary(writer, writer->vectors->values + column * io_box_size(box), 1);
@@ -159,10 +136,10 @@ static void write_vtr(struct writer *writer)
         begin_vtk_array(writer, face_count(box, axis));
         for (int64_t i = 0; i < face_count(box, axis); i++) {
             const double coordinate = given ? writer->faces[axis][i] : (double)i;
-            put_shared(writer, &coordinate, sizeof coordinate);
+            io_put_shared(&writer->file, &coordinate, sizeof coordinate);
         }
     }
-    print(writer, "\n</AppendedData>\n</VTKFile>\n");
+    io_print(&writer->file, "\n</AppendedData>\n</VTKFile>\n");
 }
 
 static const struct format {
@@ -184,16 +161,17 @@ static starmg_status find_format(const char *path, int dimensions, const struct 
         *format = &formats[i];
         return STARMG_OK;
     }
-    return io_refuse(
-        "cannot write %s: unknown ending; use .npy, .mtx, .txt or, for a grid or elements, .vtr",
-        path);
+    return io_refuse("cannot write %s: unknown ending; use .npy, .mtx, .txt or, for a grid or "
+                     "elements, .vtr; with --adapt also .vtu",
+                     path);
 }
 
 starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions)
 {
     const struct format *format;
     struct io_sink sink;
-    IO_TRY(find_format(path, dimensions, &format));
+    if (!io_is_for_leaves(path))
+        IO_TRY(find_format(path, dimensions, &format));
     IO_TRY(io_sink_open(comm, path, &sink));
     return io_sink_close(&sink, false);
 }
@@ -204,7 +182,7 @@ starmg_status io_write(MPI_Comm comm, const char *path, const struct io_box *box
     const struct format *format;
     struct writer writer = {.box = box, .vectors = vectors, .faces = faces};
     IO_TRY(find_format(path, box->dimensions, &format));
-    IO_TRY(io_sink_open(comm, path, &writer.sink));
+    IO_TRY(io_sink_open(comm, path, &writer.file.sink));
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (plain) {
         locale_t callers = uselocale(plain);
@@ -212,7 +190,7 @@ starmg_status io_write(MPI_Comm comm, const char *path, const struct io_box *box
         uselocale(callers);
         freelocale(plain);
     } else {
-        writer.sink.error = errno;
+        writer.file.sink.error = errno;
     }
-    return io_sink_close(&writer.sink, true);
+    return io_sink_close(&writer.file.sink, true);
 }

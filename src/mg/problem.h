@@ -51,6 +51,15 @@ struct problem_operations {
     starmg_status (*assemble)(struct problem *problem, enum haste haste, struct level *finest,
                               struct vector *b, struct assembly_news *news);
 
+    /* Optional, for a mesh that adapts, once its operator is final and x about solves it. If it is
+     * refined, the system has a new layout: the caller then destroys its vectors, builds new
+     * levels, and opens with NULL arrays to get x back. */
+    starmg_status (*refine)(struct problem *problem, const struct vector *x, bool *refined);
+
+    /* With it: see starmg_solver_leaves. */
+    starmg_status (*list_leaves)(struct problem *problem, int64_t *count,
+                                 const starmg_leaf **leaves);
+
     /* Optional: at the end of every solve, however it went. No task may be left running. */
     void (*pause)(struct problem *problem);
 
@@ -65,6 +74,7 @@ struct problem {
     const struct problem_operations *operations;
     struct system *system;
     struct port *port;
+    bool spent;     /* a solve has shaped it, so the next needs a new one */
     char note[160]; /* for the report, on a choice made in laying it out; may be empty */
 };
 

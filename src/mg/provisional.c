@@ -23,7 +23,7 @@ static starmg_status follow_iteration(struct solve *solve)
 starmg_status provisional_step(struct solve *solve)
 {
     struct iteration *iteration = &solve->iteration;
-    if (iteration->verdict != GOING_ON || iteration->listens_alone)
+    if (iteration->verdict != GOING_ON || iteration->listens_alone || solve->news.final)
         return STARMG_OK;
     TRY(follow_iteration(solve));
     if (solve->news.upsetting || solve->news.final)
@@ -63,14 +63,86 @@ static starmg_status iterate(struct solve *solve)
     return STARMG_OK;
 }
 
+/* ---- Meshes that adapt ---- */
+
+/* A mesh is judged once the residual on it has fallen by this, whatever the caller's tolerance, or
+ * is as small as the second relative to b. */
+static const double mesh_reduction = 1e-2, negligible_residual = 1e-13;
+
+static starmg_status measure_residual(struct iteration *iteration)
+{
+    struct vector *r = NULL;
+    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, PRECISION_DOUBLE, &r));
+    iteration_measure(iteration, r, false);
+    return STARMG_OK;
+}
+
+static starmg_status approach_solution(struct solve *solve, double reduction, bool *near)
+{
+    struct iteration *iteration = &solve->iteration;
+    starmg_solver *solver = solve->solver;
+    TRY(solve_measure(solve));
+    *near = true;
+    if (solve->b_norm == 0)
+        return STARMG_OK;
+    TRY(measure_residual(iteration));
+    iteration->progress.target =
+        fmax(reduction * iteration->norm, negligible_residual * solve->b_norm);
+    TRY(solve_attempt(solve, INT32_MAX));
+    iteration_restore_best(iteration);
+    *near = iteration->verdict == REACHED || iteration->verdict == AT_FLOOR;
+    if (*near)
+        return STARMG_OK;
+    TRY(measure_residual(iteration));
+    return record_residual(&solver->record, solver->op->team, false,
+                           iteration->norm / solve->b_norm);
+}
+
+static starmg_status move_to_new_mesh(struct solve *solve)
+{
+    struct problem *problem = solve->solver->problem;
+    vector_destroy(solve->b);
+    vector_destroy(solve->x);
+    solve->b = solve->x = NULL;
+    TRY(solver_follow_layout(solve->solver));
+    solve->residual_before = INFINITY;
+    return problem->operations->open(problem, NULL, NULL, &solve->b, &solve->x);
+}
+
+/* Leaves the news final only on a mesh that needs no more refinement. */
+static starmg_status adapt(struct solve *solve)
+{
+    struct problem *problem = solve->solver->problem;
+    /* On the first mesh, x starts from nothing. */
+    double reduction = mesh_reduction * mesh_reduction;
+    for (bool refined = true; refined && solve->news.final; reduction = mesh_reduction) {
+        bool near = false;
+        TRY(approach_solution(solve, reduction, &near));
+        solve->news.final = near;
+        if (!near)
+            return STARMG_OK;
+        TRY(problem->operations->refine(problem, solve->x, &refined));
+        if (refined) {
+            TRY(move_to_new_mesh(solve));
+            TRY(iterate(solve));
+        }
+    }
+    return STARMG_OK;
+}
+
 starmg_status solve_provisionally(struct solve *solve)
 {
     solve->provisional = true;
     solve->residual_before = INFINITY;
     TRY(iterate(solve));
+    const bool adapts = solve->solver->problem->operations->refine != NULL;
+    if (adapts)
+        TRY(adapt(solve));
     solve->provisional = !solve->news.final;
     if (solve->provisional)
-        record_note(&solve->solver->record, "The solve was stopped before the operator was "
-                                            "finished, so the residual is a provisional one.");
+        record_note(
+            &solve->solver->record,
+            "The solve ended before the %s was finished, so the residual is a provisional one.",
+            adapts ? "mesh" : "operator");
     return STARMG_OK;
 }

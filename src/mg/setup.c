@@ -94,7 +94,7 @@ static starmg_status update(starmg_solver *solver)
 
     enum { PROBLEM, VALUES, HIERARCHY, CHANGES };
     double changed[CHANGES] = {
-        !solver->problem || solver->shape_version != op->shape_version ||
+        !solver->problem || solver->problem->spent || solver->shape_version != op->shape_version ||
             solver->pattern != op->pattern ||
             options_differ(&solver->asked, &solver->built_for, SCOPE_PROBLEM),
         solver->value_version != op->value_version,
@@ -137,6 +137,19 @@ static starmg_status timed(starmg_solver *solver, starmg_status (*work)(starmg_s
 starmg_status solver_rebuild(starmg_solver *solver)
 {
     return timed(solver, build);
+}
+
+static starmg_status follow_layout(starmg_solver *solver)
+{
+    discard_hierarchy(solver);
+    workspace_destroy(&solver->workspace);
+    TRY(workspace_create(solver->problem->system->layout, &solver->workspace));
+    return build(solver);
+}
+
+starmg_status solver_follow_layout(starmg_solver *solver)
+{
+    return timed(solver, follow_layout);
 }
 
 starmg_status solver_prepare(starmg_solver *solver)

@@ -32,7 +32,7 @@ struct solve {
 starmg_status solve_measure(struct solve *solve);
 
 /* Iterates from x while the problem assembles its operator. Afterwards `provisional` is set only if
- * the caller stopped the solve before that was done. */
+ * the solve ended before that was done: on request, or on a mesh that was still to be refined. */
 starmg_status solve_provisionally(struct solve *solve);
 
 /* Its part after each iteration. */

@@ -99,6 +99,27 @@ starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x)
     return call(solver, true, b, x);
 }
 
+static starmg_status list_leaves(struct problem *problem, int64_t *count,
+                                 const starmg_leaf **leaves)
+{
+    if (!count || !leaves)
+        return fail(STARMG_BAD_INPUT, "the place for the leaves or their count is NULL");
+    if (!problem || !problem->operations->list_leaves)
+        return fail(STARMG_BAD_INPUT, "only a solve on elements with adapt leaves a mesh");
+    return problem->operations->list_leaves(problem, count, leaves);
+}
+
+starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *count,
+                                   const starmg_leaf **leaves)
+{
+    TRY(check_solver(solver));
+    TRY(runtime_enter());
+    const starmg_status status =
+        team_agree(solver->op->team, list_leaves(solver->problem, count, leaves));
+    runtime_leave();
+    return status;
+}
+
 starmg_status starmg_solver_report(const starmg_solver *solver, const starmg_report **report)
 {
     TRY(check_solver(solver));

@@ -40,6 +40,7 @@ struct starmg_solver {
 /* Brings the problem and the hierarchy up to date. On failure the solver has neither. */
 starmg_status solver_prepare(starmg_solver *solver);
 starmg_status solver_rebuild(starmg_solver *solver);
+starmg_status solver_follow_layout(starmg_solver *solver); /* after the problem has changed it */
 void solver_discard(starmg_solver *solver);
 
 starmg_status solver_run(starmg_solver *solver, const double *b, double *x);

@@ -1,4 +1,5 @@
 #include "mg/element/choice.h"
+#include "mg/chebyshev.h"
 
 static starmg_status check(const struct method *method)
 {
@@ -34,4 +35,10 @@ starmg_status element_method_settle(const struct element_input *input, struct me
     if (method->omega == 0)
         method->omega = method->smoother != SMOOTHER_JACOBI ? 1 : additive ? 0.6 : 0.8;
     return STARMG_OK;
+}
+
+/* With safe pivots the spectrum ends at 2, and what is left after coarsening by 3 starts at 3/8. */
+double element_step_weight(enum smoother smoother, double omega, int sweeps, int index)
+{
+    return smoother == SMOOTHER_CHEBYSHEV ? chebyshev_step_weight(0.375, 2, sweeps, index) : omega;
 }

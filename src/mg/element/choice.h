@@ -9,4 +9,7 @@
  * with the reason, what elements cannot take. */
 starmg_status element_method_settle(const struct element_input *input, struct method *method);
 
+/* The weight of step `index` in a smoother of so many sweeps. */
+double element_step_weight(enum smoother smoother, double omega, int sweeps, int index);
+
 #endif

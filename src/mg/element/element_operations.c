@@ -1,6 +1,6 @@
 /* The operations of an element level, as programs for passes. */
 #include "codelets/vector/operations.h"
-#include "mg/chebyshev.h"
+#include "mg/element/choice.h"
 #include "mg/element/element_level.h"
 
 static struct element_level *element_level_of(struct level *level)
@@ -54,14 +54,6 @@ static void collect(const struct element_level *level, int place, struct vector 
 
 /* ---- Smoothing ---- */
 
-/* With safe pivots the spectrum ends at 2,
- * and what is left after coarsening by 3 starts at 3/8. */
-static double step_weight(const struct element_level *level, int sweeps, int index)
-{
-    return level->smoother == SMOOTHER_CHEBYSHEV ? chebyshev_step_weight(0.375, 2, sweeps, index)
-                                                 : level->omega;
-}
-
 static int steps_per_sweep(const struct element_level *level)
 {
     return level->smoother == SMOOTHER_GAUSS_SEIDEL ? row_colours(level->mesh->dimensions) : 1;
@@ -71,7 +63,8 @@ static void add_step(const struct element_level *level, struct program *program,
                      struct smoothing smoothing, int index)
 {
     struct instruction *step =
-        program_add(program, OP_RELAX, AT_B, step_weight(level, smoothing.sweeps, index));
+        program_add(program, OP_RELAX, AT_B,
+                    element_step_weight(level->smoother, level->omega, smoothing.sweeps, index));
     const int colours = steps_per_sweep(level);
     if (colours > 1)
         step->colour = smoothing.reverse ? colours - 1 - index % colours : index % colours;
@@ -97,7 +90,9 @@ static bool submit_pass(const struct element_level *level, struct sequence *sequ
         program_add(program, OP_ADD, AT_X, 1);
     add_prolongation(level, &pass, AT_OUTER, sequence->coarse_x, 1);
     if (program->count == 0 && total > 0 && steps_per_sweep(level) == 1)
-        program_add(program, OP_SEED, AT_B, step_weight(level, smoothing.sweeps, (*done)++));
+        program_add(
+            program, OP_SEED, AT_B,
+            element_step_weight(level->smoother, level->omega, smoothing.sweeps, (*done)++));
     const bool last = total - *done + (sequence->coarse_b != NULL) <= TILE_REACH;
     for (int steps = 0; steps < TILE_REACH && *done < total; steps++)
         add_step(level, program, smoothing, (*done)++);

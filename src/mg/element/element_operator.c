@@ -1,6 +1,7 @@
 /* The public calls that describe elements. */
 #include "mg/element/element_problem.h"
 #include "mg/operator.h"
+#include "mg/tree/tree_problem.h"
 #include <inttypes.h>
 #include <string.h>
 
@@ -39,7 +40,9 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
 static starmg_status create_problem(const starmg_operator *op, const struct method *method,
                                     struct problem **problem)
 {
-    return element_problem_create(&((const struct element_operator *)op)->input, method, problem);
+    const struct element_input *input = &((const struct element_operator *)op)->input;
+    return method->adapt ? tree_problem_create(input, method, problem)
+                         : element_problem_create(input, method, problem);
 }
 
 static void release(starmg_operator *op)
