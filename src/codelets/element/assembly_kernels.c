@@ -77,8 +77,10 @@ static const double *assemble_row(const struct element_tile *tile, const struct 
     }
     double *restrict diagonal = full + (points + PIVOT_DIAGONAL) * stride;
     double *restrict safe = full + (points + PIVOT_SAFE) * stride;
+    bool constant = true;
     for (int point = 0; point < points; point++) {
         const double *restrict weights = full + point * stride;
+        constant = constant && memcmp(weights + 1, weights + 2, (size_t)(count - 3) * sizeof *full) == 0;
         for (int64_t i = 0; i < count; i++) {
             diagonal[i] += weights[i];
             safe[i] += 0.5 * (weights[i] + fabs(weights[i]));
@@ -88,6 +90,7 @@ static const double *assemble_row(const struct element_tile *tile, const struct 
         diagonal[i] = 1 / diagonal[i];
         safe[i] = 1 / safe[i];
     }
+    full[(points + PIVOTS) * stride - 1] = constant;
     return full + (points / 2 + 1) * stride;
 }
 

@@ -30,17 +30,20 @@ KERNEL_INLINE double *phase_row(const struct wavefront *front, const struct phas
 
 /* Three rows' share of A u. Differences keep it exact for constants, whatever the contrast. */
 KERNEL_INLINE void add_rows(int64_t cells, const double *restrict centre,
-                            const double *const rows[3], const double *const weights[9], bool adds,
-                            bool has_centre, double *restrict image)
+                            const double *const rows[3], const double *const weights[9],
+                            bool has_centre, bool constant, double *restrict image)
 {
+    double same[9];
+    for (int point = 0; point < 9; point++)
+        same[point] = has_centre && point == 4 ? 0 : weights[point][1];
 #pragma GCC ivdep
     for (int64_t i = 1; i < cells; i++) {
-        double sums[3] = {adds ? image[i] : 0, 0, 0};
+        double sums[3] = {has_centre ? 0 : image[i], 0, 0};
 #pragma GCC unroll 9
         for (int point = 0; point < 9; point++)
             if (!has_centre || point != 4)
-                sums[point / 3] +=
-                    weights[point][i] * (centre[i] - rows[point / 3][i + point % 3 - 1]);
+                sums[point / 3] += (constant ? same[point] : weights[point][i]) *
+                                   (centre[i] - rows[point / 3][i + point % 3 - 1]);
         image[i] = sums[0] + sums[1] + sums[2];
     }
 }
@@ -50,6 +53,7 @@ static void apply_row(const struct wavefront *front, const struct phase *before,
 {
     const struct element_tile *tile = front->tile;
     const double *centre = phase_row(front, before, j, k);
+    const bool constant = stencil_row_is_constant(tile, front->data->stencil, j, k);
     for (int turn = 0; turn <= 2 * y_reach(tile); turn++) {
         const int dy = turn == 2 ? -1 : turn;
         const double *rows[3], *weights[9] = {0};
@@ -60,10 +64,14 @@ static void apply_row(const struct wavefront *front, const struct phase *before,
                     weights[3 * dz + dx + 4] =
                         stencil_weights(tile, front->data->stencil, j, k, dx, dy, dz);
         }
-        if (turn == 0)
+        if (turn == 0 && constant)
+            add_rows(front->cells, centre, rows, weights, true, true, image);
+        else if (turn == 0)
+            add_rows(front->cells, centre, rows, weights, true, false, image);
+        else if (constant)
             add_rows(front->cells, centre, rows, weights, false, true, image);
         else
-            add_rows(front->cells, centre, rows, weights, true, false, image);
+            add_rows(front->cells, centre, rows, weights, false, false, image);
     }
 }
 

@@ -61,6 +61,13 @@ static inline const double *stencil_pivots(const struct element_tile *tile,
            (forward_points(tile->dimensions) + (int)pivot) * tile->stride;
 }
 
+/* The last entry of a row of stencils, which belongs to no vertex, is 1 if all its inner vertices
+ * have the same stencil. */
+static inline bool stencil_row_is_constant(const struct element_tile *tile, struct tile_stencil stencil, int64_t j, int64_t k)
+{
+    return stencil_row(tile, stencil, j, k)[stencil_row_size(tile) - 1] != 0;
+}
+
 /* A stencil's points are numbered with x running fastest. */
 static inline int stencil_point(int dimensions, int dx, int dy, int dz)
 {
