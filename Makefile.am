@@ -126,6 +126,7 @@ include tests/codelets/grid/Makefile.inc
 include tests/codelets/sparse/Makefile.inc
 include tests/graphs/Makefile.inc
 include tests/mg/Makefile.inc
+include tests/mg/element/Makefile.inc
 include tests/mg/grid/Makefile.inc
 include tests/mg/sparse/Makefile.inc
 include tests/io/Makefile.inc

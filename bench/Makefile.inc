@@ -25,6 +25,10 @@ bench_latency_la_LIBADD = $(MPI_LIBS) -lm
 check_PROGRAMS += bench/time_starmg
 bench_time_starmg_LDADD = $(bench_libs) $(client_libs)
 
+check_PROGRAMS += bench/time_assembly
+bench_time_assembly_LDADD = $(bench_libs) $(client_libs)
+EXTRA_DIST += bench/assembly.sh
+
 EXTRA_PROGRAMS += bench/time_hypre
 bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/pfmg.c bench/peer.h
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
@@ -36,7 +40,8 @@ EXTRA_DIST += bench/additive.sh bench/additive_table.txt
 if HAVE_HYPRE
 bench_peers = bench/time_hypre$(EXEEXT)
 endif
-bench-programs: starmg$(EXEEXT) bench/time_starmg$(EXEEXT) bench/latency.la $(bench_peers)
+bench-programs: starmg$(EXEEXT) bench/time_starmg$(EXEEXT) bench/time_assembly$(EXEEXT) \
+	bench/latency.la $(bench_peers)
 
 bench: bench-programs
 	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' RANKS='$(RANKS)' \

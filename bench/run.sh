@@ -34,6 +34,8 @@ source "$here/ranks.sh"
 source "$here/chaos.sh"
 # shellcheck source=additive.sh
 source "$here/additive.sh"
+# shellcheck source=assembly.sh
+source "$here/assembly.sh"
 
 # Sets the variables that describe the case called $name.
 look_up() {

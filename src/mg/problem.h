@@ -18,9 +18,10 @@ enum haste {
 };
 
 struct assembly_news {
-    bool changed;   /* the system, and maybe its b */
-    bool upsetting; /* an iteration had better start again from its x */
-    bool final;     /* all integration and rippling have finished */
+    bool changed;  /* the system, and maybe its b */
+    bool drastic;  /* so much that the coarse levels have been cut off */
+    bool deepened; /* the cycle has another level */
+    bool final;    /* all integration and rippling have finished */
 };
 
 /* All but the last three are collective. */

@@ -10,14 +10,18 @@ static starmg_status assemble(struct solve *solve, enum haste haste)
                                          &solve->news);
 }
 
-/* A residual that has not fallen has been set back by the last change, so the cycles are outrunning
- * the integration, and its tasks had better have the workers. */
+/* Once a change has been drastic, or has cost the residual most of a cycle's gain, those to come
+ * will undo further cycles too. The iteration is then ahead of the integration, which had better
+ * have the workers. */
 static starmg_status follow_iteration(struct solve *solve)
 {
-    const double residual = solve->solver->record.report.residual;
-    const bool set_back = solve->news.changed && !(residual < solve->residual_before);
-    solve->residual_before = residual;
-    return assemble(solve, set_back ? HASTE_CATCH_UP : HASTE_NONE);
+    const starmg_report *report = &solve->solver->record.report;
+    const double *last = report->history + report->iterations;
+    if (solve->news.changed && report->iterations > 2)
+        solve->ahead |= !(last[0] / last[-1] < sqrt(last[-1] / last[-2]));
+    TRY(assemble(solve, solve->ahead ? HASTE_CATCH_UP : HASTE_NONE));
+    solve->ahead |= solve->news.drastic;
+    return STARMG_OK;
 }
 
 starmg_status provisional_step(struct solve *solve)
@@ -26,7 +30,7 @@ starmg_status provisional_step(struct solve *solve)
     if (iteration->verdict != GOING_ON || iteration->listens_alone || solve->news.final)
         return STARMG_OK;
     TRY(follow_iteration(solve));
-    if (solve->news.upsetting || solve->news.final)
+    if (solve->news.drastic || solve->news.deepened || solve->news.final)
         iteration->verdict = OUTDATED;
     return STARMG_OK;
 }
@@ -105,7 +109,7 @@ static starmg_status move_to_new_mesh(struct solve *solve)
     vector_destroy(solve->x);
     solve->b = solve->x = NULL;
     TRY(solver_follow_layout(solve->solver));
-    solve->residual_before = INFINITY;
+    solve->ahead = false;
     return problem->operations->open(problem, NULL, NULL, &solve->b, &solve->x);
 }
 
@@ -133,7 +137,6 @@ static starmg_status adapt(struct solve *solve)
 starmg_status solve_provisionally(struct solve *solve)
 {
     solve->provisional = true;
-    solve->residual_before = INFINITY;
     TRY(iterate(solve));
     const bool adapts = solve->solver->problem->operations->refine != NULL;
     if (adapts)

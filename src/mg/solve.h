@@ -24,7 +24,7 @@ struct solve {
     /* While the operator is not final: */
     bool provisional;
     struct assembly_news news;
-    double residual_before;
+    bool ahead; /* the iteration, of the integration */
 };
 
 /* Checks b and x, and readies the iteration, its scale and the tolerance for them. Collective, like

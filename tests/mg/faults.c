@@ -37,6 +37,12 @@ static starmg_status create_matrix(starmg_operator **op)
     return starmg_matrix_create(MPI_COMM_WORLD, count, row_start, columns, values, op);
 }
 
+static starmg_status create_elements(starmg_operator **op)
+{
+    const starmg_status status = starmg_elements_create(MPI_COMM_WORLD, 2, 2, op);
+    return status == STARMG_OK ? starmg_elements_set_pattern(*op, "jump", 0.1) : status;
+}
+
 static starmg_status solve(starmg_solver *solver)
 {
     for (int i = 0; i < ROWS; i++) {
@@ -103,5 +109,11 @@ static void subdomains_and_stacks_survive_failed_allocations(void)
     check_all(create_matrix, "tiles=3 subdomains=2", one_in);
 }
 
-TEST_MAIN(TEST(grids_survive_each_failed_allocation), TEST(matrices_survive_each_failed_allocation),
+static void elements_survive_failed_allocations(void)
+{
+    check_all(create_elements, "tiles=3 assembly=anarchic", getenv("STARMG_TEST_SEEDS") ? 1 : 11);
+}
+
+TEST_MAIN(TEST(elements_survive_failed_allocations), TEST(grids_survive_each_failed_allocation),
+          TEST(matrices_survive_each_failed_allocation),
           TEST(subdomains_and_stacks_survive_failed_allocations))

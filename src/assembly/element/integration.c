@@ -7,7 +7,7 @@
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 
-enum { LEAST_BATCH_CELLS = 512 };
+enum { LEAST_BATCH_CELLS = 512, LEAST_AWAITED = 32 };
 
 /* In seconds: beside a solve, and when the solve waits for them. */
 static const double short_turn = 3e-4, long_turn = 1e-2;
@@ -186,9 +186,8 @@ static void work(struct integration *integration, enum effort effort)
 {
     const int count = integration->batch_count;
     const bool whole = effort <= EFFORT_ALL || integration->round.from != 0;
-    const int goal = whole                   ? count
-                     : effort == EFFORT_HALF ? (integration->finished + count + 1) / 2
-                                             : 0;
+    const int half = (integration->finished + count + LEAST_AWAITED) / 2;
+    const int goal = whole ? count : effort == EFFORT_HALF ? (half < count ? half : count) : 0;
     integration->exclusive = whole;
     integration->awaited = goal > 0;
     start_strands(integration);

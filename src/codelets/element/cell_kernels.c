@@ -25,107 +25,139 @@ static const struct cell_transfer *linear(int dimensions)
 
 /* ---- BoxMG ---- */
 
-/* The inside of an edge, a face or the cell: `free` has a bit for each axis that it runs along, and
- * `base` is its lowest vertex. */
-struct entity {
-    int free, base;
-    int count;
-    int vertices[MOST_CORNERS];
+/* The insides of edges, of faces or of the cell that run along the same `rank` axes. Each has
+ * 2^rank vertices, and its own stencils have 3^rank points. */
+struct direction {
+    int steps[3];                 /* between vertices, along those axes */
+    int collapsed[MOST_CHILDREN]; /* the point that each of the full stencil's falls on */
 };
 
-KERNEL_INLINE void list_vertices(int dimensions, struct entity *entity)
+struct small_system {
+    double matrix[MOST_CORNERS][MOST_CORNERS], known[MOST_CORNERS][MOST_CORNERS];
+};
+
+KERNEL_INLINE int vertex_of(int rank, const struct direction *direction, int base, int row)
 {
-    entity->count = 0;
-    for (int choice = 0; choice < cell_corners(dimensions); choice++) {
-        if (choice & ~entity->free)
-            continue;
-        int vertex = entity->base;
-        for (int axis = 0; axis < dimensions; axis++)
-            vertex += (choice >> axis & 1) << 2 * axis;
-        entity->vertices[entity->count++] = vertex;
-    }
+    for (int axis = 0; axis < rank; axis++)
+        base += (row >> axis & 1) * direction->steps[axis];
+    return base;
 }
 
-/* A P = 0 at the entity's vertices, with the stencils collapsed across the other axes. What lies on
- * its rim is known already. */
-KERNEL_INLINE void collapse(int dimensions, const struct entity *entity,
-                            const struct cell_stencils *stencils,
-                            const struct cell_transfer *transfer, double matrix[][MOST_CORNERS],
-                            double known[][MOST_CORNERS])
+/* A P = 0 at a vertex, with its stencil collapsed across the other axes. What lies on the rim is
+ * known already. */
+KERNEL_INLINE void form_row(int dimensions, int rank, const struct direction *direction, int vertex,
+                            int row, const struct cell_stencils *stencils,
+                            const struct cell_transfer *transfer, struct small_system *system)
 {
-    for (int row = 0; row < entity->count; row++) {
-        const int vertex = entity->vertices[row];
-        for (int point = 0; point < cell_children(dimensions); point++) {
-            int other = vertex;
-            for (int axis = 0, digits = point; axis < dimensions; axis++, digits /= 3)
-                other += (entity->free >> axis & 1) * (digits % 3 - 1) * (1 << 2 * axis);
-            if (other == vertex)
-                continue;
-            const double weight = stencils->weights[vertex][point];
-            int column = 0;
-            while (column < entity->count && entity->vertices[column] != other)
-                column++;
-            matrix[row][row] += weight;
-            if (column < entity->count)
-                matrix[row][column] -= weight;
-            else
-                for (int corner = 0; corner < cell_corners(dimensions); corner++)
-                    known[row][corner] += weight * transfer->weights[other][corner];
+    const int points = rank == 1 ? 3 : cell_children(rank);
+    double weights[MOST_CHILDREN], known[MOST_CORNERS] = {0}, diagonal = 0;
+    memset(weights, 0, (size_t)points * sizeof *weights);
+    for (int point = 0; point < cell_children(dimensions); point++)
+        weights[rank == dimensions ? point : direction->collapsed[point]] +=
+            stencils->weights[vertex][point];
+#pragma GCC unroll 27
+    for (int point = 0; point < points; point++) {
+        const int moves[] = {point % 3 - 1, point / 3 % 3 - 1, point / 9 - 1};
+        int other = vertex, column = 0;
+        bool inside = true;
+        for (int axis = 0; axis < rank; axis++) {
+            const int place = (row >> axis & 1) + moves[axis];
+            other += moves[axis] * direction->steps[axis];
+            column += place * (1 << axis);
+            inside &= place == 0 || place == 1;
         }
+        diagonal += point == points / 2 ? 0 : weights[point];
+        if (inside)
+            system->matrix[row][column] = -weights[point];
+        else
+            for (int corner = 0; corner < cell_corners(dimensions); corner++)
+                known[corner] += weights[point] * transfer->weights[other][corner];
     }
+    system->matrix[row][row] = diagonal;
+    memcpy(system->known[row], known, sizeof known);
 }
 
 /* Gauss-Jordan without pivoting. Returns false on a pivot that is not positive. */
-KERNEL_INLINE bool eliminate(int count, double matrix[][MOST_CORNERS], double known[][MOST_CORNERS])
+KERNEL_INLINE bool eliminate(int count, int corners, struct small_system *system)
 {
     for (int pivot = 0; pivot < count; pivot++) {
-        if (!(matrix[pivot][pivot] > 0))
+        if (!(system->matrix[pivot][pivot] > 0))
             return false;
-        const double inverse = 1 / matrix[pivot][pivot];
-        for (int i = 0; i < MOST_CORNERS; i++) {
-            matrix[pivot][i] *= inverse;
-            known[pivot][i] *= inverse;
-        }
+        const double inverse = 1 / system->matrix[pivot][pivot];
+        double matrix[MOST_CORNERS], known[MOST_CORNERS];
+        for (int i = 0; i < count; i++)
+            matrix[i] = inverse * system->matrix[pivot][i];
+        for (int i = 0; i < corners; i++)
+            known[i] = inverse * system->known[pivot][i];
         for (int row = 0; row < count; row++) {
-            const double factor = row == pivot ? 0 : matrix[row][pivot];
-            for (int i = 0; i < MOST_CORNERS; i++) {
-                matrix[row][i] -= factor * matrix[pivot][i];
-                known[row][i] -= factor * known[pivot][i];
-            }
+            const double factor = system->matrix[row][pivot];
+            for (int i = 0; i < count; i++)
+                system->matrix[row][i] -= factor * matrix[i];
+            for (int i = 0; i < corners; i++)
+                system->known[row][i] -= factor * known[i];
         }
+        memcpy(system->matrix[pivot], matrix, (size_t)count * sizeof *matrix);
+        memcpy(system->known[pivot], known, (size_t)corners * sizeof *known);
     }
     return true;
 }
 
-KERNEL_INLINE void solve_entity(int dimensions, struct entity entity,
-                                const struct cell_stencils *stencils,
+KERNEL_INLINE void solve_inside(int dimensions, int rank, const struct direction *direction,
+                                int base, const struct cell_stencils *stencils,
                                 struct cell_transfer *transfer)
 {
-    double matrix[MOST_CORNERS][MOST_CORNERS] = {0};
-    double known[MOST_CORNERS][MOST_CORNERS] = {0};
-    list_vertices(dimensions, &entity);
-    collapse(dimensions, &entity, stencils, transfer, matrix, known);
+    struct small_system system;
+    for (int row = 0; row < 1 << rank; row++)
+        form_row(dimensions, rank, direction, vertex_of(rank, direction, base, row), row, stencils,
+                 transfer, &system);
     /* Negative weights can make a collapsed system indefinite. It then stays d-linear. */
-    if (eliminate(entity.count, matrix, known))
-        for (int row = 0; row < entity.count; row++)
-            memcpy(transfer->weights[entity.vertices[row]], known[row], sizeof known[row]);
+    if (eliminate(1 << rank, cell_corners(dimensions), &system))
+        for (int row = 0; row < 1 << rank; row++)
+            memcpy(transfer->weights[vertex_of(rank, direction, base, row)], system.known[row],
+                   sizeof system.known[row]);
 }
 
-/* Counting up in `free` puts every entity after those on its rim. */
+/* `along` has a bit for each axis. Returns the rank. */
+KERNEL_INLINE int find_direction(int dimensions, int along, struct direction *direction)
+{
+    int rank = 0;
+    memset(direction, 0, sizeof *direction);
+    for (int axis = 0, unit = 1, own_unit = 1; axis < dimensions; axis++, unit *= 3) {
+        if (!(along >> axis & 1))
+            continue;
+        direction->steps[rank++] = 1 << 2 * axis;
+#pragma GCC unroll 27
+        for (int point = 0; point < cell_children(dimensions); point++)
+            direction->collapsed[point] += point / unit % 3 * own_unit;
+        own_unit *= 3;
+    }
+    return rank;
+}
+
+/* Counting up in `along` puts every inside after those on its rim. */
 KERNEL_INLINE void boxmg_in(int dimensions, const struct cell_stencils *stencils,
                             struct cell_transfer *transfer)
 {
     memcpy(transfer, linear(dimensions),
            (size_t)cell_fine_vertices(dimensions) * sizeof transfer->weights[0]);
-    for (int free = 1; free < cell_corners(dimensions); free++)
+#pragma GCC unroll 7
+    for (int along = 1; along < cell_corners(dimensions); along++) {
+        struct direction direction;
+        const int rank = find_direction(dimensions, along, &direction);
         for (int side = 0; side < cell_corners(dimensions); side++) {
-            if (side & free)
+            int base = 0;
+            if (side & along)
                 continue;
-            struct entity entity = {.free = free};
             for (int axis = 0; axis < dimensions; axis++)
-                entity.base += (free >> axis & 1 ? 1 : 3 * (side >> axis & 1)) << 2 * axis;
-            solve_entity(dimensions, entity, stencils, transfer);
+                base += (along >> axis & 1 ? 1 : 3 * (side >> axis & 1)) << 2 * axis;
+            if (rank == 1)
+                solve_inside(dimensions, 1, &direction, base, stencils, transfer);
+            else if (rank == 2)
+                solve_inside(dimensions, 2, &direction, base, stencils, transfer);
+            else
+                solve_inside(dimensions, 3, &direction, base, stencils, transfer);
         }
+    }
 }
 
 static void boxmg(int dimensions, const struct cell_stencils *stencils,

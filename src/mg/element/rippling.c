@@ -62,9 +62,9 @@ starmg_status rippling_step(struct rippling *rippling, struct integration *integ
                                 : rippling->valid_count + 1;
     tasks_wait();
     cut_off_invalid(rippling, finest);
-    *news =
-        (struct assembly_news){.changed = cells.changed,
-                               .upsetting = cells.drastic || rippling->valid_count != valid_before,
-                               .final = cells.settled && rippling->due == 0};
+    *news = (struct assembly_news){.changed = cells.changed,
+                                   .drastic = cells.drastic,
+                                   .deepened = rippling->valid_count > valid_before,
+                                   .final = cells.settled && rippling->due == 0};
     return STARMG_OK;
 }
