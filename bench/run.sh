@@ -68,7 +68,7 @@ for name in "${cases[@]}"; do
 done
 
 echo "$core_count cores of $(lscpu | sed -n 's/^Model name: *//p')."
-echo "Seconds to a true relative residual of $tolerance; medians of $runs alternating runs."
+echo "Seconds to a true relative residual of $tolerance, or as stated; medians of $runs alternating runs."
 for name in "${cases[@]}"; do
     look_up
     printf '\n%s: %s as a %s\n' "$name" "$problem" "$form"

@@ -26,10 +26,34 @@ static const char *advice(const struct solve *solve)
            "elliptic";
 }
 
+/* The history ends with the best iterate, so the entry before that shows where the iteration was.
+ */
+static double latest_residual(const starmg_report *report)
+{
+    return report->history[report->iterations - 1];
+}
+
+static bool was_falling(const starmg_report *report)
+{
+    const double halfway = report->history[report->iterations / 2];
+    return report->iterations == 0 ||
+           (report->residual < 0.5 * halfway && latest_residual(report) <= halfway);
+}
+
+/* A Krylov method's residual may rise on its way, but that of plain cycles does not come back. */
+static enum verdict final_verdict(const struct solve *solve)
+{
+    const starmg_report *report = &solve->solver->record.report;
+    const bool grew = solve->iteration.verdict == EXHAUSTED &&
+                      solve->method.krylov == KRYLOV_NONE && report->iterations > 0 &&
+                      latest_residual(report) > 100 * report->history[0];
+    return grew ? DIVERGED : solve->iteration.verdict;
+}
+
 starmg_status solve_explain(const struct solve *solve)
 {
     const starmg_report *report = &solve->solver->record.report;
-    const enum verdict verdict = solve->iteration.verdict;
+    const enum verdict verdict = final_verdict(solve);
     char outcome[128];
     snprintf(outcome, sizeof outcome,
              "not converged after %d iteration%s, at a relative residual of %.2e",
@@ -48,8 +72,7 @@ starmg_status solve_explain(const struct solve *solve)
                     "%s: that is the floor that rounding x to double precision sets for this "
                     "system. Try a larger rtol",
                     outcome);
-    if (verdict == EXHAUSTED && (report->iterations == 0 ||
-                                 report->residual < 0.5 * report->history[report->iterations / 2]))
+    if (verdict == EXHAUSTED && was_falling(report))
         return fail(STARMG_NOT_CONVERGED,
                     "%s: the limit on iterations was reached while the residual still fell. Try a "
                     "larger max-iterations",

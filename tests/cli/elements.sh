@@ -131,6 +131,14 @@ additive_counts() {
     [ "$(grep -c '(' out)" = 3 ]
 }
 
+# The best iterate comes early, and must not pass for progress.
+divergence_at_the_limit() {
+    run 1 solve --elements 5 --material skew --contrast 1e-5 --coarsening full --cycle additive \
+        --omega 0.6 --krylov none --max-iterations 30
+    has err "after 30 iterations"
+    has err "diverged"
+}
+
 skew=(solve --elements 4 --material skew --contrast 1e-5 --rtol 1e-12 --tiles 3)
 
 assemblies_agree() {
@@ -160,4 +168,4 @@ schedulers_that_ignore_priorities() {
 }
 
 cases usage only_for_elements loads sine_has_second_order files_and_reports images bad_images \
-    additive_counts assemblies_agree schedulers_that_ignore_priorities
+    additive_counts divergence_at_the_limit assemblies_agree schedulers_that_ignore_priorities
