@@ -119,7 +119,7 @@ static void give_speckles(const struct mesh *mesh, const int64_t pixels[3], doub
     REQUIRE_OK(starmg_elements_set_load(mesh->op, one, wave, NULL));
 }
 
-static void images_are_integrated_exactly(void)
+static void images_are_averaged_exactly(void)
 {
     static const struct {
         int dimensions, depth;
@@ -389,7 +389,7 @@ static void a_stopped_solve_leaves_the_material_alone(void)
 }
 
 TEST_MAIN(TEST(sines_have_second_order), TEST(a_smooth_material_has_second_order),
-          TEST(images_are_integrated_exactly), TEST(every_method_finds_the_solution),
+          TEST(images_are_averaged_exactly), TEST(every_method_finds_the_solution),
           TEST(a_second_solve_takes_the_new_material), TEST(bad_descriptions_are_refused),
           TEST(a_bad_material_fails_on_all_ranks), TEST(a_bad_load_or_pixel_fails),
           TEST(starved_integration_gives_the_eager_solution),

@@ -92,8 +92,8 @@ double mesh_distance(const struct mesh *mesh, const double *x, const double *y)
     return largest;
 }
 
-/* Along one axis, over the part of a pixel where both are not 0: the integrals of the product of
- * two vertices' hat functions, and of the product of their slopes. */
+/* Along one axis: the integrals of the product of two vertices' hat functions, and of the product
+ * of their slopes, with each cell weighed by the share of it that a pixel covers. */
 struct overlap {
     double values, slopes;
 };
@@ -105,12 +105,9 @@ static struct overlap overlap_of(int64_t cells, int64_t a, int64_t b, int64_t pi
         /* In units of cells. */
         const double from = fmax((double)cell, (double)(pixel * cells) / (double)pixels);
         const double to = fmin((double)cell + 1, (double)((pixel + 1) * cells) / (double)pixels);
-        for (int simpson = 0; simpson < 3 && from < to; simpson++) {
-            const double at = from + (to - from) * simpson / 2;
-            const double weight = (to - from) * (simpson == 1 ? 4 : 1) / 6;
-            sum.values += weight * (1 - fabs(at - (double)a)) * (1 - fabs(at - (double)b));
-            sum.slopes += a == b ? weight : -weight;
-        }
+        const double share = fmax(to - from, 0);
+        sum.values += share * (a == b ? 2 : 1) / 6;
+        sum.slopes += a == b ? share : -share;
     }
     return (struct overlap){sum.values / (double)cells, sum.slopes * (double)cells};
 }

@@ -28,8 +28,8 @@ const starmg_report *mesh_report(const struct mesh *mesh);
 /* The largest difference, or NaN. */
 double mesh_distance(const struct mesh *mesh, const double *x, const double *y);
 
-/* Without starmg: K grad(phi_i) . grad(phi_j) integrated exactly over each pixel's part of each
- * cell, and Gaussian elimination. */
+/* Without starmg: K grad(phi_i) . grad(phi_j) integrated with each cell's exact mean of the pixels
+ * as K, and Gaussian elimination. */
 void mesh_solve_densely(const struct mesh *mesh, const int64_t pixels[3], const double *image,
                         const double *b, double *x);
 
