@@ -37,9 +37,9 @@ usage() {
 
 only_for_elements() {
     tridiagonal 4 >a.mtx
+    refused "assembly is for elements" --grid 4x4 --assembly eager
     local option
     for option in --assembly=lazy --adapt --coarsening=boxmg; do
-        refused "is for elements" --grid 4x4 "$option"
         refused "is for elements" a.mtx "$option"
         run 2 plan --grid 4x4 "$option"
         has err "is for elements"
@@ -89,6 +89,8 @@ files_and_reports() {
     [ "$(value iterations) $(value first_iteration_seconds) $(value unknowns)" = "0 0 512" ]
     grep -aq 'WholeExtent="0 9 0 9 0 9"' u.vtr
     grep -aq '<PointData' u.vtr
+    run 0 solve --elements 4 --rhs 1 --adapt
+    grep -A2 "levels changed" out | grep -qE '^ +0 +elements +6400 '
 }
 
 # An image of two pixels along x is the jump, however it is stored.
