@@ -129,6 +129,7 @@ include tests/mg/Makefile.inc
 include tests/mg/element/Makefile.inc
 include tests/mg/grid/Makefile.inc
 include tests/mg/sparse/Makefile.inc
+include tests/mg/tree/Makefile.inc
 include tests/io/Makefile.inc
 include tests/cli/Makefile.inc
 include tests/project/Makefile.inc

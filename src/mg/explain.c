@@ -60,6 +60,11 @@ starmg_status solve_explain(const struct solve *solve)
              report->iterations, report->iterations == 1 ? "" : "s", report->residual);
     if (verdict == STOPPED)
         return fail(STARMG_NOT_CONVERGED, "%s: the solve was stopped on request", outcome);
+    if (verdict == EXHAUSTED && solve->provisional)
+        return fail(STARMG_NOT_CONVERGED,
+                    "%s: the limit on iterations was reached while the mesh was still being "
+                    "refined. Try a larger max-iterations",
+                    outcome);
     if (solve->inconsistent)
         return fail(
             STARMG_NOT_CONVERGED,

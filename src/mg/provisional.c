@@ -87,8 +87,11 @@ static starmg_status approach_solution(struct solve *solve, double reduction, bo
     starmg_solver *solver = solve->solver;
     TRY(solve_measure(solve));
     *near = true;
-    if (solve->b_norm == 0)
+    if (solve->b_norm == 0) {
+        record_note(&solver->record,
+                    "The load is 0 wherever the coarsest mesh samples it, so nothing was refined.");
         return STARMG_OK;
+    }
     TRY(measure_residual(iteration));
     iteration->progress.target =
         fmax(reduction * iteration->norm, negligible_residual * solve->b_norm);

@@ -1,0 +1,2 @@
+unit_tests += tests/mg/tree/levels tests/mg/tree/solves
+shell_tests += tests/mg/tree/ranks.sh
