@@ -53,7 +53,7 @@ static struct finding examine(int dimensions, const struct patch_slot *slot, int
         const double *u = solution + cube_place(CLOSED_SIDE, i, j, k);
         const int at[] = {i, j, k};
         *largest = larger(*largest, fabs(*u));
-        for (int axis = X, step = 1; axis < dimensions; axis++, step *= CLOSED_SIDE)
+        for (int axis = X, step = 1; axis < AXES; axis++, step *= CLOSED_SIDE)
             if (at[axis] == 1 || at[axis] == 2)
                 finding.roughness = larger(finding.roughness, fabs(u[-step] - 2 * *u + u[step]));
         if (vertex_touches(dimensions, start[X] + i, start[Y] + j, start[Z] + k) & ~slot->inside)

@@ -269,7 +269,7 @@ starmg_status distribution_links(const struct distribution *distribution,
 static int32_t nearest_inner(int dimensions, int32_t index, const int64_t at[AXES])
 {
     int near[AXES] = {0};
-    for (int axis = X; axis < dimensions; axis++)
+    for (int axis = X; axis <= (dimensions == 3 ? Z : Y); axis++)
         near[axis] = at[axis] < 1 ? 1 : at[axis] < PATCH_SIDE ? (int)at[axis] : PATCH_SIDE - 1;
     return index * cube_size(dimensions, PATCH_SIDE) +
            cube_place(PATCH_SIDE, near[X], near[Y], near[Z]);

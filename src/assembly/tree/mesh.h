@@ -50,11 +50,11 @@ struct tree_mesh {
     bool factorised;
 };
 
-/* All collective. On failure, what is in *mesh is still destroyed by the caller. */
+/* All collective. On failure, what is in *created is still destroyed by the caller. */
 
 /* Takes over the tree. No cell is integrated. */
 starmg_status tree_mesh_create(struct tree *tree, struct team *team, int tiles,
-                               struct tree_mesh **mesh);
+                               struct tree_mesh **created);
 void tree_mesh_destroy(struct tree_mesh *mesh);
 
 /* For the patches that the tree did not have before. */

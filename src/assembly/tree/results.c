@@ -59,7 +59,7 @@ static void sample_cell(const struct element_input *input, const struct sample *
     const int64_t end = cells_at_depth(input->depth);
     const double *corner = sample->solution + cube_place(CLOSED_SIDE, cell[X], cell[Y], cell[Z]);
     struct box whole = {{0}, {1, 1, 1}};
-    for (int axis = X; axis < input->dimensions; axis++) {
+    for (int axis = X; axis <= (input->dimensions == 3 ? Z : Y); axis++) {
         whole.first[axis] = side * (PATCH_SIDE * (int64_t)sample->at[axis] + cell[axis]);
         whole.count[axis] = side + (whole.first[axis] + side == end);
     }

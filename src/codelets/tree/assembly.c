@@ -230,7 +230,7 @@ bool root_factorise(const struct patch_tile *tile, double *band)
     const int dimensions = tile->dimensions;
     const int size = cube_size(dimensions, ROOT_SIDE), width = band_width(dimensions);
     struct cell_window window;
-    read_cells(tile, tile->slots, (struct cell_ghosts){0}, &window);
+    read_cells(tile, tile->slots, (struct cell_ghosts){tile->values, tile->matrices}, &window);
     memset(band, 0, (size_t)root_band_size(dimensions) * sizeof *band);
     double *column = band;
     FOR_CUBE (dimensions, 1, PATCH_SIDE, i, j, k) {

@@ -51,6 +51,19 @@ KERNEL_INLINE void find_steps(int dimensions, bool uniform, struct patch_sweep s
     }
 }
 
+KERNEL_INLINE void chain_steps(bool reverse, const double *follows, double *steps)
+{
+    if (reverse) {
+#pragma GCC unroll 9
+        for (int i = PATCH_SIDE - 2; i >= 0; i--)
+            steps[i] += follows[i] * steps[i + 1];
+    } else {
+#pragma GCC unroll 9
+        for (int i = 1; i < PATCH_SIDE; i++)
+            steps[i] += follows[i] * steps[i - 1];
+    }
+}
+
 KERNEL_INLINE void relax_patch(int dimensions, bool uniform, const struct patch_tile *tile,
                                int64_t index, struct patch_sweep sweep, const double *b,
                                double *window, double *restrict result)
@@ -72,14 +85,8 @@ KERNEL_INLINE void relax_patch(int dimensions, bool uniform, const struct patch_
         const bool starts_inside = vertex_is_inner(dimensions, slot, 0, j, k);
         if (!starts_inside)
             steps[0] = follows[0] = 0;
-        if (!sweep.jacobi && !sweep.reverse)
-#pragma GCC unroll 9
-            for (int i = 1; i < PATCH_SIDE; i++)
-                steps[i] += follows[i] * steps[i - 1];
-        if (!sweep.jacobi && sweep.reverse)
-#pragma GCC unroll 9
-            for (int i = PATCH_SIDE - 2; i >= 0; i--)
-                steps[i] += follows[i] * steps[i + 1];
+        if (!sweep.jacobi)
+            chain_steps(sweep.reverse, follows, steps);
 #pragma GCC unroll 9
         for (int i = 0; i < PATCH_SIDE; i++)
             result[start + i] = own[i] + steps[i];
