@@ -2,3 +2,4 @@ shell_tests += tests/cli/usage.sh tests/cli/grids.sh tests/cli/matrices.sh tests
 EXTRA_DIST += tests/cli/common.sh
 shell_tests += tests/cli/plan.sh
 shell_tests += tests/cli/elements.sh
+shell_tests += tests/cli/additive.sh

@@ -114,6 +114,13 @@ static void elements_survive_failed_allocations(void)
     check_all(create_elements, "tiles=3 assembly=anarchic", getenv("STARMG_TEST_SEEDS") ? 1 : 11);
 }
 
-TEST_MAIN(TEST(elements_survive_failed_allocations), TEST(grids_survive_each_failed_allocation),
+static void additive_cycles_survive_failed_allocations(void)
+{
+    check_all(create_grid, "tiles=3 cycle=adafac-pi dependencies=dropped",
+              getenv("STARMG_TEST_SEEDS") ? 1 : 11);
+}
+
+TEST_MAIN(TEST(additive_cycles_survive_failed_allocations),
+          TEST(elements_survive_failed_allocations), TEST(grids_survive_each_failed_allocation),
           TEST(matrices_survive_each_failed_allocation),
           TEST(subdomains_and_stacks_survive_failed_allocations))
