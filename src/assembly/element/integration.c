@@ -6,6 +6,7 @@
 #include "data/scalars.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
+#include "runtime/yield.h"
 
 enum { LEAST_BATCH_CELLS = 512, LEAST_AWAITED = 32 };
 
@@ -60,6 +61,8 @@ static void run_strand(void *const data[], const void *arguments)
     while (!integration->pausing && (strand->batch || take_batch(strand))) {
         if (!integration->out_of_memory &&
             !batch_integrate(strand->batch, &integration->round, deadline)) {
+            if (integration->scalars->layout->team->size > 1 && !integration->awaited)
+                let_messages_move(true);
             submit_strand(strand);
             return;
         }
