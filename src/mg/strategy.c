@@ -91,10 +91,12 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     return STARMG_OK;
 }
 
+/* Elements, which alone have an assembly, have no algebraic hierarchy to go to. */
 static bool can_leave_geometry(const starmg_solver *solver)
 {
     const enum coarsening coarsening = solver->chosen.coarsening;
     return solver->asked.coarsening == COARSENING_AUTO && solver->asked.stack.count == LIST_AUTO &&
+           solver->chosen.assembly == ASSEMBLY_AUTO &&
            (coarsening == COARSENING_FULL || coarsening == COARSENING_SEMI);
 }
 
