@@ -24,7 +24,9 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
 {
     enum { MOST_TILES = 64, LEAST_RATIO = 6 };
     const struct level *finest = solver->finest;
-    const bool steep = solver->chosen.coarsening == COARSENING_FULL && finest->coarse_layout &&
+    const enum coarsening coarsening = solver->chosen.coarsening;
+    const bool steep = (coarsening == COARSENING_FULL || coarsening == COARSENING_BOXMG) &&
+                       finest->coarse_layout &&
                        finest->layout->unknowns > LEAST_RATIO * finest->coarse_layout->unknowns;
     return steep && !method_is_relaxed(&solver->asked) && finest->layout->total_tiles <= MOST_TILES
                ? CHOOSE_F
@@ -95,9 +97,12 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
 static bool can_leave_geometry(const starmg_solver *solver)
 {
     const enum coarsening coarsening = solver->chosen.coarsening;
-    return solver->asked.coarsening == COARSENING_AUTO && solver->asked.stack.count == LIST_AUTO &&
-           solver->chosen.assembly == ASSEMBLY_AUTO &&
-           (coarsening == COARSENING_FULL || coarsening == COARSENING_SEMI);
+    const struct method *asked = &solver->asked;
+    /* On elements, an additive cycle is asked for with the levels that it was made for. */
+    const bool bound =
+        asked->adapt || (solver->chosen.assembly != ASSEMBLY_AUTO && method_is_additive(asked));
+    return asked->coarsening == COARSENING_AUTO && asked->stack.count == LIST_AUTO && !bound &&
+           coarsening > COARSENING_NONE && !method_is_algebraic(&solver->chosen);
 }
 
 /* Its coarse unknowns and transfers were chosen for other values. */

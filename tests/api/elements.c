@@ -151,7 +151,8 @@ static void every_method_finds_the_solution(void)
                                           "krylov=auto smoother=jacobi",
                                           "smoother=gauss-seidel",
                                           "smoother=chebyshev"};
-    static const char *const coarsenings[] = {"coarsening=full", "coarsening=boxmg"};
+    static const char *const coarsenings[] = {"coarsening=full", "coarsening=boxmg",
+                                              "coarsening=classical"};
     static const int64_t pixels[][3] = {{61, 47, 1}, {16, 11, 13}};
     for (int dimensions = 2; dimensions <= 3; dimensions++) {
         struct mesh mesh =
@@ -167,6 +168,30 @@ static void every_method_finds_the_solution(void)
         }
         mesh_end(&mesh);
     }
+}
+
+/* Stiff islands of a few cells each. The context is their spacing, in cells. */
+static double islands(void *spacing, const double point[3])
+{
+    const double wave_number = 81 * M_PI / *(const double *)spacing;
+    return sin(wave_number * point[0] + 9 * point[1]) * sin(wave_number * point[1] * point[1]) > 0.5
+               ? 1
+               : 1e-7;
+}
+
+static void stiff_islands_move_to_an_algebraic_hierarchy(void)
+{
+    static double solution[82 * 82];
+    double spacings[] = {3.3, 3.7};
+    struct mesh mesh = mesh_create(2, 4, "assembly=delayed rtol=1e-8 max-iterations=60");
+    REQUIRE_OK(starmg_elements_set_load(mesh.op, NULL, wave, NULL));
+    for (int i = 0; i < COUNT(spacings); i++) {
+        REQUIRE_OK(starmg_elements_set_material(mesh.op, islands, &spacings[i]));
+        CHECK_OK(mesh_solve(&mesh, NULL, solution));
+        CHECK_CONTAINS(mesh_report(&mesh)->method, "coarsening=classical");
+        CHECK_CONTAINS(mesh_report(&mesh)->notes, i == 0 ? "algebraic hierarchy" : "refilled");
+    }
+    mesh_end(&mesh);
 }
 
 static void a_second_solve_takes_the_new_material(void)
@@ -390,6 +415,7 @@ static void a_stopped_solve_leaves_the_material_alone(void)
 
 TEST_MAIN(TEST(sines_have_second_order), TEST(a_smooth_material_has_second_order),
           TEST(images_are_averaged_exactly), TEST(every_method_finds_the_solution),
+          TEST(stiff_islands_move_to_an_algebraic_hierarchy),
           TEST(a_second_solve_takes_the_new_material), TEST(bad_descriptions_are_refused),
           TEST(a_bad_material_fails_on_all_ranks), TEST(a_bad_load_or_pixel_fails),
           TEST(starved_integration_gives_the_eager_solution),

@@ -9,4 +9,6 @@ core_sources += \
 	src/assembly/element/load.c \
 	src/assembly/element/load.h \
 	src/assembly/element/mesh.c \
-	src/assembly/element/mesh.h
+	src/assembly/element/mesh.h \
+	src/assembly/element/rows.c \
+	src/assembly/element/rows.h

@@ -3,12 +3,15 @@
 
 static starmg_status check(const struct method *method)
 {
-    if (method->coarsening == COARSENING_SEMI || method_is_algebraic(method) ||
-        method->stack.count != LIST_AUTO)
-        return fail(STARMG_BAD_INPUT, "elements are coarsened by 3 along every axis, so they take "
-                                      "the coarsening full, boxmg or none, and no stack");
-    if (method->smoother > SMOOTHER_CHEBYSHEV || method->subdomains.count > 0)
-        return fail(STARMG_BAD_INPUT, "elements take the smoother jacobi, gauss-seidel or "
+    const bool algebraic = method_is_algebraic(method);
+    if (method->coarsening == COARSENING_SEMI || method->stack.count != LIST_AUTO)
+        return fail(STARMG_BAD_INPUT, "elements are coarsened by 3 along every axis, or else "
+                                      "algebraically, so they take neither semi nor a stack");
+    if (algebraic && (method->adapt || method->assembly > ASSEMBLY_EAGER))
+        return fail(STARMG_BAD_INPUT, "an algebraic hierarchy needs the finished operator, so it "
+                                      "goes with neither adapt nor any assembly but eager");
+    if (!algebraic && (method->smoother > SMOOTHER_CHEBYSHEV || method->subdomains.count > 0))
+        return fail(STARMG_BAD_INPUT, "element levels take the smoother jacobi, gauss-seidel or "
                                       "chebyshev, and no subdomains");
     if (method->precision == CHOOSE_SINGLE)
         return fail(STARMG_BAD_INPUT,
@@ -23,11 +26,19 @@ starmg_status element_method_settle(const struct element_input *input, struct me
     const bool additive = method_is_additive(method);
     if (method->assembly == ASSEMBLY_AUTO)
         method->assembly = ASSEMBLY_EAGER;
+    if (method->coarsening == COARSENING_AUTO && method->shun_geometry)
+        method->coarsening = COARSENING_CLASSICAL;
+    if (method_is_algebraic(method))
+        return STARMG_OK;
     if (method->coarsening == COARSENING_AUTO)
         method->coarsening =
             input->material.kind == MATERIAL_UNIFORM ? COARSENING_FULL : COARSENING_BOXMG;
+    /* Chebyshev is the fastest, but has no omega and cannot sweep for longer than planned. */
+    const bool fixed_steps = !method_is_relaxed(method) && method->omega == 0;
     if (method->smoother == SMOOTHER_AUTO)
-        method->smoother = additive ? SMOOTHER_JACOBI : SMOOTHER_GAUSS_SEIDEL;
+        method->smoother = additive      ? SMOOTHER_JACOBI
+                           : fixed_steps ? SMOOTHER_CHEBYSHEV
+                                         : SMOOTHER_GAUSS_SEIDEL;
     if (method->sweeps.pre + method->sweeps.post == 0) {
         const int sweeps = method->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 3;
         method->sweeps = additive ? (struct sweeps){1, 0} : (struct sweeps){sweeps, sweeps};

@@ -5,7 +5,8 @@
 #include "assembly/element/input.h"
 #include "mg/method.h"
 
-/* Replaces "auto" for the coarsening, the smoother, the sweeps, omega and the assembly. Refuses,
+/* Replaces "auto" for the coarsening, the smoother, the sweeps, omega and the assembly, but
+ * leaves an algebraic hierarchy its own choices. Refuses,
  * with the reason, what elements cannot take. */
 starmg_status element_method_settle(const struct element_input *input, struct method *method);
 

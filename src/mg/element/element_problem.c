@@ -1,9 +1,12 @@
 #include "mg/element/element_problem.h"
 #include "assembly/element/load.h"
+#include "assembly/element/rows.h"
 #include "mg/element/choice.h"
 #include "mg/element/element_level.h"
 #include "mg/element/rippling.h"
 #include "mg/element/tiles.h"
+#include "mg/sparse/algebraic.h"
+#include "mg/sparse/hierarchy.h"
 #include "runtime/memory.h"
 #include <inttypes.h>
 #include <stdio.h>
@@ -87,11 +90,35 @@ static starmg_status assemble_eagerly(struct element_problem *self, struct level
                : STARMG_OK;
 }
 
+/* Builds an algebraic hierarchy by `method`, or else refills it. */
+static starmg_status use_rows(struct element_problem *self, struct method *method,
+                              struct level **finest, bool *refilled)
+{
+    const struct row_source source = {.layout = self->mesh.stencil.grid.layout,
+                                      .symmetric = true,
+                                      .longest = cell_children(self->mesh.dimensions),
+                                      .context = &self->mesh,
+                                      .row = element_mesh_row};
+    struct assembly_news news;
+    struct rows *rows = NULL;
+    rippling_restart(&self->rippling, NULL, 1);
+    TRY(rippling_step(&self->rippling, self->integration, self->assembly, HASTE_FINISH, NULL,
+                      &news));
+    starmg_status status = algebraic_rows(&source, &rows);
+    if (status == STARMG_OK)
+        status = method ? hierarchy_create(rows, 1, method, finest)
+                        : hierarchy_refill(rows, 1, *finest, refilled);
+    rows_destroy(rows);
+    return status;
+}
+
 static starmg_status build(struct problem *problem, struct method *method, struct level **finest)
 {
     struct element_problem *self = element_problem_of(problem);
     TRY(element_method_settle(self->input, method));
     self->assembly = method->assembly;
+    if (method_is_algebraic(method))
+        return use_rows(self, method, finest, NULL);
     TRY(element_levels_create(&self->mesh, method, finest));
     rippling_restart(&self->rippling, *finest,
                      method->coarsening == COARSENING_NONE ? 1 : self->mesh.depth);
@@ -101,9 +128,10 @@ static starmg_status build(struct problem *problem, struct method *method, struc
 static starmg_status refill(struct problem *problem, const struct method *method,
                             struct level *finest, bool *done)
 {
-    (void)method;
+    struct element_problem *self = element_problem_of(problem);
     *done = true;
-    return assemble_eagerly(element_problem_of(problem), finest);
+    return method_is_algebraic(method) ? use_rows(self, NULL, &finest, done)
+                                       : assemble_eagerly(self, finest);
 }
 
 static starmg_status open_vectors(struct problem *problem, const double *b, const double *x,
