@@ -16,7 +16,8 @@ const struct option option_table[] = {
       "Give up after this many"},
      WHOLE, SCOPE_SOLVE, FIELD(max_iterations), .most = INT_MAX - 1},
 
-    {{"coarsening", "auto|none|full|semi|boxmg|aggregation|smoothed-aggregation|classical", "auto",
+    {{"coarsening", "auto|none|full|semi|semi-x|semi-y|semi-z|fitted|uniform|boxmg|"
+      "aggregation|smoothed-aggregation|classical", "auto",
       "How coarser levels are made. On grids, full halves every axis and semi the strongly "
       "coupled ones. Elements take full, with d-linear transfers, or boxmg, whose transfers follow "
       "the operator"},
@@ -31,7 +32,7 @@ const struct option option_table[] = {
       "On a grid, so many rediscretised levels, the finest included, then so many Galerkin levels "
       "with the grid's transfers, and then algebraic ones"},
      LIST, SCOPE_HIERARCHY, FIELD(stack), .least = 0, .most = 64, .longest = 2},
-    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu", "auto",
+    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|krylov", "auto",
       "Gauss-Seidel is red-black on grid levels, unless subdomains are given; ilu is ILU(0) within "
       "sub-domains, which by default are the tiles"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(smoother)},
@@ -45,8 +46,8 @@ const struct option option_table[] = {
     {{"omega", "NUMBER", "auto",
       "The weight of a Jacobi, ILU or Gauss-Seidel sweep; above 1 the last is SOR"},
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
-    {{"cycle", "auto|v|w|f|fmg|sawtooth|chaotic|additive|damped|bpx|afacx|mult-additive|adafac-pi|"
-      "adafac-jac|adafac-jacp", "auto",
+    {{"cycle", "auto|v|w|f|fmg|u|sawtooth|dynamic|chaotic|additive|damped|bpx|afacx|"
+      "mult-additive|adafac-pi|adafac-jac|adafac-jacp", "auto",
       "fmg is one full-multigrid pass and then V-cycles; sawtooth is V without sweeps on the way "
       "down; chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "
       "In the others, all levels smooth at once and add their corrections"},

@@ -4,9 +4,12 @@
 static starmg_status check(const struct method *method)
 {
     const bool algebraic = method_is_algebraic(method);
-    if (method->coarsening == COARSENING_SEMI || method->stack.count != LIST_AUTO)
-        return fail(STARMG_BAD_INPUT, "elements are coarsened by 3 along every axis, or else "
-                                      "algebraically, so they take neither semi nor a stack");
+    if ((method->coarsening >= COARSENING_SEMI && method->coarsening < COARSENING_BOXMG) ||
+        method->stack.count != LIST_AUTO)
+        return fail(
+            STARMG_BAD_INPUT,
+            "elements are coarsened by 3 along every axis, or else "
+            "algebraically, so they take no coarsening of grids but full and boxmg, and no stack");
     if (algebraic && (method->adapt || method->assembly > ASSEMBLY_EAGER))
         return fail(STARMG_BAD_INPUT, "an algebraic hierarchy needs the finished operator, so it "
                                       "goes with neither adapt nor any assembly but eager");
