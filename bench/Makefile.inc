@@ -30,7 +30,7 @@ bench_time_assembly_LDADD = $(bench_libs) $(client_libs)
 EXTRA_DIST += bench/assembly.sh
 
 EXTRA_PROGRAMS += bench/time_hypre
-bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/pfmg.c bench/peer.h
+bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/struct.c bench/peer.h
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
 EXTRA_DIST += bench/cases.txt bench/chaos.sh bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh

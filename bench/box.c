@@ -17,27 +17,38 @@ int64_t box_unknowns(const box *grid)
     return box_stride(grid, grid->dimensions);
 }
 
+int64_t box_position(const box *grid, int axis, int64_t cell)
+{
+    return cell / box_stride(grid, axis) % grid->cells[axis];
+}
+
+double box_width(const box *grid, int axis, int64_t position)
+{
+    return grid->widths[axis] ? grid->widths[axis][position]
+                              : grid->length[axis] / grid->cells[axis];
+}
+
 stencil box_stencil(const box *grid, int64_t cell)
 {
     double volume = 1;
     for (int axis = 0; axis < grid->dimensions; axis++)
-        volume *= grid->length[axis] / grid->cells[axis];
+        volume *= box_width(grid, axis, box_position(grid, axis, cell));
 
     stencil row = {.rhs = volume * grid->source};
     for (int axis = 0; axis < grid->dimensions; axis++) {
         const double *k = grid->coefficient[axis];
-        int64_t stride = box_stride(grid, axis), position = cell / stride % grid->cells[axis];
-        double width = grid->length[axis] / grid->cells[axis];
-        double half_cell = 2 * volume / (width * width); /* its conductance for K = 1 */
-        double own = k ? k[cell] : 1;
+        int64_t stride = box_stride(grid, axis), position = box_position(grid, axis, cell);
+        double width = box_width(grid, axis, position), area = volume / width;
+        double own = width / (2 * (k ? k[cell] : 1)); /* the half cell's resistance */
         for (int face = 2 * axis, step = -1; step <= 1; face++, step += 2) {
             if (position + step >= 0 && position + step < grid->cells[axis]) {
-                double other = k ? k[cell + step * stride] : 1;
-                row.neighbour[face] = -half_cell * (own * other / (own + other));
+                double other = box_width(grid, axis, position + step) /
+                               (2 * (k ? k[cell + step * stride] : 1));
+                row.neighbour[face] = -area / (own + other);
                 row.centre -= row.neighbour[face];
             } else if (!grid->insulated[face]) {
-                row.centre += half_cell * own;
-                row.rhs += half_cell * own * grid->face_value[face];
+                row.centre += area / own;
+                row.rhs += area / own * grid->face_value[face];
             }
         }
     }
@@ -72,8 +83,10 @@ csr box_matrix(const box *grid, int64_t first_row, int64_t rows)
 
 void box_destroy(box *grid)
 {
-    for (int axis = 2; axis >= 0; axis--)
+    for (int axis = 2; axis >= 0; axis--) {
         if (axis == 0 || grid->coefficient[axis] != grid->coefficient[axis - 1])
             free(grid->coefficient[axis]);
+        free(grid->widths[axis]);
+    }
     *grid = (box){0};
 }

@@ -9,10 +9,9 @@ time_hypre() {
 
 candidate_settings() {
     local storage=symmetric=1
-    if [ "$form" = matrix ]; then
-        echo aggressive={0,1},strength={0.25,0.5},transpose={0,1}
-        return
-    fi
+    echo solver=amg,aggressive={0,1,2},strength={0.25,0.5},transpose={0,1}
+    [ "$form" = grid ] || return 0
+    echo solver=smg,symmetric={0,1}
     [[ $problem != poisson:* ]] || storage="$storage constant=1 constant=1,symmetric=1"
     for storage in symmetric=0 $storage; do
         # Red-black relaxation implies the non-Galerkin coarse operators.
@@ -43,9 +42,9 @@ tune() {
     local candidates
     read -rd '' -a candidates < <(candidate_settings) || true
     mapfile -t candidates < <(two_fastest "${candidates[@]}")
-    if [ "$form" = grid ] && [ ${#candidates[@]} -gt 0 ]; then
+    if [ ${#candidates[@]} -gt 0 ] && [[ ${candidates[0]} != solver=amg* ]]; then
         candidates+=("${candidates[0]},split=1")
-        [[ $problem == *:*x*x* ]] && candidates+=("${candidates[0]},split=2")
+        [[ $problem == *:*x*x* || $problem != *:* ]] && candidates+=("${candidates[0]},split=2")
     fi
     two_fastest "${candidates[@]}"
 }

@@ -6,9 +6,12 @@
 
 enum { PEER_MAX_ITERATIONS = 500 };
 
+typedef enum peer_solver { PEER_PFMG, PEER_SMG, PEER_AMG } peer_solver;
+
 /* Settings are "name=value,name=value,...". Those left out keep hypre's defaults. */
 typedef struct peer_settings {
-    /* PFMG */
+    peer_solver solver; /* pfmg, smg or amg; by default PFMG for a grid, BoomerAMG for a matrix */
+    /* PFMG; SMG reads sweeps, symmetric and split */
     double relax;     /* 1 weighted Jacobi, 2 symmetric red-black Gauss-Seidel */
     double rap;       /* 0 Galerkin, 1 five- or seven-point coarse operators */
     double skip;      /* 1 skips relaxation on some levels of an isotropic problem */
@@ -28,7 +31,7 @@ int peer_share(int64_t count, int end);
 /* Each copies this rank's part of the system into hypre and destroys the original, so that it does
  * not count as hypre's memory. It then times CG, and returns a vector of all unknowns that holds
  * this rank's part of the solution and zero elsewhere. */
-double *solve_by_pfmg(problem *system, const peer_settings *settings, measurement *run);
+double *solve_by_struct(problem *system, const peer_settings *settings, measurement *run);
 double *solve_by_boomeramg(problem *system, const peer_settings *settings, measurement *run);
 
 #endif

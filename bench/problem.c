@@ -41,21 +41,87 @@ static box poisson_box(const char *size)
     return grid;
 }
 
-static box smooth_box(const char *size)
+/* K at a point of the box scaled to the unit square or cube. */
+typedef double field(int dimensions, const double point[3]);
+
+static double sines(int dimensions, const double point[3])
+{
+    double product = 1;
+    for (int axis = 0; axis < dimensions; axis++)
+        product *= sin(2 * M_PI * point[axis]);
+    return product;
+}
+
+static double smooth_field(int dimensions, const double point[3])
+{
+    return exp(sines(dimensions, point));
+}
+
+static double duct_field(int dimensions, const double point[3])
+{
+    return 2 + sines(dimensions, point);
+}
+
+static double checkerboard_field(int dimensions, const double point[3])
+{
+    int blocks = 0;
+    for (int axis = 0; axis < dimensions; axis++)
+        blocks += (int)(5 * point[axis]);
+    return blocks % 2 ? 1e-4 : 1;
+}
+
+/* Takes K at the centres of the cells. */
+static box with_field(box grid, field *value)
+{
+    double *centres[3] = {0};
+    for (int axis = 0; axis < grid.dimensions; axis++) {
+        centres[axis] = allocate(grid.cells[axis], sizeof(double));
+        double edge = 0;
+        for (int64_t position = 0; position < grid.cells[axis]; position++) {
+            double width = box_width(&grid, axis, position) / grid.length[axis];
+            centres[axis][position] = edge + width / 2;
+            edge += width;
+        }
+    }
+    double *k = allocate(box_unknowns(&grid), sizeof *k);
+    for (int64_t cell = 0; cell < box_unknowns(&grid); cell++) {
+        double point[3] = {0};
+        for (int axis = 0; axis < grid.dimensions; axis++)
+            point[axis] = centres[axis][box_position(&grid, axis, cell)];
+        k[cell] = value(grid.dimensions, point);
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        grid.coefficient[axis] = k;
+        free(centres[axis]);
+    }
+    return grid;
+}
+
+/* The differences of tanh(2.05 t) for uniform t in [-1, 1], scaled to a sum of 1. */
+static double *wall_widths(int64_t cells)
+{
+    const double steepness = 2.05;
+    double *widths = allocate(cells, sizeof *widths);
+    for (int64_t cell = 0; cell < cells; cell++)
+        widths[cell] = (tanh(steepness * (2.0 * (cell + 1) / cells - 1)) -
+                        tanh(steepness * (2.0 * cell / cells - 1))) /
+                       (2 * tanh(steepness));
+    return widths;
+}
+
+static box duct_box(const char *size)
 {
     box grid = poisson_box(size);
-    int64_t count = box_unknowns(&grid);
-    double *k = allocate(count, sizeof *k);
-    for (int64_t cell = 0; cell < count; cell++) {
-        double product = 1;
-        for (int axis = 0; axis < grid.dimensions; axis++) {
-            int64_t position = cell / box_stride(&grid, axis) % grid.cells[axis];
-            product *= sin(2 * M_PI * (position + 0.5) / grid.cells[axis]);
-        }
-        k[cell] = exp(product);
+    if (grid.dimensions != 3)
+        stop(EXIT_FAILURE, "a duct has 3 dimensions, unlike '%s'", size);
+    grid.length[0] = 6;
+    for (int axis = 1; axis < 3; axis++) {
+        grid.length[axis] = 1;
+        grid.widths[axis] = wall_widths(grid.cells[axis]);
     }
-    grid.coefficient[0] = grid.coefficient[1] = grid.coefficient[2] = k;
-    return grid;
+    for (int face = 0; face < 6; face++)
+        grid.insulated[face] = face != 1;
+    return with_field(grid, duct_field);
 }
 
 static double *read_permeability(const char *name, int64_t count)
@@ -140,7 +206,14 @@ problem problem_outline(const char *form, const char *name)
     if (after(name, "poisson:"))
         return box_problem(poisson_box(after(name, "poisson:")), is_grid);
     if (after(name, "smooth:"))
-        return box_problem(smooth_box(after(name, "smooth:")), is_grid);
+        return box_problem(with_field(poisson_box(after(name, "smooth:")), smooth_field), is_grid);
+    if (after(name, "checkerboard:"))
+        return box_problem(
+            with_field(poisson_box(after(name, "checkerboard:")), checkerboard_field), is_grid);
+    if (after(name, "duct:"))
+        return box_problem(duct_box(after(name, "duct:")), is_grid);
+    if (strcmp(name, "duct") == 0)
+        return box_problem(duct_box("120x80x80"), is_grid);
     if (strcmp(name, "spe10") == 0)
         return box_problem(spe10_box(), is_grid);
     if (!is_grid && after(name, "mesh:") && parse_sizes(after(name, "mesh:"), nodes) == 1)

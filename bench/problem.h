@@ -6,11 +6,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* -div(K grad u) = source by cell-centred finite volumes on equal cells, x running fastest. */
+/* -div(K grad u) = source by cell-centred finite volumes, x running fastest. */
 typedef struct box {
     int dimensions;
     int64_t cells[3]; /* 1 past the last dimension */
     double length[3];
+    double *widths[3];      /* of all cells along the axis; NULL for equal ones */
     double *coefficient[3]; /* NULL for K = 1; neighbouring axes may share an array */
     bool insulated[6];      /* faces x-, x+, ... without flux; the others hold `face_value` */
     double face_value[6];
@@ -47,6 +48,9 @@ typedef struct problem {
  *
  *   poisson:NXxNY[xNZ]  K = 1 and f = 1 on cubic cells, 1 long in x, with u = 0 on the faces
  *   smooth:NXxNY[xNZ]   the same with K = exp(sin x sin y [sin z]), scaled to one period an axis
+ *   checkerboard:NXxNY[xNZ]  the same with 5 blocks a side, of K = 1 (the corners) and 1e-4 in turn
+ *   duct[:NXxNYxNZ]     6x1x1 on 120x80x80 cells that thin towards the y and z walls, K = 2 + that
+ *                       product of sines, f = 1, u = 0 on x+ and no flux elsewhere
  *   spe10               SPE10 model 2 from $STARMG_DATA, with a unit pressure drop along y
  *   mesh:NODES          linear elements on an unstructured mesh (a matrix only)
  *   shuffled:NAME       one of these as a matrix, with its unknowns in a random order
@@ -66,6 +70,8 @@ double problem_residual(const problem *system, const double *x);
 
 int64_t box_unknowns(const box *grid);
 int64_t box_stride(const box *grid, int axis);
+int64_t box_position(const box *grid, int axis, int64_t cell);
+double box_width(const box *grid, int axis, int64_t position);
 stencil box_stencil(const box *grid, int64_t cell);
 csr box_matrix(const box *grid, int64_t first_row, int64_t rows);
 void box_destroy(box *grid);

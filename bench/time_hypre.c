@@ -1,5 +1,5 @@
-/* One timed solve by hypre: PFMG-CG for a grid, BoomerAMG-CG for a matrix. The clock starts once
- * hypre holds the assembled system. */
+/* One timed solve by hypre: CG with PFMG, SMG or BoomerAMG. The clock starts once hypre holds
+ * the assembled system. */
 #include <HYPRE_utilities.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,9 +8,22 @@
 #include "peer.h"
 #include "support.h"
 
-static peer_settings parse_settings(char *text)
+static peer_solver parse_solver(const char *name)
 {
-    peer_settings settings = {.relax = 1, .skip = 1, .sweeps = 1, .strength = 0.25};
+    const char *const names[] = {[PEER_PFMG] = "pfmg", [PEER_SMG] = "smg", [PEER_AMG] = "amg"};
+    for (peer_solver solver = PEER_PFMG; solver <= PEER_AMG; solver++)
+        if (strcmp(name, names[solver]) == 0)
+            return solver;
+    stop(EXIT_FAILURE, "the solver is pfmg, smg or amg, not '%s'", name);
+}
+
+static peer_settings parse_settings(char *text, bool is_grid)
+{
+    peer_settings settings = {.solver = is_grid ? PEER_PFMG : PEER_AMG,
+                              .relax = 1,
+                              .skip = 1,
+                              .sweeps = 1,
+                              .strength = 0.25};
     const struct {
         const char *name;
         double *value;
@@ -23,12 +36,18 @@ static peer_settings parse_settings(char *text)
     while (text) {
         char *value = strsep(&text, ","), *end = NULL;
         const char *name = strsep(&value, "=");
+        if (value && strcmp(name, "solver") == 0) {
+            settings.solver = parse_solver(value);
+            continue;
+        }
         for (size_t i = 0; i < count && value; i++)
             if (strcmp(table[i].name, name) == 0)
                 *table[i].value = strtod(value, &end);
         if (!end || end == value || *end)
             stop(EXIT_FAILURE, "'%s' is not a known setting with a number", name);
     }
+    if (!is_grid && settings.solver != PEER_AMG)
+        stop(EXIT_FAILURE, "PFMG and SMG need a grid");
     return settings;
 }
 
@@ -44,14 +63,14 @@ int main(int argc, char **argv)
 {
     if (argc != 3 && argc != 4)
         stop(EXIT_FAILURE, "usage: time_hypre grid|matrix PROBLEM [NAME=VALUE,...]");
-    peer_settings settings = parse_settings(argv[3]);
+    peer_settings settings = parse_settings(argv[3], strcmp(argv[1], "matrix") != 0);
     MPI_Init(NULL, NULL);
     HYPRE_Init();
 
     measurement run = measure_idle();
-    problem system = problem_create(argv[1], argv[2]);
+    problem system = problem_create(settings.solver == PEER_AMG ? "matrix" : argv[1], argv[2]);
     int unknowns = (int)system.unknowns, rank;
-    double *x = system.is_grid ? solve_by_pfmg(&system, &settings, &run)
+    double *x = system.is_grid ? solve_by_struct(&system, &settings, &run)
                                : solve_by_boomeramg(&system, &settings, &run);
 
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);

@@ -20,7 +20,7 @@ static starmg_operator *describe_grid(const box *grid)
     starmg_operator *op;
     check(starmg_grid_create(MPI_COMM_WORLD, grid->dimensions, grid->cells, NULL, NULL, &op));
     for (int axis = 0; axis < grid->dimensions; axis++) {
-        check(starmg_grid_set_widths(op, axis, grid->length[axis], NULL));
+        check(starmg_grid_set_widths(op, axis, grid->length[axis], grid->widths[axis]));
         check(starmg_grid_set_coefficient(op, axis, 1, grid->coefficient[axis]));
     }
     for (int face = 0; face < 2 * grid->dimensions; face++)

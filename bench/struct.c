@@ -120,10 +120,9 @@ static HYPRE_StructVector make_vector(const slab *own, HYPRE_StructGrid grid, do
     return vector;
 }
 
-static void time_cg(HYPRE_StructMatrix matrix, HYPRE_StructVector b, HYPRE_StructVector x,
-                    const peer_settings *settings, measurement *run)
+static HYPRE_StructSolver precondition_by_pfmg(HYPRE_StructSolver cg, const peer_settings *settings)
 {
-    HYPRE_StructSolver cg, pfmg;
+    HYPRE_StructSolver pfmg;
     HYPRE_StructPFMGCreate(MPI_COMM_WORLD, &pfmg);
     HYPRE_StructPFMGSetMaxIter(pfmg, 1);
     HYPRE_StructPFMGSetTol(pfmg, 0);
@@ -133,11 +132,34 @@ static void time_cg(HYPRE_StructMatrix matrix, HYPRE_StructVector b, HYPRE_Struc
     HYPRE_StructPFMGSetSkipRelax(pfmg, (HYPRE_Int)settings->skip);
     HYPRE_StructPFMGSetNumPreRelax(pfmg, (HYPRE_Int)settings->sweeps);
     HYPRE_StructPFMGSetNumPostRelax(pfmg, (HYPRE_Int)settings->sweeps);
+    HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, pfmg);
+    return pfmg;
+}
+
+static HYPRE_StructSolver precondition_by_smg(HYPRE_StructSolver cg, const peer_settings *settings)
+{
+    HYPRE_StructSolver smg;
+    HYPRE_StructSMGCreate(MPI_COMM_WORLD, &smg);
+    HYPRE_StructSMGSetMemoryUse(smg, 0);
+    HYPRE_StructSMGSetMaxIter(smg, 1);
+    HYPRE_StructSMGSetTol(smg, 0);
+    HYPRE_StructSMGSetZeroGuess(smg);
+    HYPRE_StructSMGSetNumPreRelax(smg, (HYPRE_Int)settings->sweeps);
+    HYPRE_StructSMGSetNumPostRelax(smg, (HYPRE_Int)settings->sweeps);
+    HYPRE_StructPCGSetPrecond(cg, HYPRE_StructSMGSolve, HYPRE_StructSMGSetup, smg);
+    return smg;
+}
+
+static void time_cg(HYPRE_StructMatrix matrix, HYPRE_StructVector b, HYPRE_StructVector x,
+                    const peer_settings *settings, measurement *run)
+{
+    const bool smg = settings->solver == PEER_SMG;
+    HYPRE_StructSolver cg;
     HYPRE_StructPCGCreate(MPI_COMM_WORLD, &cg);
     HYPRE_StructPCGSetTol(cg, TOLERANCE);
     HYPRE_StructPCGSetTwoNorm(cg, 1);
     HYPRE_StructPCGSetMaxIter(cg, PEER_MAX_ITERATIONS);
-    HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, pfmg);
+    HYPRE_StructSolver cycle = (smg ? precondition_by_smg : precondition_by_pfmg)(cg, settings);
 
     measure_start(run);
     HYPRE_StructPCGSetup(cg, matrix, b, x);
@@ -148,10 +170,10 @@ static void time_cg(HYPRE_StructMatrix matrix, HYPRE_StructVector b, HYPRE_Struc
     measure_solve_done(run, iterations);
 
     HYPRE_StructPCGDestroy(cg);
-    HYPRE_StructPFMGDestroy(pfmg);
+    (smg ? HYPRE_StructSMGDestroy : HYPRE_StructPFMGDestroy)(cycle);
 }
 
-double *solve_by_pfmg(problem *system, const peer_settings *settings, measurement *run)
+double *solve_by_struct(problem *system, const peer_settings *settings, measurement *run)
 {
     slab own = make_slab(&system->box, settings);
     HYPRE_StructGrid grid;
