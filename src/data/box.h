@@ -27,6 +27,14 @@ static inline int64_t box_offset(const struct box *box, int64_t i, int64_t j, in
            box->first[X];
 }
 
+/* With each cell split into `width` along x, as in an array of that many values a cell. */
+static inline struct box box_widened(struct box box, int width)
+{
+    box.first[X] *= width;
+    box.count[X] *= width;
+    return box;
+}
+
 /* The cell at a place in the array of a box. */
 void box_cell(const struct box *box, int64_t offset, int64_t cell[AXES]);
 

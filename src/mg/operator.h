@@ -16,11 +16,14 @@ struct operator_kind {
     void (*release)(starmg_operator *op);
 };
 
+struct grid_input;
+
 struct starmg_operator {
     const struct operator_kind *kind;
     struct team *team;
     atomic_int references;
     int64_t local_unknowns;
+    const struct grid_input *grid; /* its cells and boxes, if it is a grid or a stencil */
     /* A solver needs a new problem when either of the first two has changed, and a refill for the
      * third. */
     uint64_t shape_version, pattern, value_version;

@@ -1,4 +1,6 @@
 core_sources += \
+	src/mg/grid/boxes.c \
+	src/mg/grid/boxes.h \
 	src/mg/grid/choice.c \
 	src/mg/grid/choice.h \
 	src/mg/grid/coarse_grid.c \

@@ -1,7 +1,6 @@
 /* The public calls that describe a grid. */
+#include "mg/grid/boxes.h"
 #include "mg/grid/grid_problem.h"
-#include "mg/grid/partition.h"
-#include "mg/operator.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 #include <float.h>
@@ -11,11 +10,6 @@
 struct grid_operator {
     starmg_operator base;
     struct grid_input input;
-};
-
-struct grid_arguments {
-    int dimensions;
-    const int64_t *cells, *first, *count;
 };
 
 static starmg_status create_problem(const starmg_operator *op, const struct method *method,
@@ -32,57 +26,11 @@ static void release(starmg_operator *op)
         memory_free(input->widths[axis]);
 }
 
-static starmg_status read_cells(const struct grid_arguments *given, struct grid_input *input)
-{
-    if (!given->first != !given->count)
-        return fail(STARMG_BAD_INPUT, "only one of first and count is NULL");
-    TRY(grid_inner_cells(given->dimensions, given->cells, input->cells));
-    input->dimensions = given->dimensions;
-    const int64_t shape[] = {input->cells[X], input->cells[Y], input->cells[Z], given->dimensions,
-                             !given->first};
-    return team_check_alike(input->team, shape, sizeof shape,
-                            "grids, or only some were given boxes");
-}
-
-static starmg_status read_boxes(const struct grid_arguments *given, struct grid_input *input)
-{
-    struct team *team = input->team;
-    struct box mine = {.count = {1, 1, 1}};
-    for (int axis = 0; axis < given->dimensions; axis++) {
-        const int64_t first = given->first[axis];
-        const int64_t count = given->count[axis];
-        if (count < 0 || (count > 0 && (first < 0 || first > given->cells[axis] - count)))
-            return fail(STARMG_BAD_INPUT,
-                        "the box of rank %d, %" PRId64 " cells from %" PRId64
-                        " along %c, is outside the grid's %" PRId64,
-                        team->member, count, first, "xyz"[axis], given -> cells[axis]);
-        mine.first[inner_axis(given->dimensions, axis)] = count > 0 ? first : 0;
-        mine.count[inner_axis(given->dimensions, axis)] = count;
-    }
-    TRY(team_gather(team, &mine, sizeof mine, input->boxes));
-    double missing = (double)(input->cells[X] * input->cells[Y] * input->cells[Z]);
-    for (int rank = 0; rank < team->size; rank++) {
-        const struct box common = box_intersection(&mine, &input->boxes[rank]);
-        if (rank != team->member && box_size(&common) > 0)
-            return fail(STARMG_BAD_INPUT, "the boxes of ranks %d and %d overlap", team->member,
-                        rank);
-        missing -= (double)box_size(&input->boxes[rank]);
-    }
-    return missing > 0 ? fail(STARMG_BAD_INPUT,
-                              "the ranks' boxes leave %.0f cells of the grid uncovered", missing)
-                       : STARMG_OK;
-}
-
 static starmg_status initialise(starmg_operator *op, const void *arguments)
 {
     const struct grid_arguments *given = arguments;
     struct grid_input *input = &((struct grid_operator *)op)->input;
-    input->team = op->team;
-    TRY(read_cells(given, input));
-    TRY(ALLOCATE(input->boxes, op->team->size));
-    TRY(given->first ? read_boxes(given, input)
-                     : partition_default_boxes(input->cells, op->team->size, input->boxes));
-    op->local_unknowns = box_size(input_box(input));
+    TRY(boxes_read(op, given, input));
     for (int axis = X; axis < AXES; axis++) {
         TRY(ALLOCATE(input->widths[axis], input->cells[axis]));
         for (int64_t cell = 0; cell < input->cells[axis]; cell++)
@@ -109,19 +57,6 @@ static starmg_status input_of(const starmg_operator *op, struct grid_input **inp
 {
     TRY(operator_check(op, &grid_kind));
     *input = &((struct grid_operator *)op)->input;
-    return STARMG_OK;
-}
-
-starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[], int64_t count[])
-{
-    struct grid_input *input = NULL;
-    TRY(input_of(grid, &input));
-    if (!first || !count)
-        return fail(STARMG_BAD_INPUT, "first or count is NULL");
-    for (int axis = 0; axis < input->dimensions; axis++) {
-        first[axis] = input_box(input)->first[inner_axis(input->dimensions, axis)];
-        count[axis] = input_box(input)->count[inner_axis(input->dimensions, axis)];
-    }
     return STARMG_OK;
 }
 

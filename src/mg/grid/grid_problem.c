@@ -1,8 +1,8 @@
 #include "mg/grid/grid_problem.h"
 #include "assembly/grid/axes.h"
+#include "mg/grid/boxes.h"
 #include "mg/grid/grid_system.h"
 #include "mg/grid/hierarchy.h"
-#include "mg/grid/partition.h"
 #include "mg/options.h"
 #include "runtime/memory.h"
 
@@ -53,40 +53,6 @@ static starmg_status find_holders(const struct grid_input *input, struct mesh *m
         mesh->holder[field] = flags[field][GIVEN] > 0 ? holder : CONSTANT_FIELD;
     }
     return STARMG_OK;
-}
-
-static starmg_status create_tiles(const struct grid_input *input, const struct method *method,
-                                  struct mesh *mesh)
-{
-
-    const bool periodic[AXES] = {mesh->axes[X].periodic, mesh->axes[Y].periodic,
-                                 mesh->axes[Z].periodic};
-    TRY(partition_finest(input->cells, periodic, method, input->boxes, input->team->size,
-                         &mesh->grid.tiling));
-    TRY(layout_create(input->team, tiling_total(mesh->grid.tiling), &mesh->grid.layout));
-    tiled_grid_measure(&mesh->grid);
-    for (int local = 0; local < mesh->grid.layout->count; local++)
-        if (mesh->grid.layout->length[local] > INT32_MAX / 2)
-            return fail(STARMG_BAD_INPUT,
-                        "a tile would have more than 2^30 cells: ask for more tiles");
-    return STARMG_OK;
-}
-
-static starmg_status create_port(const struct grid_input *input, const struct mesh *mesh,
-                                 struct links *links, struct port **port)
-{
-    for (int local = 0; local < mesh->grid.layout->count; local++) {
-        const struct box tile = tiled_grid_box(&mesh->grid, local);
-        for (int rank = 0; rank < input->team->size; rank++) {
-            const struct box common = box_intersection(&tile, &input->boxes[rank]);
-            if (box_size(&common) > 0)
-                TRY(links_add(links, (struct link){rank, local,
-                                                   box_selection(&input->boxes[rank], &common),
-                                                   box_selection(&tile, &common)}));
-        }
-    }
-    return port_create(mesh->grid.layout, box_size(input_box(input)), links->items, links->count,
-                       port);
 }
 
 static starmg_status load(struct problem *base)
@@ -153,9 +119,8 @@ starmg_status grid_problem_create(const struct grid_input *input, const struct m
     created->mesh.dimensions = input->dimensions;
     TRY(create_axes(input, &created->mesh));
     TRY(find_holders(input, &created->mesh));
-    TRY(create_tiles(input, method, &created->mesh));
-    struct links links = {0};
-    const starmg_status status = create_port(input, &created->mesh, &links, &created->problem.port);
-    memory_free(links.items);
-    return status;
+    const struct axis *axes = created->mesh.axes;
+    const bool periodic[AXES] = {axes[X].periodic, axes[Y].periodic, axes[Z].periodic};
+    TRY(boxes_tile(input, periodic, method, &created->mesh.grid));
+    return boxes_port(input, &created->mesh.grid, 1, &created->problem.port);
 }
