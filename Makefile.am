@@ -114,6 +114,7 @@ include src/graphs/Makefile.inc
 include src/mg/Makefile.inc
 include src/mg/grid/Makefile.inc
 include src/mg/sparse/Makefile.inc
+include src/mg/stencil/Makefile.inc
 include src/mg/element/Makefile.inc
 include src/mg/tree/Makefile.inc
 include src/io/Makefile.inc

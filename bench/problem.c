@@ -198,9 +198,9 @@ static const char *after(const char *text, const char *prefix)
 
 problem problem_outline(const char *form, const char *name)
 {
-    bool is_grid = strcmp(form, "grid") == 0;
+    bool is_grid = strcmp(form, "grid") == 0 || strcmp(form, "stencil") == 0;
     if (!is_grid && strcmp(form, "matrix") != 0)
-        stop(EXIT_FAILURE, "the form is grid or matrix, not '%s'", form);
+        stop(EXIT_FAILURE, "the form is grid, stencil or matrix, not '%s'", form);
 
     int64_t nodes[3];
     if (after(name, "poisson:"))

@@ -44,7 +44,8 @@ typedef struct problem {
     double *rhs;
 } problem;
 
-/* `form` is "grid" or "matrix". `name` is one of
+/* `form` is "matrix", "grid", or "stencil" for a grid that starmg gets as its equations.
+ * `name` is one of
  *
  *   poisson:NXxNY[xNZ]  K = 1 and f = 1 on cubic cells, 1 long in x, with u = 0 on the faces
  *   smooth:NXxNY[xNZ]   the same with K = exp(sin x sin y [sin z]), scaled to one period an axis

@@ -62,7 +62,7 @@ int peer_share(int64_t count, int end)
 int main(int argc, char **argv)
 {
     if (argc != 3 && argc != 4)
-        stop(EXIT_FAILURE, "usage: time_hypre grid|matrix PROBLEM [NAME=VALUE,...]");
+        stop(EXIT_FAILURE, "usage: time_hypre grid|stencil|matrix PROBLEM [NAME=VALUE,...]");
     peer_settings settings = parse_settings(argv[3], strcmp(argv[1], "matrix") != 0);
     MPI_Init(NULL, NULL);
     HYPRE_Init();

@@ -30,6 +30,31 @@ static starmg_operator *describe_grid(const box *grid)
     return op;
 }
 
+/* The centre and every face, though symmetric storage would be less to read. */
+static double *stencil_values(const box *grid, const part *own, const part *all)
+{
+    const int faces = 2 * grid->dimensions;
+    double *values = allocate(part_size(own) * (1 + faces), sizeof *values);
+    for (int64_t index = 0; index < part_size(own); index++) {
+        const stencil row = box_stencil(grid, part_unknown(own, all, index));
+        values[index * (1 + faces)] = row.centre;
+        memcpy(values + index * (1 + faces) + 1, row.neighbour, faces * sizeof *values);
+    }
+    return values;
+}
+
+static starmg_operator *describe_stencil(const box *grid, const double *values)
+{
+    int offsets[7 * 3] = {0};
+    for (int face = 0; face < 2 * grid->dimensions; face++)
+        offsets[(1 + face) * grid->dimensions + face / 2] = face % 2 ? 1 : -1;
+    starmg_operator *op;
+    check(starmg_stencil_create(MPI_COMM_WORLD, grid->dimensions, grid->cells, NULL, NULL,
+                                1 + 2 * grid->dimensions, offsets, 0, &op));
+    check(starmg_stencil_set_values(op, values));
+    return op;
+}
+
 static starmg_operator *describe_matrix(const csr *matrix, int64_t rows)
 {
     starmg_operator *op;
@@ -90,7 +115,7 @@ static void print_placement(const starmg_report *report)
 int main(int argc, char **argv)
 {
     if (argc != 3)
-        stop(EXIT_FAILURE, "usage: time_starmg grid|matrix PROBLEM");
+        stop(EXIT_FAILURE, "usage: time_starmg grid|stencil|matrix PROBLEM");
     check(starmg_start(MPI_COMM_WORLD));
     int rank, ranks;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -99,14 +124,17 @@ int main(int argc, char **argv)
     measurement run = measure_idle();
     problem system = problem_outline(argv[1], argv[2]);
     part all = part_of_all(&system), own = own_part(&system, rank, ranks);
+    double *values =
+        strcmp(argv[1], "stencil") == 0 ? stencil_values(&system.box, &own, &all) : NULL;
     problem_fill(&system, &own);
     double *x = allocate(part_size(&own), sizeof *x);
     /* Maps the pages of the guess, as hypre's are when its clock starts. */
     explicit_bzero(x, part_size(&own) * sizeof *x);
 
     measure_start(&run);
-    starmg_operator *op = system.is_grid ? describe_grid(&system.box)
-                                         : describe_matrix(&system.matrix, part_size(&own));
+    starmg_operator *op = values           ? describe_stencil(&system.box, values)
+                          : system.is_grid ? describe_grid(&system.box)
+                                           : describe_matrix(&system.matrix, part_size(&own));
     starmg_solver *solver;
     check(starmg_solver_create(op, &solver));
     check(starmg_setup(solver));
@@ -127,6 +155,7 @@ int main(int argc, char **argv)
     check(starmg_solver_destroy(solver));
     check(starmg_operator_destroy(op));
     problem_destroy(&system);
+    free(values);
     free(x);
     return EXIT_SUCCESS;
 }

@@ -13,3 +13,6 @@ examples_microstructure_LDADD = $(client_libs)
 
 noinst_PROGRAMS += examples/adaptive_mesh
 examples_adaptive_mesh_LDADD = $(client_libs)
+
+noinst_PROGRAMS += examples/own_stencil
+examples_own_stencil_LDADD = $(client_libs)

@@ -67,7 +67,7 @@ STARMG_API starmg_status starmg_grid_create(MPI_Comm comm, int dimensions, const
                                             const int64_t first[], const int64_t count[],
                                             starmg_operator **grid);
 
-/* This rank's box, one entry a dimension. */
+/* This rank's box of a grid or a stencil, one entry a dimension. */
 STARMG_API starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[],
                                          int64_t count[]);
 
@@ -107,6 +107,33 @@ STARMG_API starmg_status starmg_grid_set_boundary(starmg_operator *grid, int fac
  * is `source`, or `sources` over this rank's box. `b` may be `sources`. Collective. */
 STARMG_API starmg_status starmg_grid_rhs(starmg_operator *grid, double source,
                                          const double *sources, double *b);
+
+enum {
+    STARMG_PERIODIC_X = 1,
+    STARMG_PERIODIC_Y = 2,
+    STARMG_PERIODIC_Z = 4,
+    /* Symmetric storage: of two opposite offsets only one is given, and a cell's entry for the
+     * other is its neighbour's entry towards it. */
+    STARMG_MIRRORED = 8
+};
+
+/* The caller's own equations on a grid whose cells and boxes are as for starmg_grid_create. Each
+ * couples a cell to those at `points` offsets, of `dimensions` numbers each, which are -1, 0 or 1.
+ * The offsets (copied) come in any order and include the centre. `flags` is 0 or a sum of the
+ * above. Collective. */
+STARMG_API starmg_status starmg_stencil_create(MPI_Comm comm, int dimensions, const int64_t cells[],
+                                               const int64_t first[], const int64_t count[],
+                                               int points, const int offsets[], int flags,
+                                               starmg_operator **stencil);
+
+/* values[points * cell + point] (borrowed) over this rank's box. Entries that reach beyond the grid
+ * or to an inactive cell are ignored, as if x were 0 there. */
+STARMG_API starmg_status starmg_stencil_set_values(starmg_operator *stencil, const double *values);
+
+/* Cells of this rank's box where `active` (borrowed) is 0 are no unknowns: their values, b and x
+ * are ignored and left as they are. With NULL, as at the start, all are active. */
+STARMG_API starmg_status starmg_stencil_set_active(starmg_operator *stencil,
+                                                   const unsigned char *active);
 
 /* -div(K grad u) = f by d-linear elements on the unit square or cube, with 3^depth cells a side and
  * u given on the boundary. It starts with K = 1, f = 0 and u = 0 there. Collective.

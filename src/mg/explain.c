@@ -1,4 +1,5 @@
 #include "mg/solve.h"
+#include <inttypes.h>
 #include <stdio.h>
 
 static const char *advice(const struct solve *solve)
@@ -65,6 +66,13 @@ starmg_status solve_explain(const struct solve *solve)
                     "%s: the limit on iterations was reached while the mesh was still being "
                     "refined. Try a larger max-iterations",
                     outcome);
+    if (solve->floating_parts > 0)
+        return fail(STARMG_NOT_CONVERGED,
+                    "%s: the system is singular, with %" PRId64 " floating part%s, and the "
+                    "right-hand side is inconsistent on the part that holds %s, where %.2e of it "
+                    "is outside the range. It must sum to zero over each such part",
+                    outcome, solve->floating_parts, solve->floating_parts == 1 ? "" : "s",
+                    solve->floating_place, solve->outside / solve->b_norm);
     if (solve->inconsistent)
         return fail(
             STARMG_NOT_CONVERGED,

@@ -24,6 +24,13 @@ struct assembly_news {
     bool final;    /* all integration and rippling have finished */
 };
 
+/* A part of the unknowns that nothing couples to the rest, and whose rows sum to zero. */
+struct floating_part {
+    int64_t parts;  /* how many there are */
+    int64_t name;   /* an unknown of the one where b is furthest from the range */
+    double outside; /* that distance */
+};
+
 /* All but the last three are collective. */
 struct problem_operations {
     /* Reads and checks the operator's present values and describes the system. Called once before
@@ -60,6 +67,10 @@ struct problem_operations {
     /* With it: see starmg_solver_leaves. */
     starmg_status (*list_leaves)(struct problem *problem, int64_t *count,
                                  const starmg_leaf **leaves);
+
+    /* Optional, to explain a solve of `scale` b that failed. May leave *found as it is. */
+    starmg_status (*find_floating)(struct problem *problem, const struct vector *b, double scale,
+                                   struct floating_part *found);
 
     /* Optional: at the end of every solve, however it went. No task may be left running. */
     void (*pause)(struct problem *problem);

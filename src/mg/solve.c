@@ -5,6 +5,7 @@
 #include "runtime/runtime.h"
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* Beyond this many times |b|, a guess leaves no digits for the solution. */
 static const double worst_guess = 1e12;
@@ -112,6 +113,28 @@ starmg_status solve_measure(struct solve *solve)
     return solve->b_norm > 0 ? drop_hopeless_guess(solve, largest_x) : STARMG_OK;
 }
 
+static starmg_status blame_floating_part(struct solve *solve)
+{
+    struct problem *problem = solve->solver->problem;
+    const struct layout *layout = problem->system->layout;
+    struct floating_part found = {0};
+    if (!problem->operations->find_floating || solve->inconsistent ||
+        solve->iteration.verdict == STOPPED)
+        return STARMG_OK;
+    TRY(problem->operations->find_floating(problem, solve->b, solve->iteration.scale, &found));
+    if (!(found.outside > solve->tolerance))
+        return STARMG_OK;
+    /* Only its owner can name it, and the others add zeros. */
+    int64_t words[sizeof solve->floating_place / sizeof(int64_t)] = {0};
+    if (layout_is_local(layout, unknown_tile(found.name)))
+        problem->operations->describe(problem, found.name, (char *)words, sizeof words);
+    TRY(team_sum(layout->team, words, sizeof words / sizeof *words));
+    memcpy(solve->floating_place, words, sizeof words);
+    solve->floating_parts = found.parts;
+    solve->outside = found.outside;
+    return STARMG_OK;
+}
+
 static starmg_status solve_finally(struct solve *solve)
 {
     starmg_solver *solver = solve->solver;
@@ -133,6 +156,8 @@ static starmg_status solve_finally(struct solve *solve)
                     iteration->system->outweighed_rows);
     TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
     solver->record.report.converged = iteration->norm <= solve->tolerance;
+    if (!solver->record.report.converged)
+        TRY(blame_floating_part(solve));
     return record_residual(&solver->record, solver->op->team, false,
                            iteration->norm / solve->b_norm);
 }

@@ -17,6 +17,8 @@ struct solve {
     double unreachable; /* the part of b outside the range, if the iteration's b lacks it */
     double outside;     /* the part of the last residual outside the range */
     bool inconsistent;
+    int64_t floating_parts; /* if it is one of those that makes it so */
+    char floating_place[96];
     bool shifted; /* x has been given a mean on purpose */
     bool monitored, listened;
     double began; /* when the setup would have, had it come right before */

@@ -6,6 +6,7 @@ tests_api_support_libtrial_la_SOURCES = \
 	tests/api/support/mesh.c tests/api/support/mesh.h \
 	tests/api/support/model.c tests/api/support/model.h \
 	tests/api/support/share.c tests/api/support/share.h \
+	tests/api/support/table.c tests/api/support/table.h \
 	tests/api/support/trial.c tests/api/support/trial.h
 
 unit_tests += tests/api/accuracy
@@ -38,3 +39,16 @@ tests_api_chaotic_LDADD = $(api_libs)
 unit_tests += tests/api/elements
 shell_tests += tests/api/elements.sh
 tests_api_elements_LDADD = $(api_libs)
+
+mpi_tests += tests/api/stencils
+tests_api_stencils_LDADD = $(api_libs)
+
+EXTRA_PROGRAMS += tests/api/random_grids
+tests_api_random_grids_SOURCES = tests/api/random_grids.c \
+	tests/api/support/draw.c tests/api/support/draw.h
+tests_api_random_grids_LDADD = $(api_libs)
+
+SEEDS = 1-200
+.PHONY: sweep
+sweep: tests/api/random_grids$(EXEEXT)
+	SWEEP_SEEDS=$(SEEDS) tests/api/random_grids$(EXEEXT)

@@ -21,7 +21,7 @@ check() {
 }
 
 status=0 tenths='[0-2]'
-for example in poisson csr_matrix time_stepping; do
+for example in poisson csr_matrix time_stepping own_stencil; do
     check "$example" "$STARMG_BUILD/examples/$example"
     check "$example on 3 ranks" "${launcher[@]}" -n 3 "$STARMG_BUILD/examples/$example"
 done

@@ -51,7 +51,8 @@ static void weigh_cell(struct axis *fine, const struct axis *coarse, int64_t cel
     } else {
         /* Continued in a straight line, a correction vanishes K / alpha beyond the end. */
         fine->side[cell] = 0;
-        fine->own[cell] = 1 - offset / (coarse->width[parent] / 2 + typical_k / fine->leak[end]);
+        fine->own[cell] =
+            1 - offset / (coarse->width[parent] / 2 + fine->gap[end] + typical_k / fine->leak[end]);
     }
 }
 
@@ -59,6 +60,7 @@ starmg_status axis_coarsen(struct axis *fine, bool halve, double typical_k, stru
 {
     fine->halved = halve;
     TRY(allocate_axis((fine->cells + halve) >> halve, fine->periodic, fine->leak, coarse));
+    memcpy(coarse->gap, fine->gap, sizeof fine->gap);
     for (int64_t cell = 0; cell < fine->cells; cell++)
         coarse->width[cell >> halve] += fine->width[cell];
     for (int64_t cell = 0; halve && cell < fine->cells; cell++)

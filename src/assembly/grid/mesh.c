@@ -44,7 +44,8 @@ struct field_view mesh_view(const struct mesh *mesh, int field, int local)
     return (struct field_view){.view = {.window = &mesh->halos[holder].windows[local],
                                         .body = mesh->values[holder]->tiles[local].data,
                                         .ghosts = ghosts_of(mesh, holder)->tiles[local].data,
-                                        .precision = PRECISION_DOUBLE}};
+                                        .precision = PRECISION_DOUBLE},
+                               .at_faces = mesh->at_faces};
 }
 
 void task_read_field(struct task *task, const struct mesh *mesh, int field, int local)
@@ -59,7 +60,12 @@ void mesh_describe(const struct mesh *mesh, int64_t name, char *text, size_t cap
     const struct box box = tiling_box(mesh->grid.tiling, unknown_tile(name));
     int64_t cell[AXES];
     box_cell(&box, unknown_place(name), cell);
-    if (mesh->dimensions == 2)
+    cell_describe(mesh->dimensions, cell, text, capacity);
+}
+
+void cell_describe(int dimensions, const int64_t cell[AXES], char *text, size_t capacity)
+{
+    if (dimensions == 2)
         snprintf(text, capacity, "cell (%" PRId64 ", %" PRId64 ")", cell[X] + 1, cell[Z] + 1);
     else
         snprintf(text, capacity, "cell (%" PRId64 ", %" PRId64 ", %" PRId64 ")", cell[X] + 1,

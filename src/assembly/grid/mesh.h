@@ -18,6 +18,9 @@ struct mesh {
     double constant[FIELDS];
     struct vector *values[FIELDS]; /* in double, of the fields that hold their own */
     struct box_halo halos[FIELDS];
+    /* Cells are 1 wide, and a cell's K is that of its low face, or of its high one where the low
+     * one is an end. Coarser meshes take it for the cell's own. */
+    bool at_faces;
 };
 
 void mesh_destroy(struct mesh *mesh);
@@ -34,5 +37,6 @@ void task_read_field(struct task *task, const struct mesh *mesh, int field, int 
 
 /* Writes "cell (3, 4, 5)", counted from 1, for a local unknown. */
 void mesh_describe(const struct mesh *mesh, int64_t name, char *text, size_t capacity);
+void cell_describe(int dimensions, const int64_t cell[AXES], char *text, size_t capacity);
 
 #endif

@@ -100,15 +100,17 @@ int mesh_row(const void *rows, int local, int32_t place, int64_t *columns, doubl
         const double k = value_at(&tile->fields[axis], place);
         const bool outermost = cell[axis] == (end ? along->cells - 1 : 0);
         if (outermost && !along->periodic) {
-            diagonal += area * end_conductance(width, k, along->leak[end]);
+            diagonal += area * axis_end_conductance(along, end, width, k);
             continue;
         }
         const double other_k = look_beyond(tile, along, axis, end, cell, name, &columns[count]);
         const double other_width =
             along->width[outermost ? along->cells - 1 - cell[axis] : cell[axis] + 2 * end - 1];
         /* In the same order from both sides, so that the matrix is symmetric to the bit. */
-        values[count] = -area * (end ? face_conductance(width, k, other_width, other_k)
-                                     : face_conductance(other_width, other_k, width, k));
+        const double mean = end ? face_conductance(width, k, other_width, other_k)
+                                : face_conductance(other_width, other_k, width, k);
+        const double given = end ? other_k : k;
+        values[count] = -area * (source->mesh->at_faces ? given : mean);
         diagonal -= values[count++];
     }
     columns[count] = name;

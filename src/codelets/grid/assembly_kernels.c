@@ -58,13 +58,19 @@ static void faces_across_x(const struct assembly *a, int64_t j, int64_t k)
     read_field(a, X, j, k, a->here);
     const bool low_end = !axes[X].periodic && a->tile->origin + a->first == 0;
     const bool high_end = !axes[X].periodic && a->tile->origin + a->end == axes[X].cells;
-    for (ptrdiff_t i = a->first + low_end, last = a->end - high_end; i <= last; i++)
-        result[i] = area * face_conductance(width[i - 1], here[i - 1], width[i], here[i]);
+    const ptrdiff_t last = a->end - high_end;
+    if (a->fields[X].at_faces)
+        for (ptrdiff_t i = a->first + low_end; i <= last; i++)
+            result[i] = area * here[i];
+    else
+        for (ptrdiff_t i = a->first + low_end; i <= last; i++)
+            result[i] = area * face_conductance(width[i - 1], here[i - 1], width[i], here[i]);
     if (low_end)
-        result[a->first] = area * end_conductance(width[a->first], here[a->first], axes[X].leak[0]);
+        result[a->first] =
+            area * axis_end_conductance(&axes[X], 0, width[a->first], here[a->first]);
     if (high_end)
         result[a->end] =
-            area * end_conductance(width[a->end - 1], here[a->end - 1], axes[X].leak[1]);
+            area * axis_end_conductance(&axes[X], 1, width[a->end - 1], here[a->end - 1]);
 }
 
 /* The low faces of row (j, k) across y or z. */
@@ -87,15 +93,18 @@ static void faces_across_rows(const struct assembly *a, int across, int64_t j, i
     const double *restrict here = a->here;
     double *restrict result = a->result;
     const ptrdiff_t end = a->end;
-    if (has_before && has_here)
+    if (has_before && has_here && a->fields[across].at_faces)
+        for (ptrdiff_t i = a->first; i < end; i++)
+            result[i] = length * measure[i] * here[i];
+    else if (has_before && has_here)
         for (ptrdiff_t i = a->first; i < end; i++)
             result[i] = length * measure[i] *
                         face_conductance(width_before, before[i], width_here, here[i]);
     else
         for (ptrdiff_t i = a->first; i < end; i++)
             result[i] = length * measure[i] *
-                        (has_here ? end_conductance(width_here, here[i], axis->leak[0])
-                                  : end_conductance(width_before, before[i], axis->leak[1]));
+                        (has_here ? axis_end_conductance(axis, 0, width_here, here[i])
+                                  : axis_end_conductance(axis, 1, width_before, before[i]));
 }
 
 static void shift_times_volume(const struct assembly *a, int64_t j, int64_t k)

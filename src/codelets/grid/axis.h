@@ -9,6 +9,7 @@ struct axis {
     int64_t cells;
     bool periodic;
     double leak[2]; /* alpha of each end: 0 for Neumann, infinite for Dirichlet */
+    double gap[2];  /* how far beyond each end its condition holds */
     double *width;
     /* What a cell contributes to areas and volumes: its width on the finest level, and below that
      * the restriction of the finer measure. The two differ where restriction loses mass to a

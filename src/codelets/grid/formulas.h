@@ -3,6 +3,7 @@
 #ifndef STARMG_CODELETS_GRID_FORMULAS_H
 #define STARMG_CODELETS_GRID_FORMULAS_H
 
+#include "codelets/grid/axis.h"
 #include <math.h>
 
 /* For a unit area: the two half cells in series, 1 / (w1 / 2 K1 + w2 / 2 K2). */
@@ -16,6 +17,11 @@ static inline double end_conductance(double width, double k, double leak)
 {
     const double half_cell = 2 * k / width;
     return isinf(leak) ? half_cell : half_cell * (leak / (half_cell + leak));
+}
+
+static inline double axis_end_conductance(const struct axis *axis, int end, double width, double k)
+{
+    return end_conductance(width + 2 * axis->gap[end], k, axis->leak[end]);
 }
 
 /* For a cell with value u and shift s, c[f] is the conductance of face f and v[f] the value beyond

@@ -56,6 +56,7 @@ struct pass_data {
 struct field_view {
     struct view view;
     double constant;
+    bool at_faces; /* see struct mesh */
 };
 
 struct pass_kernels {

@@ -95,7 +95,9 @@ starmg_status grid_system_load(struct grid_system *system, struct mesh *mesh,
         TRY(stencil_create(mesh, 1, 0, false, PRECISION_DOUBLE, &system->stencil));
         TRY(box_halo_create(&mesh->grid, 1, PRECISION_DOUBLE, &system->x_halo));
     }
-    stencil_assemble(&system->stencil, mesh, 1);
+    const double sign = system->negated ? -1 : 1;
+    system->system.gain *= sign;
+    stencil_assemble(&system->stencil, mesh, sign);
     return STARMG_OK;
 }
 

@@ -12,6 +12,7 @@ struct grid_system {
     struct stencil stencil;
     struct box_halo x_halo, p_halo;
     enum precision p_precision;
+    bool negated; /* A is minus the mesh's operator */
 };
 
 /* Takes up the mesh's present fields; the first call, on a zeroed structure, also allocates.

@@ -5,3 +5,4 @@ core_sources += \
 	src/mg/sparse/matrix_system.c src/mg/sparse/matrix_system.h \
 	src/mg/sparse/reshaped_level.c src/mg/sparse/reshaped_level.h \
 	src/mg/sparse/sparse_level.c src/mg/sparse/sparse_level.h
+core_sources += src/mg/sparse/floating.c src/mg/sparse/floating.h

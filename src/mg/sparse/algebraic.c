@@ -38,13 +38,21 @@ static starmg_status read_tile(void *context, int local)
     return status;
 }
 
+starmg_status algebraic_read(const struct row_source *source, struct rows *rows)
+{
+    const bool connected = rows->nonzeros > 0;
+    TRY(rows_phase(rows, "read_rows", read_tile, &(struct reader){source, rows}));
+    if (connected)
+        return STARMG_OK;
+    TRY(rows_connect(rows));
+    return rows_count(rows);
+}
+
 starmg_status algebraic_rows(const struct row_source *source, struct rows **rows)
 {
     TRY(rows_create(source->layout, rows));
     (*rows)->symmetric = source->symmetric;
-    TRY(rows_phase(*rows, "read_rows", read_tile, &(struct reader){source, *rows}));
-    TRY(rows_connect(*rows));
-    TRY(rows_count(*rows));
+    TRY(algebraic_read(source, *rows));
     struct rows_survey survey;
     TRY(rows_survey(*rows, (struct survey_request){0}, &survey));
     return rows_clean_sums(*rows, &survey);

@@ -16,6 +16,10 @@ struct row_source {
     int (*row)(const void *context, int local, int32_t place, int64_t *columns, double *values);
 };
 
+/* Only fills, connects and counts rows, which may be any. Called again, it takes new values on the
+ * same pattern. Collective. */
+starmg_status algebraic_read(const struct row_source *source, struct rows *rows);
+
 /* Connected, counted and surveyed. The caller destroys them, even on failure. Collective on the
  * layout's team. */
 starmg_status algebraic_rows(const struct row_source *source, struct rows **rows);

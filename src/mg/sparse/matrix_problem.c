@@ -4,9 +4,8 @@
 #include "assembly/sparse/partitioning.h"
 #include "assembly/sparse/reordering.h"
 #include "mg/options.h"
-#include "mg/sparse/hierarchy.h"
+#include "mg/sparse/floating.h"
 #include "mg/sparse/matrix_system.h"
-#include "mg/sparse/reshaped_level.h"
 #include "runtime/memory.h"
 #include <inttypes.h>
 #include <stdio.h>
@@ -56,17 +55,13 @@ static starmg_status load(struct problem *problem)
 static starmg_status build(struct problem *problem, struct method *method, struct level **finest)
 {
     struct matrix_problem *self = matrix_problem_of(problem);
-    const struct matrix_system *system = &self->system;
     TRY(options_refuse_elements(method, "matrix"));
     if (method->coarsening > COARSENING_NONE && !method_is_algebraic(method))
         return fail(STARMG_BAD_INPUT,
                     "geometric coarsening needs a grid: a matrix takes the coarsening classical, "
                     "smoothed-aggregation, aggregation or none");
     method->reorder = is_reordered(self) ? REORDER_ON : REORDER_OFF;
-    TRY(hierarchy_create(self->rows, system->rows_gain, method, finest));
-    if (!system->reshaped)
-        return STARMG_OK;
-    return sparse_level_reshape(sparse_level_of(*finest), system->shape, system->shape_inverse);
+    return matrix_system_build(&self->system, self->rows, method, finest);
 }
 
 static starmg_status refill(struct problem *problem, const struct method *method,
@@ -74,8 +69,14 @@ static starmg_status refill(struct problem *problem, const struct method *method
 {
     (void)method;
     struct matrix_problem *self = matrix_problem_of(problem);
-    *done = self->system.reshaped == (sparse_level_of(finest)->reshaping != NULL);
-    return *done ? hierarchy_refill(self->rows, self->system.rows_gain, finest, done) : STARMG_OK;
+    return matrix_system_refill(&self->system, self->rows, finest, done);
+}
+
+static starmg_status find_floating(struct problem *problem, const struct vector *b, double scale,
+                                   struct floating_part *found)
+{
+    const struct matrix_problem *self = matrix_problem_of(problem);
+    return floating_find(&self->system, self->rows, b, scale, found);
 }
 
 static void describe(const struct problem *problem, int64_t name, char *text, size_t capacity)
@@ -99,8 +100,12 @@ static void destroy(struct problem *problem)
     memory_free(self);
 }
 
-static const struct problem_operations operations = {
-    .load = load, .build = build, .refill = refill, .describe = describe, .destroy = destroy};
+static const struct problem_operations operations = {.load = load,
+                                                     .build = build,
+                                                     .refill = refill,
+                                                     .find_floating = find_floating,
+                                                     .describe = describe,
+                                                     .destroy = destroy};
 
 /* Enough tiles for a few workers, and no more, as smoothing is weaker across borders. Large tiles
  * are split so that what setup needs for one stays near the cache. */

@@ -1,6 +1,8 @@
 #include "mg/sparse/matrix_system.h"
 #include "assembly/sparse/balance.h"
 #include "assembly/sparse/sharing.h"
+#include "mg/sparse/hierarchy.h"
+#include "mg/sparse/reshaped_level.h"
 #include "runtime/memory.h"
 #include <math.h>
 
@@ -204,6 +206,22 @@ starmg_status matrix_system_load(struct matrix_system *system,
     balance_clear(rows, &loading.balance);
     memory_free(loading.extremes);
     return status;
+}
+
+starmg_status matrix_system_build(const struct matrix_system *system, struct rows *rows,
+                                  struct method *method, struct level **finest)
+{
+    TRY(hierarchy_create(rows, system->rows_gain, method, finest));
+    if (!system->reshaped)
+        return STARMG_OK;
+    return sparse_level_reshape(sparse_level_of(*finest), system->shape, system->shape_inverse);
+}
+
+starmg_status matrix_system_refill(const struct matrix_system *system, struct rows *rows,
+                                   struct level *finest, bool *done)
+{
+    *done = system->reshaped == (sparse_level_of(finest)->reshaping != NULL);
+    return *done ? hierarchy_refill(rows, system->rows_gain, finest, done) : STARMG_OK;
 }
 
 void matrix_system_clear(struct matrix_system *system)

@@ -5,7 +5,9 @@
 #include "assembly/sparse/intake.h"
 #include "codelets/sparse/codelets.h"
 #include "data/halo.h"
+#include "graphs/level.h"
 #include "graphs/system.h"
+#include "mg/method.h"
 
 /* Starts zeroed. */
 struct matrix_system {
@@ -26,6 +28,12 @@ struct matrix_system {
  * Collective. */
 starmg_status matrix_system_load(struct matrix_system *system,
                                  const struct row_numbering *numbering, struct rows *rows);
+
+/* As problem.build and problem.refill, with algebraic levels on the rows that were loaded. */
+starmg_status matrix_system_build(const struct matrix_system *system, struct rows *rows,
+                                  struct method *method, struct level **finest);
+starmg_status matrix_system_refill(const struct matrix_system *system, struct rows *rows,
+                                   struct level *finest, bool *done);
 
 void matrix_system_clear(struct matrix_system *system);
 

@@ -163,6 +163,17 @@ struct matrix model_matrix(const struct model *model)
     return matrix;
 }
 
+void model_equation(const struct model *model, int64_t cell, const unsigned char *open, double *row)
+{
+    row[0] = model_volume(model, cell) * value_at(model->shift, cell);
+    for (int side = 0; side < 2 * model->dimensions; side++) {
+        const struct link link = link_through(model, cell, side);
+        const bool closed = open && link.neighbour >= 0 && !open[link.neighbour];
+        row[0] += closed ? 0 : link.conductance;
+        row[1 + side] = -link.conductance;
+    }
+}
+
 double *model_rhs(const struct model *model)
 {
     double *b = allocate(model->unknowns, sizeof *b);

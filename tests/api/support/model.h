@@ -48,6 +48,12 @@ double model_width(const struct model *model, int64_t cell, int axis);
 double model_volume(const struct model *model, int64_t cell);
 
 struct matrix model_matrix(const struct model *model);
+
+/* A cell's diagonal and then its entry for each face. Nothing flows to cells where `open`, which
+ * may be NULL, is 0. */
+void model_equation(const struct model *model, int64_t cell, const unsigned char *open,
+                    double *row);
+
 double *model_rhs(const struct model *model);
 
 /* The matrix of `model_box`. */

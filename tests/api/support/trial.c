@@ -180,6 +180,46 @@ void trial_update_matrix(struct trial *trial, const struct matrix *matrix)
     STEP(trial, starmg_matrix_set_values(trial->op, trial->count ? values : NULL));
 }
 
+void trial_update_stencil(struct trial *trial, const struct table *table)
+{
+    double *values = allocate(trial->count * table->points, sizeof *values);
+    for (int64_t i = 0; i < trial->count; i++)
+        memcpy(values + i * table->points, table_row(table, trial->indices[i]),
+               table->points * sizeof *values);
+    trial->matrix = table_matrix(table);
+    STEP(trial, starmg_stencil_set_values(trial->op, trial->count ? values : NULL));
+}
+
+void trial_update_active(struct trial *trial, const struct table *table)
+{
+    unsigned char *active = table->active ? allocate(trial->count, 1) : NULL;
+    for (int64_t i = 0; active && i < trial->count; i++)
+        active[i] = table->active[trial->indices[i]];
+    trial->inactive = 0;
+    for (int64_t cell = 0; active && cell < table->unknowns; cell++)
+        trial->inactive += !table->active[cell];
+    trial->matrix = table_matrix(table);
+    STEP(trial, starmg_stencil_set_active(trial->op, active));
+}
+
+struct trial trial_of_stencil(enum share share, const struct table *table, const char *options)
+{
+    struct trial trial = {.comm = MPI_COMM_WORLD,
+                          .part =
+                              share_box(MPI_COMM_WORLD, share, table->dimensions, table->cells)};
+    int64_t *first = trial.part.first, *count = trial.part.count;
+    const bool chosen = share == SHARE_EVEN;
+    STEP(&trial, starmg_stencil_create(trial.comm, table->dimensions, table->cells,
+                                       chosen ? NULL : first, chosen ? NULL : count, table->points,
+                                       table->offsets, table->flags, &trial.op));
+    STEP(&trial, starmg_grid_box(trial.op, first, count));
+    list_unknowns(&trial, table->cells);
+    trial_update_stencil(&trial, table);
+    if (table->active)
+        trial_update_active(&trial, table);
+    return trial_beside(&trial, options);
+}
+
 struct trial trial_of_form(bool as_matrix, const struct model *model, const char *options)
 {
     if (!as_matrix)
@@ -240,7 +280,7 @@ static bool read_report(const struct trial *trial, struct outcome *outcome, doub
         outcome->algebraic |= strcmp(report->levels[level]->kind, "sparse") == 0;
 
     bool good = CHECK_EQUAL(report->converged, outcome->status == STARMG_OK);
-    good &= CHECK_EQUAL(report->unknowns, trial->matrix.rows);
+    good &= CHECK_EQUAL(report->unknowns, trial->matrix.rows - trial->inactive);
     good &= CHECK(is_alike_on_all_ranks(trial->comm, report->history, history_size));
     good &= CHECK(is_alike_on_all_ranks(trial->comm, report->method, strlen(report->method)));
     good &= CHECK(is_alike_on_all_ranks(trial->comm, report->notes, strlen(report->notes)));
@@ -260,7 +300,9 @@ static bool check_claims(const struct trial *trial, const double *b, const doubl
 
     /* Rounding excuses little, or a huge x would excuse anything. */
     if (outcome->status == STARMG_OK)
-        good &= CHECK_AT_MOST(after.norm, tolerance + fmin(after.rounding, tolerance / 10));
+        good &= CHECK_AT_MOST(
+            after.norm,
+            tolerance + fmin(after.rounding, trial->near_floor ? INFINITY : tolerance / 10));
     else
         good &= CHECK_AT_MOST(after.norm, before.norm * (1 + 1e-9) + before.rounding);
     if (size > 0 && outcome->history) {

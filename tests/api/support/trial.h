@@ -5,16 +5,19 @@
 
 #include "api/support/model.h"
 #include "api/support/share.h"
+#include "api/support/table.h"
 #include "support/harness.h"
 
 struct trial {
     MPI_Comm comm;
     struct matrix matrix;
+    int64_t inactive; /* of its rows, which are empty, and where b must be 0 */
     struct part part;
     int64_t count, *indices; /* this rank's unknowns */
     starmg_operator *op;
     starmg_solver *solver;
     double rtol, atol;
+    bool near_floor; /* the tolerance may be below rounding, and the test bounds that itself */
 
     /* The interface leaves open which call notices bad input. The first refusal is kept here, the
      * calls after it are left out, and the next solve gives it as its outcome. */
@@ -38,6 +41,7 @@ struct trial trial_of_grid(MPI_Comm comm, enum share share, const struct model *
                            const char *options);
 struct trial trial_of_matrix(MPI_Comm comm, enum share share, const struct matrix *matrix,
                              const char *options);
+struct trial trial_of_stencil(enum share share, const struct table *table, const char *options);
 
 /* The model on all ranks, as a grid or as its matrix. */
 struct trial trial_of_form(bool as_matrix, const struct model *model, const char *options);
@@ -49,6 +53,8 @@ struct trial trial_beside(const struct trial *first, const char *options);
 void trial_set(struct trial *trial, const char *options);
 void trial_update_grid(struct trial *trial, const struct model *model);
 void trial_update_matrix(struct trial *trial, const struct matrix *matrix);
+void trial_update_stencil(struct trial *trial, const struct table *table);
+void trial_update_active(struct trial *trial, const struct table *table);
 void trial_end(struct trial *trial);
 
 /* This rank's entries of a whole vector, or NULL if it has none, and the way back. */

@@ -1,0 +1,13 @@
+core_sources += \
+	src/mg/stencil/diffusion.c \
+	src/mg/stencil/diffusion.h \
+	src/mg/stencil/equations.c \
+	src/mg/stencil/equations.h \
+	src/mg/stencil/input.h \
+	src/mg/stencil/stencil_operator.c \
+	src/mg/stencil/stencil_problem.c \
+	src/mg/stencil/stencil_problem.h \
+	src/mg/stencil/unknowns.c \
+	src/mg/stencil/unknowns.h \
+	src/mg/stencil/values.c \
+	src/mg/stencil/values.h

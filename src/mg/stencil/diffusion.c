@@ -1,0 +1,361 @@
+#include "mg/stencil/diffusion.h"
+#include "assembly/grid/axes.h"
+#include "runtime/memory.h"
+#include "runtime/phase.h"
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* Relative to the diagonal: what the caller's own sums may be off by. */
+static const double ROUNDING = 4 * DBL_EPSILON;
+
+/* Ends are rounded down to this step, so that they stay as they are while the values drift. */
+static const double END_STEP = 1.0 / 16, STIFFEST_END = 2;
+
+/* Maxima, so that tiles and ranks combine alike. Each LEAST is negated. */
+enum {
+    UNEVEN, /* some row of cells along x differs between its ends */
+    MISFIT,
+    POSITIVE,
+    NEGATIVE,
+    MOST_K,
+    LEAST_K = MOST_K + AXES,
+    LEAST_END = LEAST_K + AXES,
+    MOST_SHIFT = LEAST_END + 2 * AXES,
+    LEAST_SHIFT,
+    MAXIMA
+};
+
+enum { ON_DIAGONAL = 2 * AXES, ACROSS_CORNER };
+
+struct survey_job {
+    const struct stencil_values *values;
+    int face[MOST_POINTS];     /* of each entry, or one of the two above */
+    int opposite[MOST_POINTS]; /* the entry, or -1 */
+    struct diffusion_form form;
+    double base_shift;
+    struct mesh *mesh;
+    double (*tallies)[MAXIMA];
+    double maxima[MAXIMA];
+};
+
+/* One equation, with the sign that makes its diagonal positive. */
+struct cell_terms {
+    bool fits, negated;
+    int ends; /* a bit for each face that is an end */
+    double k[AXES], sum, noise;
+};
+
+static inline void raise_to(double *maximum, double value)
+{
+    *maximum = value > *maximum ? value : *maximum;
+}
+
+static inline struct cell_terms read_cell(const struct survey_job *job,
+                                          const struct values_tile *tile, const int64_t cell[AXES],
+                                          int64_t place)
+{
+    int64_t neighbours[MOST_POINTS];
+    double given[ACROSS_CORNER + 1] = {0}, skew = 0;
+    struct cell_terms terms = {.fits = true};
+    values_neighbours(tile, cell, place, neighbours);
+    for (int entry = 0; entry < tile->input->entry_count; entry++) {
+        const int face = job->face[entry];
+        const int64_t other = neighbours[entry];
+        if (other == BEYOND_GRID) {
+            terms.ends |= face < ON_DIAGONAL ? 1 << face : 0;
+            continue;
+        }
+        const double value = values_entry(tile, entry, place, other);
+        given[face] += face == ACROSS_CORNER ? fabs(value) : value;
+        if (face < ON_DIAGONAL && face % 2 == 0)
+            raise_to(&skew, fabs(value - values_entry(tile, job->opposite[entry], other, place)) -
+                                ROUNDING * fabs(value));
+    }
+    terms.negated = given[ON_DIAGONAL] < 0;
+    const double sign = terms.negated ? -1 : 1, diagonal = fabs(given[ON_DIAGONAL]);
+    terms.sum = diagonal;
+    for (int axis = X; axis < AXES; axis++) {
+        terms.sum += sign * (given[2 * axis] + given[2 * axis + 1]);
+        terms.k[axis] = -sign * given[2 * axis + (terms.ends >> 2 * axis & 1)];
+        terms.fits &= terms.k[axis] >= DBL_MIN || tile->input->grid.cells[axis] == 1;
+    }
+    terms.noise = ROUNDING * diagonal;
+    terms.fits &=
+        skew == 0 && given[ACROSS_CORNER] == 0 && terms.sum >= -terms.noise && diagonal <= DBL_MAX;
+    return terms;
+}
+
+static inline double shift_of(const struct survey_job *job, const struct cell_terms *terms)
+{
+    double shift = terms->sum;
+    for (int face = 0; terms->ends >> face; face++)
+        shift -=
+            terms->ends >> face & 1 ? job->form.ends[face / 2][face % 2] * terms->k[face / 2] : 0;
+    return shift;
+}
+
+typedef void cell_visitor(const struct survey_job *job, int local, int64_t place,
+                          const struct cell_terms *terms, double *tally);
+
+enum extent { ALL_CELLS, DISTINCT_CELLS, BORDER_CELLS };
+
+/* Where rows are even, the cells near their ends stand for all. */
+static inline __attribute__((always_inline)) starmg_status
+walk(const struct survey_job *job, int local, enum extent extent, cell_visitor *visit)
+{
+    enum { NEAR_END = 3 };
+    const struct values_tile *tile = &job->values->tiles[local];
+    const struct box *box = &tile->window.box, *inner = &tile->inner;
+    const int64_t count = box->count[X];
+    double *tally = job->tallies[local];
+    for (int64_t start = 0; start < tile->size && !(tally[MISFIT] > 0); start += count) {
+        int64_t cell[AXES];
+        box_cell(box, start, cell);
+        const bool within = cell[Y] >= inner->first[Y] && cell[Y] < box_end(inner, Y) &&
+                            cell[Z] >= inner->first[Z] && cell[Z] < box_end(inner, Z);
+        const bool skips = (extent != ALL_CELLS && !(job->maxima[UNEVEN] > 0)) ||
+                           (extent == BORDER_CELLS && within);
+        for (int64_t i = 0; i < count; i++) {
+            if (skips && i == NEAR_END && i < count - 2)
+                i = count - 2;
+            cell[X] = box->first[X] + i;
+            const struct cell_terms terms = read_cell(job, tile, cell, start + i);
+            visit(job, local, start + i, &terms, tally);
+        }
+    }
+    return STARMG_OK;
+}
+
+static starmg_status compare_along_rows(void *context, int local)
+{
+    const struct survey_job *job = context;
+    const struct values_tile *tile = &job->values->tiles[local];
+    const int64_t count = tile->window.box.count[X];
+    const size_t bytes = (size_t)((count - 3) * tile->input->points) * sizeof(double);
+    bool even = true;
+    for (int64_t start = 0; even && count > 3 && start < tile->size; start += count)
+        even = memcmp(values_at(tile, start + 1), values_at(tile, start + 2), bytes) == 0;
+    job->tallies[local][UNEVEN] = !even;
+    return STARMG_OK;
+}
+
+static inline void tally_cell(const struct survey_job *job, int local, int64_t place,
+                              const struct cell_terms *terms, double *tally)
+{
+    (void)local, (void)place;
+    const double shift = shift_of(job, terms);
+    raise_to(&tally[MISFIT], !terms->fits);
+    tally[terms->negated ? NEGATIVE : POSITIVE] = 1;
+    for (int axis = X; axis < AXES; axis++) {
+        raise_to(&tally[MOST_K + axis], terms->k[axis]);
+        raise_to(&tally[LEAST_K + axis], -terms->k[axis]);
+    }
+    raise_to(&tally[LEAST_SHIFT], -shift - terms->noise);
+    if (terms->ends == 0)
+        raise_to(&tally[MOST_SHIFT], shift - terms->noise);
+}
+
+/* Only a cell at just one end tells about that end. */
+static inline void tally_end(const struct survey_job *job, int local, int64_t place,
+                             const struct cell_terms *terms, double *tally)
+{
+    (void)local, (void)place;
+    for (int face = 0; face < 2 * AXES; face++)
+        if (terms->ends == 1 << face)
+            raise_to(&tally[LEAST_END + face],
+                     (job->base_shift - terms->sum - 2 * terms->noise) / terms->k[face / 2]);
+}
+
+static inline void tally_rest(const struct survey_job *job, int local, int64_t place,
+                              const struct cell_terms *terms, double *tally)
+{
+    tally_cell(job, local, place, terms, tally);
+    raise_to(&tally[MOST_SHIFT], shift_of(job, terms) - terms->noise);
+}
+
+static inline void write_cell(const struct survey_job *job, int local, int64_t place,
+                              const struct cell_terms *terms,
+                              double *tally) // NOLINT(readability-non-const-parameter)
+{
+    (void)tally;
+    const double shift = shift_of(job, terms);
+    for (int field = 0; field < FIELDS; field++)
+        if (job->form.varies[field])
+            ((double *)job->mesh->values[field]->tiles[local].data)[place] =
+                field != FIELD_SHIFT   ? terms->k[field]
+                : shift > terms->noise ? shift
+                                       : 0;
+}
+
+static starmg_status tally_cells(void *job, int local)
+{
+    return walk(job, local, DISTINCT_CELLS, tally_cell);
+}
+
+static starmg_status tally_ends(void *job, int local)
+{
+    return walk(job, local, BORDER_CELLS, tally_end);
+}
+
+static starmg_status tally_rests(void *job, int local)
+{
+    return walk(job, local, BORDER_CELLS, tally_rest);
+}
+
+static starmg_status write_cells(void *job, int local)
+{
+    return walk(job, local, ALL_CELLS, write_cell);
+}
+
+/* Raises the job's maxima to those of a phase. */
+static starmg_status run(struct survey_job *job, phase_function *phase)
+{
+    const struct layout *layout = job->values->grid->layout;
+    TRY(ALLOCATE(job->tallies, layout->count));
+    for (int local = 0; local < layout->count; local++)
+        memcpy(job->tallies[local], job->maxima, sizeof job->maxima);
+    const starmg_status status =
+        phase_run(layout->team, "stencil_survey", layout->count, phase, job);
+    for (int local = 0; local < layout->count; local++)
+        for (int i = 0; i < MAXIMA; i++)
+            raise_to(&job->maxima[i], job->tallies[local][i]);
+    memory_free(job->tallies);
+    TRY(status);
+    return team_max(layout->team, job->maxima, MAXIMA);
+}
+
+/* Returns whether there is an entry for each face between cells, and some such face. */
+static bool start_job(const struct stencil_values *values, struct survey_job *job)
+{
+    const struct stencil_input *input = values->input;
+    int entry_at[ACROSS_CORNER + 1] = {0}, uses[ACROSS_CORNER + 1] = {0};
+    *job = (struct survey_job){.values = values};
+    for (int i = 0; i < MAXIMA; i++)
+        job->maxima[i] = -INFINITY;
+    for (int entry = 0; entry < input->entry_count; entry++) {
+        int face = ON_DIAGONAL;
+        for (int axis = X; axis < AXES; axis++)
+            if (input->entries[entry].offset[axis] != 0)
+                face = face == ON_DIAGONAL ? 2 * axis + (input->entries[entry].offset[axis] > 0)
+                                           : ACROSS_CORNER;
+        job->face[entry] = face;
+        entry_at[face] = entry;
+        uses[face]++;
+    }
+    for (int entry = 0; entry < input->entry_count; entry++)
+        job->opposite[entry] = job->face[entry] < ON_DIAGONAL ? entry_at[job->face[entry] ^ 1] : -1;
+    bool complete = values->grid->layout->unknowns > 1;
+    for (int face = 0; face < 2 * AXES; face++)
+        complete &= uses[face] == (input->grid.cells[face / 2] > 1);
+    return complete;
+}
+
+/* Cells at two ends may have less to give than the others promised, and then ends are softened. */
+static starmg_status settle_ends(struct survey_job *job)
+{
+    enum { TRIES = 3, STEPS_BACK = 4 };
+    const double least_shift = job->maxima[LEAST_SHIFT], most_shift = job->maxima[MOST_SHIFT];
+    job->base_shift = fmax(0, -least_shift);
+    TRY(run(job, tally_ends));
+    for (int attempt = 0; attempt < TRIES; attempt++) {
+        for (int face = 0; face < 2 * AXES; face++) {
+            const double ratio = -job->maxima[LEAST_END + face];
+            const double steps = floor(fmin(ratio, STIFFEST_END) / END_STEP) - attempt * STEPS_BACK;
+            job->form.ends[face / 2][face % 2] = isfinite(ratio) ? END_STEP * fmax(0, steps) : 0;
+        }
+        job->maxima[LEAST_SHIFT] = least_shift;
+        job->maxima[MOST_SHIFT] = most_shift;
+        TRY(run(job, tally_rests));
+        if (job->maxima[LEAST_SHIFT] <= 0)
+            break;
+    }
+    return STARMG_OK;
+}
+
+starmg_status diffusion_recognise(const struct stencil_values *values, struct diffusion *diffusion)
+{
+    struct survey_job job;
+    const double *maxima = job.maxima;
+    *diffusion = (struct diffusion){0};
+    if (!start_job(values, &job))
+        return STARMG_OK;
+    TRY(run(&job, compare_along_rows));
+    TRY(run(&job, tally_cells));
+    if (maxima[MISFIT] > 0 || (maxima[POSITIVE] > 0 && maxima[NEGATIVE] > 0))
+        return STARMG_OK;
+    TRY(settle_ends(&job));
+    diffusion->fits = maxima[LEAST_SHIFT] <= 0;
+    diffusion->form = job.form;
+    diffusion->form.negated = maxima[NEGATIVE] > 0;
+    const double largest_k = fmax(maxima[MOST_K + X], fmax(maxima[MOST_K + Y], maxima[MOST_K + Z]));
+    for (int axis = X; axis < AXES; axis++) {
+        const double most = maxima[MOST_K + axis];
+        diffusion->form.varies[axis] = most + maxima[LEAST_K + axis] > ROUNDING * most;
+        diffusion->constant[axis] = most > 0 ? most : largest_k;
+    }
+    /* Any number between these is each cell's shift to within its noise. */
+    const double low = maxima[MOST_SHIFT], high = -maxima[LEAST_SHIFT];
+    diffusion->form.varies[FIELD_SHIFT] = low > high;
+    diffusion->constant[FIELD_SHIFT] = low > 0 ? (low + high) / 2 : 0;
+    return STARMG_OK;
+}
+
+static starmg_status shape_axis(const struct diffusion_form *form, int axis, struct mesh *mesh)
+{
+    const struct tiling *tiling = mesh->grid.tiling;
+    const double *ends = form->ends[axis];
+    const double leak[] = {ends[0] > 0 ? INFINITY : 0, ends[1] > 0 ? INFINITY : 0};
+    double *widths = NULL;
+    TRY(ALLOCATE(widths, tiling->cells[axis]));
+    for (int64_t cell = 0; cell < tiling->cells[axis]; cell++)
+        widths[cell] = 1;
+    axis_destroy(&mesh->axes[axis]);
+    const starmg_status status =
+        axis_create(tiling->cells[axis], widths, tiling->periodic[axis], leak, &mesh->axes[axis]);
+    memory_free(widths);
+    for (int end = 0; end < 2; end++)
+        mesh->axes[axis].gap[end] = ends[end] > 0 ? 1 / ends[end] - 0.5 : 0;
+    return status;
+}
+
+starmg_status diffusion_shape_mesh(const struct diffusion_form *form, struct mesh *mesh)
+{
+    mesh->at_faces = true;
+    for (int axis = X; axis < AXES; axis++)
+        TRY(shape_axis(form, axis, mesh));
+    for (int field = 0; field < FIELDS; field++) {
+        box_halo_destroy(&mesh->halos[field]);
+        vector_destroy(mesh->values[field]);
+        mesh->values[field] = NULL;
+        mesh->holder[field] = form->varies[field] ? field : CONSTANT_FIELD;
+        if (form->varies[field])
+            TRY(vector_create(mesh->grid.layout, PRECISION_DOUBLE, &mesh->values[field]));
+    }
+    return STARMG_OK;
+}
+
+starmg_status diffusion_fill_mesh(const struct stencil_values *values,
+                                  const struct diffusion *diffusion, struct mesh *mesh)
+{
+    struct survey_job job;
+    start_job(values, &job);
+    job.form = diffusion->form;
+    job.mesh = mesh;
+    bool varies = false;
+    for (int field = 0; field < FIELDS; field++) {
+        mesh->constant[field] = job.form.varies[field] ? 0 : diffusion->constant[field];
+        varies |= job.form.varies[field];
+        if (job.form.varies[field])
+            vector_touch(mesh->values[field]);
+    }
+    return varies ? run(&job, write_cells) : STARMG_OK;
+}
+
+bool diffusion_forms_equal(const struct diffusion_form *a, const struct diffusion_form *b)
+{
+    bool equal = a->negated == b->negated && memcmp(a->varies, b->varies, sizeof a->varies) == 0;
+    for (int face = 0; face < 2 * AXES; face++)
+        equal &= a->ends[face / 2][face % 2] == b->ends[face / 2][face % 2];
+    return equal;
+}

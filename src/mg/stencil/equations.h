@@ -1,0 +1,17 @@
+/* Any stencil as the rows of a matrix. */
+#ifndef STARMG_MG_STENCIL_EQUATIONS_H
+#define STARMG_MG_STENCIL_EQUATIONS_H
+
+#include "assembly/sparse/rows.h"
+#include "mg/stencil/unknowns.h"
+
+/* Fills rows on the layout of the named unknowns. Fails, naming the cell, on a zero diagonal or a
+ * value that is not finite. Collective. */
+starmg_status equations_read(const struct stencil_values *values, const struct unknowns *unknowns,
+                             struct rows *rows);
+
+/* Writes "cell (3, 4, 5)" for an unknown of a local tile. */
+void equations_describe(const struct stencil_values *values, const struct unknowns *unknowns,
+                        int local, int32_t unknown, char *text, size_t capacity);
+
+#endif
