@@ -67,6 +67,17 @@ static void time_cg(HYPRE_ParCSRMatrix matrix, HYPRE_ParVector b, HYPRE_ParVecto
     HYPRE_BoomerAMGSetAggNumLevels(amg, (HYPRE_Int)settings->aggressive);
     HYPRE_BoomerAMGSetStrongThreshold(amg, settings->strength);
     HYPRE_BoomerAMGSetKeepTranspose(amg, (HYPRE_Int)settings->transpose);
+    HYPRE_BoomerAMGSetCoarsenType(amg, (HYPRE_Int)settings->coarsen);
+    HYPRE_BoomerAMGSetInterpType(amg, (HYPRE_Int)settings->interp);
+    HYPRE_BoomerAMGSetPMaxElmts(amg, (HYPRE_Int)settings->weights);
+    HYPRE_BoomerAMGSetAggInterpType(amg, (HYPRE_Int)settings->long_interp);
+    HYPRE_BoomerAMGSetAggPMaxElmts(amg, (HYPRE_Int)settings->long_weights);
+    HYPRE_BoomerAMGSetNumPaths(amg, (HYPRE_Int)settings->paths);
+    if (settings->plain) {
+        enum { DOWN = 1, UP = 2, FORWARD = 3, BACKWARD = 4 };
+        HYPRE_BoomerAMGSetCycleRelaxType(amg, FORWARD, DOWN);
+        HYPRE_BoomerAMGSetCycleRelaxType(amg, BACKWARD, UP);
+    }
     HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &cg);
     HYPRE_ParCSRPCGSetTol(cg, TOLERANCE);
     HYPRE_ParCSRPCGSetTwoNorm(cg, 1);

@@ -20,9 +20,16 @@ typedef struct peer_settings {
     double constant;  /* 1 stores constant off-diagonal entries once */
     double split;     /* ranks own slabs across the last axis (0), the one before it (1), ... */
     /* BoomerAMG */
-    double aggressive; /* levels of aggressive coarsening */
-    double strength;   /* the threshold of a strong connection */
-    double transpose;  /* 1 keeps the restriction matrices */
+    double aggressive;   /* levels of aggressive coarsening */
+    double strength;     /* the threshold of a strong connection */
+    double transpose;    /* 1 keeps the restriction matrices */
+    double coarsen;      /* 10 HMIS, 8 PMIS */
+    double interp;       /* 6 extended+i, 17 the same by matrix products, 3 direct, 0 classical */
+    double weights;      /* the most in a row of the interpolation */
+    double long_interp;  /* on aggressive levels: 4 multipass, 5 two-stage extended */
+    double long_weights; /* and the most weights there; 0 for no limit */
+    double paths;        /* that make a strong connection on aggressive levels */
+    double plain;        /* 1 for hybrid Gauss-Seidel without the l1 terms */
 } peer_settings;
 
 /* This rank's share of `count` items starts at peer_share(count, 0) and ends before (count, 1). */

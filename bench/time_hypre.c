@@ -23,15 +23,32 @@ static peer_settings parse_settings(char *text, bool is_grid)
                               .relax = 1,
                               .skip = 1,
                               .sweeps = 1,
-                              .strength = 0.25};
+                              .strength = 0.25,
+                              .coarsen = 10,
+                              .interp = 6,
+                              .weights = 4,
+                              .long_interp = 4,
+                              .paths = 1};
     const struct {
         const char *name;
         double *value;
-    } table[] = {{"relax", &settings.relax},         {"rap", &settings.rap},
-                 {"skip", &settings.skip},           {"sweeps", &settings.sweeps},
-                 {"symmetric", &settings.symmetric}, {"constant", &settings.constant},
-                 {"split", &settings.split},         {"aggressive", &settings.aggressive},
-                 {"strength", &settings.strength},   {"transpose", &settings.transpose}};
+    } table[] = {{"relax", &settings.relax},
+                 {"rap", &settings.rap},
+                 {"skip", &settings.skip},
+                 {"sweeps", &settings.sweeps},
+                 {"symmetric", &settings.symmetric},
+                 {"constant", &settings.constant},
+                 {"split", &settings.split},
+                 {"aggressive", &settings.aggressive},
+                 {"strength", &settings.strength},
+                 {"transpose", &settings.transpose},
+                 {"coarsen", &settings.coarsen},
+                 {"interp", &settings.interp},
+                 {"weights", &settings.weights},
+                 {"long_interp", &settings.long_interp},
+                 {"long_weights", &settings.long_weights},
+                 {"paths", &settings.paths},
+                 {"plain", &settings.plain}};
     const size_t count = sizeof table / sizeof table[0];
     while (text) {
         char *value = strsep(&text, ","), *end = NULL;
