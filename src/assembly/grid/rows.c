@@ -59,8 +59,10 @@ static double ghost_at(const struct field_view *field, int axis, int end, const 
 }
 
 /* The cell beyond a face: its name and its K. */
-static double look_beyond(const struct tile_rows *tile, const struct axis *along, int axis, int end,
-                          const int64_t cell[AXES], int64_t own_name, int64_t *name)
+static inline __attribute__((always_inline)) double look_beyond(const struct tile_rows *tile,
+                                                                const struct axis *along, int axis,
+                                                                int end, const int64_t cell[AXES],
+                                                                int64_t own_name, int64_t *name)
 {
     const struct box *box = &tile->box;
     const int step = end ? 1 : -1;
@@ -83,14 +85,19 @@ int mesh_row(const void *rows, int local, int32_t place, int64_t *columns, doubl
     const struct mesh_rows *source = rows;
     const struct axis *axes = source->mesh->axes;
     const struct tile_rows *tile = &source->tiles[local];
-    int64_t cell[AXES];
-    box_cell(&tile->box, place, cell);
+    /* Not box_cell, whose divisions of 64 bits would take longer than all the rest. */
+    const struct box *box = &tile->box;
+    const int32_t line = place / (int32_t)box->count[X], plane = line / (int32_t)box->count[Y];
+    const int64_t cell[AXES] = {box->first[X] + place - line * box->count[X],
+                                box->first[Y] + line - plane * box->count[Y],
+                                box->first[Z] + plane};
     const double measure[AXES] = {axes[X].measure[cell[X]], axes[Y].measure[cell[Y]],
                                   axes[Z].measure[cell[Z]]};
     const int64_t name = unknown_name(source->mesh->grid.layout->first_tile + local, place);
     double diagonal = source->gain * measure[X] * measure[Y] * measure[Z] *
                       value_at(&tile->fields[FIELD_SHIFT], place);
     int count = 0;
+#pragma GCC unroll 6
     for (int face = 0; face < 2 * AXES; face++) {
         const int axis = face / 2;
         const int end = face % 2;

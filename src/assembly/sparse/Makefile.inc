@@ -6,6 +6,7 @@ core_sources += \
 	src/assembly/sparse/clustering.c src/assembly/sparse/clustering.h \
 	src/assembly/sparse/disorder.c src/assembly/sparse/disorder.h \
 	src/assembly/sparse/galerkin.c src/assembly/sparse/galerkin.h \
+	src/assembly/sparse/growth.c src/assembly/sparse/growth.h \
 	src/assembly/sparse/homes.c src/assembly/sparse/homes.h \
 	src/assembly/sparse/ilu.c src/assembly/sparse/ilu.h \
 	src/assembly/sparse/intake.c src/assembly/sparse/intake.h \

@@ -134,12 +134,15 @@ multiply_row(const struct factors *factors, int32_t coarse_row, int width, doubl
             __builtin_prefetch(weights + (int64_t)fine.column[n + AHEAD] * width);
         const double value = accumulator_take(fine, fine.column[n]);
         const struct weight *row = weights + (int64_t)fine.column[n] * width;
-        double shortfall = 1;
-        for (int w = 0; w < width; w++)
-            shortfall -= row[w].value;
-        if (row->value > 0)
-            count = accumulate_weights(coarse, count, value, row, width);
-        sum -= value * shortfall;
+        float total = row->value; /* exact, as weights are whole quanta */
+        for (int w = 1; w < width; w++)
+            total += row[w].value;
+        if (total != 1) {
+            sum -= value * (1 - (double)total);
+            if (total == 0)
+                continue;
+        }
+        count = accumulate_weights(coarse, count, value, row, width);
     }
     *row_sum = sum;
     return count;
@@ -149,6 +152,8 @@ multiply_row(const struct factors *factors, int32_t coarse_row, int width, doubl
 static int64_t multiply(const struct factors *factors, int32_t coarse_row, double *sum)
 {
     switch (factors->p->width) {
+    case 2:
+        return multiply_row(factors, coarse_row, 2, sum);
     case 3:
         return multiply_row(factors, coarse_row, 3, sum);
     case 4:

@@ -163,7 +163,11 @@ ALWAYS_INLINE void set_rows(struct workspace work, struct pass pass, int depth, 
 static void set_rows_of_width(const struct workspace *work, const struct pass *pass, int width)
 {
     const int depth = pass->source == ROW_ROOT ? 1 : work->source_width;
-    if (width == 3 && depth == 1)
+    if (width == 2 && depth == 1)
+        set_rows(*work, *pass, 1, 2);
+    else if (width == 2 && depth == 2)
+        set_rows(*work, *pass, 2, 2);
+    else if (width == 3 && depth == 1)
         set_rows(*work, *pass, 1, 3);
     else if (width == 3 && depth == 3)
         set_rows(*work, *pass, 3, 3);

@@ -128,12 +128,12 @@ static void make_root(const struct view *view, int32_t i, bool mark_ghosts)
     }
 }
 
-static bool depends_on_root(const struct view *view, int32_t i)
+static bool depends_on(const struct view *view, int32_t i, enum row_role last)
 {
     const struct csr *a = &view->a;
     bool found = false;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
-        found |= (-a->value[k] >= view->strength[i].least) & (view->role[a->column[k]] == ROW_ROOT);
+        found |= (-a->value[k] >= view->strength[i].least) & (view->role[a->column[k]] <= last);
     return found;
 }
 
@@ -141,11 +141,11 @@ static bool is_covered(const struct view *view, int32_t i, double cover)
 {
     const struct csr *a = &view->a;
     const double least = view->strength[i].least;
+    if (cover == 0)
+        return depends_on(view, i, ROW_NEAR);
     double all = 0, covered = 0;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
         const bool strong = -a->value[k] >= least, near = view->role[a->column[k]] <= ROW_NEAR;
-        if (cover == 0 && (strong & near))
-            return true;
         all -= a->value[k] * strong;
         covered -= a->value[k] * (strong & near);
     }
@@ -182,7 +182,7 @@ static starmg_status choose_roots(void *context, int local)
 
     for (const int32_t *row = tile->csr.border; row < tile->csr.border + tile->csr.border_count;
          row++)
-        if (view.role[*row] > ROW_NEAR && depends_on_root(&view, *row))
+        if (view.role[*row] > ROW_NEAR && depends_on(&view, *row, ROW_ROOT))
             view.role[*row] = ROW_NEAR;
     int32_t roots = 0, waiting = 0;
     const bool border_only = search->round.border_only;
@@ -190,7 +190,7 @@ static starmg_status choose_roots(void *context, int local)
         const int32_t i = border_only ? view.a.border[n] : n;
         if (view.role[i] < ROW_OPEN)
             continue;
-        if (!view.symmetric && depends_on_root(&view, i)) {
+        if (!view.symmetric && depends_on(&view, i, ROW_ROOT)) {
             view.role[i] = ROW_NEAR;
         } else if (is_covered(&view, i, search->rule.cover)) {
             view.role[i] = ROW_FAR;

@@ -1,4 +1,5 @@
 core_sources += \
+	src/codelets/sparse/band_rows.h \
 	src/codelets/sparse/codelets.c src/codelets/sparse/codelets.h \
 	src/codelets/sparse/kernels.c src/codelets/sparse/kernels.h \
 	src/codelets/sparse/tile.h

@@ -104,19 +104,18 @@ static void close_part(const struct sparse_part *part, int64_t rows, int64_t cou
         append(part, count + extra, false, 0, 0);
 }
 
-static void pack(const struct csr *matrix, const double *sum, const struct packing *choices,
-                 struct sparse_tile *tile)
+KERNEL_INLINE void pack_rows(const struct csr a, const double *sum, const struct packing packing,
+                             const struct sparse_tile packed, bool banded)
 {
-    const struct csr a = *matrix;
-    const struct sparse_tile packed = *tile;
-    const struct packing packing = *choices;
     int64_t lower = 0, upper = 0, border = 0, border_rows = 1;
     packed.border_row[0] = -1;
     packed.border.start[0] = packed.border.start[1] = 0;
     for (int64_t i = 0; i < a.rows; i++) {
-        packed.lower.start[i] = (int32_t)lower;
-        packed.upper.start[i] = (int32_t)upper;
-        double band[4] = {0}, all = 0, ghosts = 0; /* columns i - 1 to i + 1, then any other */
+        if (!banded) {
+            packed.lower.start[i] = (int32_t)lower;
+            packed.upper.start[i] = (int32_t)upper;
+        }
+        double near[4] = {0}, all = 0, ghosts = 0; /* columns i - 1 to i + 1, then any other */
         for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++) {
             const int32_t j = a.column[k];
             const double value = packing.gain * a.value[k];
@@ -124,12 +123,17 @@ static void pack(const struct csr *matrix, const double *sum, const struct packi
             if (j >= a.rows) {
                 border = append(&packed.border, border, true, j - a.rows, (real)value);
                 ghosts += fabs(value);
-                continue;
+            } else if (banded) {
+                ((real *)packed.lower.value)[packed.bands.slot[j - i] * packed.bands.pitch + i] =
+                    (real)value;
+                if (j == i)
+                    near[1] = value;
+            } else {
+                const uint64_t place = (uint64_t)(j - i + 1);
+                near[place < 3 ? place : 3] = value;
+                lower = append(&packed.lower, lower, j < i - 1, j, (real)value);
+                upper = append(&packed.upper, upper, j > i + 1, j, (real)value);
             }
-            const uint64_t place = (uint64_t)(j - i + 1);
-            band[place < 3 ? place : 3] = value;
-            lower = append(&packed.lower, lower, j < i - 1, j, (real)value);
-            upper = append(&packed.upper, upper, j > i + 1, j, (real)value);
         }
         if (border > packed.border.start[border_rows]) {
             packed.border_row[border_rows++] = (int32_t)i;
@@ -137,17 +141,30 @@ static void pack(const struct csr *matrix, const double *sum, const struct packi
         }
         /* A floating part of the matrix ends as a single coarse row of zeros, which stays 0. */
         const double pivot =
-            pivot_of((struct row_sizes){band[1], all - fabs(band[1]), ghosts}, &packing);
+            pivot_of((struct row_sizes){near[1], all - fabs(near[1]), ghosts}, &packing);
         ((real *)packed.inverse)[i] = (real)pivot > 0 ? (real)(1 / pivot) : 0;
-        ((real *)packed.slack)[i] = (real)(pivot - band[1]);
+        ((real *)packed.slack)[i] = (real)(pivot - near[1]);
         ((real *)packed.sum)[i] = (real)(packing.gain * sum[i]);
-        ((real *)packed.previous)[i] = (real)band[0];
-        ((real *)packed.next)[i] = (real)band[2];
+        if (!banded) {
+            ((real *)packed.previous)[i] = (real)near[0];
+            ((real *)packed.next)[i] = (real)near[2];
+        }
     }
     packed.border_row[border_rows] = a.rows;
-    close_part(&packed.lower, a.rows, lower);
-    close_part(&packed.upper, a.rows, upper);
     close_part(&packed.border, border_rows + 1, border);
+    if (!banded) {
+        close_part(&packed.lower, a.rows, lower);
+        close_part(&packed.upper, a.rows, upper);
+    }
+}
+
+static void pack(const struct csr *a, const double *sum, const struct packing *packing,
+                 struct sparse_tile *tile)
+{
+    if (tile->bands.pitch > 0)
+        pack_rows(*a, sum, *packing, *tile, true);
+    else
+        pack_rows(*a, sum, *packing, *tile, false);
 }
 
 const struct csr_kernels KERNEL(csr_kernels) = {

@@ -56,7 +56,7 @@ struct csr_kernels {
     /* x += step p */
     void (*advance)(int32_t rows, double step, const void *p, double *x);
 
-    /* Fills a tile that has room for the rows. `sum` holds their sums. */
+    /* Fills a tile that has room for the rows, and zeros in its bands. `sum` holds their sums. */
     void (*pack)(const struct csr *a, const double *sum, const struct packing *packing,
                  struct sparse_tile *tile);
 };

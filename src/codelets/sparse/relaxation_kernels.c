@@ -4,6 +4,7 @@
  * with the row sum s_i. Where x is nearly constant over strong couplings the plain form cancels,
  * and single precision would lose the weak couplings beside them. */
 #include "codelets/kernel.h"
+#include "codelets/sparse/band_rows.h"
 #include "codelets/sparse/kernels.h"
 
 /* Rows are short and uneven, so the end of a loop over single entries is mispredicted in most rows.
@@ -64,6 +65,15 @@ KERNEL_INLINE chunk row_product(const struct sparse_part *part, int64_t row, con
     return row_terms(part, row, x, 0, false);
 }
 
+/* The processor's own prefetching falls behind on rows, above all on those taken backwards. */
+KERNEL_INLINE void prefetch_ahead(const struct sparse_part *part, int64_t row, int64_t step)
+{
+    enum { AHEAD = 256 }; /* entries */
+    const uintptr_t k = (uintptr_t)(part->start[row] + step * AHEAD);
+    __builtin_prefetch((const void *)((uintptr_t)part->column + k * sizeof *part->column));
+    __builtin_prefetch((const void *)((uintptr_t)part->value + k * sizeof(real)));
+}
+
 KERNEL_INLINE void sweep_rows(const struct sparse_tile a, bool backward, bool from_zero,
                               const real *b, const real *ghosts, real *x)
 {
@@ -76,9 +86,11 @@ KERNEL_INLINE void sweep_rows(const struct sparse_tile a, bool backward, bool fr
     int64_t border = backward ? a.border_count : 1;
     real last = 0;
     for (int64_t i = backward ? a.rows - 1 : 0; i != end; i += step) {
+        prefetch_ahead(behind, i, step);
         chunk terms = row_product(behind, i, x);
         real rest = b[i];
         if (!from_zero) {
+            prefetch_ahead(ahead, i, step);
             terms += row_product(ahead, i, x);
             rest += slack[i] * x[i] - to_coming[i] * x[i + step != end ? i + step : i];
             if (a.border_row[border] == i) {
@@ -92,21 +104,58 @@ KERNEL_INLINE void sweep_rows(const struct sparse_tile a, bool backward, bool fr
     }
 }
 
+/* What the ghosts add to the rows of a strip. Moves `border` past those rows. */
+KERNEL_INLINE lanes strip_border(const struct sparse_tile *a, int64_t first, int64_t step,
+                                 const real *ghosts, int64_t *border)
+{
+    real terms[LANES] = {0};
+    const int64_t end = first + LANES < a->rows ? first + LANES : a->rows;
+    for (; a->border_row[*border] >= first && a->border_row[*border] < end; *border += step)
+        terms[a->border_row[*border] - first] = chunk_sum(row_product(&a->border, *border, ghosts));
+    return lanes_load(terms);
+}
+
+KERNEL_INLINE void sweep_bands(const struct sparse_tile a, bool backward, bool from_zero,
+                               const real *b, const real *ghosts, real *x)
+{
+    const int64_t strips = (a.rows + LANES - 1) / LANES;
+    int64_t border = backward ? a.border_count : 1;
+    real last = 0;
+    for (int64_t n = 0; n < strips; n++) {
+        const int64_t first = LANES * (backward ? strips - 1 - n : n);
+        lanes beyond = {0};
+        if (!from_zero && (uint64_t)(a.border_row[border] - first) < LANES)
+            beyond = strip_border(&a, first, backward ? -1 : 1, ghosts, &border);
+        WITH_STRIP(&a, first,
+                   relax_strip(strip, backward,
+                               strip_inflow(strip, backward, from_zero, b, x) - beyond, &last, x));
+    }
+}
+
+KERNEL_INLINE void sweep_tile(const struct sparse_tile *a, bool backward, bool from_zero,
+                              const real *b, const real *ghosts, real *x)
+{
+    if (a->bands.pitch > 0)
+        sweep_bands(*a, backward, from_zero, b, ghosts, x);
+    else
+        sweep_rows(*a, backward, from_zero, b, ghosts, x);
+}
+
 static void sweep(const struct sparse_tile *a, bool backward, const void *b, const void *ghosts,
                   void *x)
 {
     if (backward)
-        sweep_rows(*a, true, false, b, ghosts, x);
+        sweep_tile(a, true, false, b, ghosts, x);
     else
-        sweep_rows(*a, false, false, b, ghosts, x);
+        sweep_tile(a, false, false, b, ghosts, x);
 }
 
 static void sweep_from_zero(const struct sparse_tile *a, bool backward, const void *b, void *x)
 {
     if (backward)
-        sweep_rows(*a, true, true, b, NULL, x);
+        sweep_tile(a, true, true, b, NULL, x);
     else
-        sweep_rows(*a, false, true, b, NULL, x);
+        sweep_tile(a, false, true, b, NULL, x);
 }
 
 /* z = (D + U)^-1 D z */
@@ -115,6 +164,11 @@ static void substitute_back(const struct sparse_tile *tile, real *z)
     const struct sparse_tile a = *tile;
     const real *inverse = a.inverse, *next = a.next;
     real last = 0;
+    if (a.bands.pitch > 0) {
+        for (int64_t n = (a.rows + LANES - 1) / LANES - 1; n >= 0; n--)
+            WITH_STRIP(&a, n * LANES, substitute_strip(strip, &last, z));
+        return;
+    }
     for (int64_t i = a.rows - 1; i >= 0; i--) {
         const real rest = z[i] - chunk_sum(row_product(&a.upper, i, z)) * inverse[i];
         z[i] = last = rest - (next[i] * inverse[i]) * last;
@@ -147,7 +201,9 @@ static void residual(const struct sparse_tile *tile, const void *rhs, const void
     const struct sparse_tile a = *tile;
     const real *b = rhs, *x = unknowns, *previous = a.previous, *next = a.next, *sum = a.sum;
     real *r = result;
-    for (int64_t i = 0; i < a.rows; i++) {
+    for (int64_t first = 0; a.bands.pitch > 0 && first < a.rows; first += LANES)
+        WITH_STRIP(&a, first, strip_residual(strip, b, x, r));
+    for (int64_t i = 0; a.bands.pitch == 0 && i < a.rows; i++) {
         const real centre = x[i];
         const chunk terms =
             row_terms(&a.lower, i, x, centre, false) + row_terms(&a.upper, i, x, centre, false);
@@ -164,7 +220,9 @@ static void swept_residual(const struct sparse_tile *tile, const void *unknowns,
     const struct sparse_tile a = *tile;
     const real *x = unknowns, *next = a.next, *slack = a.slack;
     real *r = result;
-    for (int64_t i = 0; i < a.rows; i++)
+    for (int64_t first = 0; a.bands.pitch > 0 && first < a.rows; first += LANES)
+        WITH_STRIP(&a, first, strip_swept_residual(strip, x, r));
+    for (int64_t i = 0; a.bands.pitch == 0 && i < a.rows; i++)
         r[i] = slack[i] * x[i] - next[i] * x[i + (i + 1 < a.rows)] -
                chunk_sum(row_product(&a.upper, i, x));
     subtract_border(tile, NULL, ghosts, r);
@@ -198,6 +256,13 @@ static double redirect(const struct sparse_tile *tile, const void *preconditione
         const int64_t end = first + BLOCK < a.rows ? first + BLOCK : a.rows;
         for (int64_t i = first; i < end; i++)
             p[i] = beta != 0 ? z[i] + (real)beta * p[i] : z[i];
+        if (a.bands.pitch > 0) {
+            lanes strips = {0};
+            for (int64_t i = first; i < end; i += LANES)
+                WITH_STRIP(&a, i, strips += strip_energy(strip, p));
+            energy += lanes_sum(strips);
+            continue;
+        }
         chunk terms = {0};
         real rest = 0;
         for (int64_t i = first; i < end; i++) {

@@ -22,6 +22,22 @@ struct sparse_part {
     void *value;
 };
 
+/* A strip is the most rows that a kernel takes at once. No band is nearer, so that a sweep finds
+ * the unknowns of a strip's bands outside it. */
+enum { MOST_BANDS = 16, WIDEST_STRIP = 16 };
+
+/* Where nearly all places on a few diagonals are taken, as in the matrix of a structured grid, the
+ * triangles have neither `start` nor `column`. Their `value` holds a(i, i -+ distance[k]) at
+ * k pitch + i. */
+struct sparse_bands {
+    int64_t pitch; /* 0 for a tile in rows; whole strips */
+    int count;
+    int32_t distance[MOST_BANDS];
+    int32_t reach; /* the largest distance, and at least 1 */
+    /* Diagonal j - i lies slot[j - i] pitches after the lower triangle's values. */
+    uint8_t *slot;
+};
+
 /* Rows as a cycle wants them, in its precision. The triangles lie apart so that a sweep from zero
  * reads one and its residual the other. The entries next to the diagonal lie apart too: they need
  * no column, and a sweep passes their unknown from row to row in a register. */
@@ -30,6 +46,7 @@ struct sparse_tile {
     int32_t rows;
     void *previous, *next; /* a(i, i - 1) and a(i, i + 1) */
     struct sparse_part lower, upper;
+    struct sparse_bands bands;
 
     /* The entries in ghost columns. Row k of `border` belongs to row border_row[k]; the first and
      * the last are empty and belong to rows -1 and `rows`, so that a sweep needs no end test. */

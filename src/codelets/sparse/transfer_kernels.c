@@ -39,7 +39,9 @@ static void restrict_to(const struct prolongation *p, const void *r, void *windo
     if (p->window == 0)
         return;
     memset(window, 0, (size_t)p->window * sizeof(real));
-    if (p->width == 3)
+    if (p->width == 2)
+        restrict_rows(p, 2, r, window);
+    else if (p->width == 3)
         restrict_rows(p, 3, r, window);
     else if (p->width == 4)
         restrict_rows(p, 4, r, window);
@@ -52,6 +54,8 @@ static void prolong(const struct prolongation *p, const void *window, bool add, 
     if (p->window == 0) {
         if (!add && p->rows > 0)
             memset(x, 0, (size_t)p->rows * sizeof(real));
+    } else if (p->width == 2) {
+        prolong_rows(p, 2, window, add, x);
     } else if (p->width == 3) {
         prolong_rows(p, 3, window, add, x);
     } else if (p->width == 4) {

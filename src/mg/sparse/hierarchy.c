@@ -1,5 +1,6 @@
 #include "mg/sparse/hierarchy.h"
 #include "assembly/sparse/galerkin.h"
+#include "assembly/sparse/growth.h"
 #include "assembly/sparse/interpolation.h"
 #include "assembly/sparse/sharing.h"
 #include "mg/placement.h"
@@ -8,11 +9,11 @@
 
 enum {
     MOST_LEVELS = 40,
-    FINEST_WIDTH = 3,       /* of a classical prolongation; the others have WIDEST_PROLONGATION */
     LEAST_TILE_ROWS = 4000, /* on a coarse level, whose rows are long */
     /* Below these, in rows and in entries, robustness costs next to nothing. */
     SMALL_LEVEL = 10000,
-    SMALL_MATRIX = 100000
+    SMALL_MATRIX = 100000,
+    LARGE_LEVEL = 250000 /* in rows: from here on, time and memory count for more */
 };
 
 /* A level that keeps more than this share of its rows is not worth having. */
@@ -55,6 +56,21 @@ static struct root_rule root_rule_for(const struct rows *rows, int depth)
     return (struct root_rule){.strong = 0.2, .cover = cover};
 }
 
+/* The weights in a row of a classical prolongation. Where short rows fill a volume, a third weight
+ * on the finest level makes the coarse matrices a third denser, which costs more than the one or
+ * two iterations that it saves. On a surface it costs little. */
+static starmg_status choose_width(const struct rows *rows, int depth, int *width)
+{
+    const double volume_growth = 4.2, short_row = 8;
+    const int64_t unknowns = rows->layout->unknowns;
+    double growth = 0;
+    if (depth == 0 && unknowns >= LARGE_LEVEL &&
+        (double)rows->nonzeros < short_row * (double)unknowns)
+        TRY(rows_growth(rows, &growth));
+    *width = depth > 0 ? WIDEST_PROLONGATION : growth > volume_growth ? 2 : 3;
+    return STARMG_OK;
+}
+
 static struct placement place_coarse(const struct method *method, const struct rows *rows,
                                      int64_t unknowns, bool stalled)
 {
@@ -94,8 +110,9 @@ static starmg_status coarsen(const struct method *method, const struct rows *row
         return interpolate_constant(*splitting, level->transfer);
     if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
         return interpolate_smoothed(*splitting, WIDEST_PROLONGATION, level->transfer);
-    return interpolate_classical(*splitting, depth == 0 ? FINEST_WIDTH : WIDEST_PROLONGATION,
-                                 level->transfer);
+    int width = 0;
+    TRY(choose_width(rows, depth, &width));
+    return interpolate_classical(*splitting, width, level->transfer);
 }
 
 static starmg_status add_transfer(const struct builder *builder, const struct rows *rows, int depth,

@@ -13,7 +13,8 @@ enum { ROWS = 301, GHOSTS = 9, COLUMNS = ROWS + GHOSTS, WINDOW = 23 };
 
 static const double GAIN = 0.25, OMEGA = 1.1;
 
-/* Rows of 1 to about 30 entries, in falling order. Only every seventh may have ghosts. */
+/* Rows of 1 to about 30 entries, anywhere or in bands, in falling order. Only every seventh may
+ * have ghosts. */
 static struct {
     double dense[ROWS][COLUMNS];
     int32_t start[ROWS + 1], column[ROWS * COLUMNS], border[ROWS];
@@ -79,13 +80,21 @@ static void check_array(const struct array *array, const double *expected, int c
                            expected[i], tolerance()));
 }
 
-static void make_matrix(void)
+static double chance_of_entry(bool banded, int i, int j)
+{
+    if (j >= ROWS)
+        return 0.6 * (i % 7 == 0);
+    if (j == i + 1)
+        return 0.7;
+    return banded ? 0.9 * (j - i == 16 || j - i == 17 || j - i == 70) : 1e-4 * i;
+}
+
+static void make_matrix(bool banded)
 {
     memset(&matrix, 0, sizeof matrix);
     for (int i = 0; i < ROWS; i++)
         for (int j = i + 1; j < COLUMNS; j++) {
-            const double chance = j >= ROWS ? 0.6 * (i % 7 == 0) : j == i + 1 ? 0.7 : 1e-4 * i;
-            if (uniform() >= chance || i % 50 == 3 || j % 50 == 3)
+            if (uniform() >= chance_of_entry(banded, i, j) || i % 50 == 3 || j % 50 == 3)
                 continue;
             matrix.dense[i][j] = 0.1 - uniform();
             if (j < ROWS)
@@ -110,19 +119,26 @@ static void make_matrix(void)
         .csr = a, .ghosts = GHOSTS, .sum = matrix.sum, .diagonal = matrix.diagonal};
 }
 
+static void in_form(bool banded, void (*check)(void))
+{
+    make_matrix(banded);
+    packed = (struct sparse_tile){0};
+    const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA};
+    REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, &packed));
+    CHECK(packed.bands.count == (banded ? 3 : 0));
+    randomise(&b);
+    randomise(&x);
+    spoil(&result);
+    check();
+    memory_free(packed.memory);
+}
+
 static void in_every_form(void (*check)(void))
 {
     for (enum isa isa = ISA_BASELINE; isa < ISA_COUNT && isa_limit(isa) == isa; isa++)
         for (precision = PRECISION_SINGLE; precision <= PRECISION_DOUBLE; precision++) {
-            make_matrix();
-            packed = (struct sparse_tile){0};
-            const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA};
-            REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, &packed));
-            randomise(&b);
-            randomise(&x);
-            spoil(&result);
-            check();
-            memory_free(packed.memory);
+            in_form(false, check);
+            in_form(true, check);
         }
 }
 
@@ -177,6 +193,19 @@ static void check_sweeps(void)
     }
     kernels->swept_residual(&packed, &x.stored, ghosts_of(&x), &result.stored);
     check_residual_of(x.values);
+}
+
+/* (D + L) D^-1 (D + U) z = b, with the pivots for D */
+static void check_factors(void)
+{
+    relaxation_kernels_for(precision)->block_solve(&packed, BLOCK_FACTORED, &b.stored,
+                                                   &result.stored, NULL);
+    double z[COLUMNS] = {0};
+    plain_sweep(false, z);
+    for (int i = ROWS - 1; i >= 0; i--)
+        for (int j = i + 1; j < ROWS; j++)
+            z[i] -= GAIN * matrix.dense[i][j] * z[j] / pivot(i);
+    check_array(&result, z, ROWS);
 }
 
 static void check_residuals(void)
@@ -268,6 +297,7 @@ static void check_transfers(void)
 static void sweeps_are_gauss_seidel(void)
 {
     in_every_form(check_sweeps);
+    in_every_form(check_factors);
 }
 
 static void residuals_follow_the_formula(void)
