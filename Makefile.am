@@ -103,16 +103,19 @@ include src/runtime/Makefile.inc
 include src/data/Makefile.inc
 include src/codelets/vector/Makefile.inc
 include src/codelets/grid/Makefile.inc
+include src/codelets/structured/Makefile.inc
 include src/codelets/sparse/Makefile.inc
 include src/codelets/element/Makefile.inc
 include src/codelets/tree/Makefile.inc
 include src/assembly/element/Makefile.inc
 include src/assembly/tree/Makefile.inc
 include src/assembly/grid/Makefile.inc
+include src/assembly/structured/Makefile.inc
 include src/assembly/sparse/Makefile.inc
 include src/graphs/Makefile.inc
 include src/mg/Makefile.inc
 include src/mg/grid/Makefile.inc
+include src/mg/structured/Makefile.inc
 include src/mg/sparse/Makefile.inc
 include src/mg/stencil/Makefile.inc
 include src/mg/element/Makefile.inc
@@ -129,6 +132,7 @@ include tests/graphs/Makefile.inc
 include tests/mg/Makefile.inc
 include tests/mg/element/Makefile.inc
 include tests/mg/grid/Makefile.inc
+include tests/mg/structured/Makefile.inc
 include tests/mg/sparse/Makefile.inc
 include tests/mg/tree/Makefile.inc
 include tests/io/Makefile.inc

@@ -168,13 +168,18 @@ starmg_status box_exchange_create(const struct tiled_grid *source, const struct 
 
 struct surroundings {
     const struct tiling *tiling;
-    int depth;
+    const int *depths;
 };
 
 static struct window window_of(const struct surroundings *around, int tile)
 {
     const struct box box = tiling_box(around->tiling, tile);
-    const struct box reach = tiling_grow(around->tiling, &box, around->depth);
+    struct box reach;
+    for (int axis = X; axis < AXES; axis++) {
+        const struct box grown = tiling_grow(around->tiling, &box, around->depths[axis]);
+        reach.first[axis] = grown.first[axis];
+        reach.count[axis] = grown.count[axis];
+    }
     return window_create(&box, &reach);
 }
 
@@ -188,8 +193,14 @@ static int ghost_boxes(const void *context, int tile, struct box boxes[GHOST_REG
 starmg_status box_halo_create(const struct tiled_grid *grid, int depth, enum precision precision,
                               struct box_halo *halo)
 {
-    const struct surroundings around = {grid->tiling, depth};
     halo->depth = depth;
+    return box_halo_create_along(grid, (int[AXES]){depth, depth, depth}, precision, halo);
+}
+
+starmg_status box_halo_create_along(const struct tiled_grid *grid, const int depths[AXES],
+                                    enum precision precision, struct box_halo *halo)
+{
+    const struct surroundings around = {grid->tiling, depths};
     TRY(ALLOCATE(halo->windows, grid->layout->count));
     for (int local = 0; local < grid->layout->count; local++)
         halo->windows[local] = window_of(&around, grid->layout->first_tile + local);

@@ -27,9 +27,11 @@ struct box_halo {
     struct halo *halo;
 };
 
-/* All three are collective. */
+/* All are collective. The second takes a depth for each axis, and leaves `depth` at 0. */
 starmg_status box_halo_create(const struct tiled_grid *grid, int depth, enum precision precision,
                               struct box_halo *halo);
+starmg_status box_halo_create_along(const struct tiled_grid *grid, const int depths[AXES],
+                                    enum precision precision, struct box_halo *halo);
 void box_halo_destroy(struct box_halo *halo);
 
 /* Writes the boxes that a tile reads, one after another in its array, and returns their number. */

@@ -31,6 +31,7 @@ enum smoother {
     SMOOTHER_ILU,
     SMOOTHER_LINE,
     SMOOTHER_PLANE,
+    SMOOTHER_HYBRID,
     SMOOTHER_KRYLOV
 };
 

@@ -19,8 +19,8 @@ const struct option option_table[] = {
     {{"coarsening", "auto|none|full|semi|semi-x|semi-y|semi-z|fitted|uniform|boxmg|"
       "aggregation|smoothed-aggregation|classical", "auto",
       "How coarser levels are made. On grids, full halves every axis and semi the strongly "
-      "coupled ones. Elements take full, with d-linear transfers, or boxmg, whose transfers follow "
-      "the operator"},
+      "coupled ones. boxmg halves every axis too, and semi-x, -y or -z one, with transfers that follow "
+      "the operator and Galerkin levels. Elements take full, with d-linear transfers, or boxmg"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(coarsening)},
     {{"aggregate-size", "N", "8",
       "The most rows in an aggregate, for coarsening by aggregation"},
@@ -32,9 +32,11 @@ const struct option option_table[] = {
       "On a grid, so many rediscretised levels, the finest included, then so many Galerkin levels "
       "with the grid's transfers, and then algebraic ones"},
      LIST, SCOPE_HIERARCHY, FIELD(stack), .least = 0, .most = 64, .longest = 2},
-    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|krylov", "auto",
+    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|hybrid|krylov", "auto",
       "Gauss-Seidel is red-black on grid levels, unless subdomains are given; ilu is ILU(0) within "
-      "sub-domains, which by default are the tiles"},
+      "sub-domains, which by default are the tiles. line and plane are zebra, across the halved axis "
+      "or else along each in turn; hybrid is plane (line in 2D), but Jacobi on levels with fewer "
+      "planes than the finest has tiles"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(smoother)},
     {{"subdomains", "N|NXxNY[xNZ]", "auto",
       "The sub-domains of the ilu or gauss-seidel smoother, whatever the tiles and ranks: so many, "
@@ -48,7 +50,8 @@ const struct option option_table[] = {
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
     {{"cycle", "auto|v|w|f|fmg|u|sawtooth|dynamic|chaotic|additive|damped|bpx|afacx|"
       "mult-additive|adafac-pi|adafac-jac|adafac-jacp", "auto",
-      "fmg is one full-multigrid pass and then V-cycles; sawtooth is V without sweeps on the way "
+      "fmg is one full-multigrid pass and then V-cycles; u ends with sweeps on the level where a tile "
+      "has one plane; sawtooth is V without sweeps on the way "
       "down; chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "
       "In the others, all levels smooth at once and add their corrections"},
      CHOICE, SCOPE_SOLVE, .offset = FIELD(cycle)},

@@ -307,10 +307,5 @@ starmg_status options_refuse_elements(const struct method *method, const char *k
                     kind);
     if (method->adapt)
         return fail(STARMG_BAD_INPUT, "adapt is for elements: a %s cannot be refined", kind);
-    if (method->coarsening == COARSENING_BOXMG)
-        return fail(STARMG_BAD_INPUT,
-                    "coarsening boxmg is for elements, whose coarse vertices are fine ones too: on "
-                    "a %s, classical has transfers that follow the operator",
-                    kind);
     return STARMG_OK;
 }

@@ -8,6 +8,7 @@
 #include "mg/grid/partition.h"
 #include "mg/placement.h"
 #include "mg/strategy.h"
+#include "mg/structured/choice.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 #include <math.h>
@@ -73,6 +74,10 @@ static starmg_status check_method(const struct method *method)
         method->smoother == SMOOTHER_ILU || method->subdomains.count > 0)
         return fail(STARMG_BAD_INPUT, "a plan needs grid levels and point smoothers: sparse ones "
                                       "depend on the operator's values");
+    if (structured_wanted(method))
+        return fail(STARMG_BAD_INPUT,
+                    "a plan is for rediscretised levels and point smoothers, so not for coarsening "
+                    "boxmg or semi-x, -y or -z, smoother line, plane or hybrid, or cycle u");
     TRY(strategy_check(method));
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT,

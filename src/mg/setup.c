@@ -100,6 +100,7 @@ static starmg_status update(starmg_solver *solver)
         solver->value_version != op->value_version,
         options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY) ||
             strategy_variant(&solver->asked) != strategy_variant(&solver->built_for) ||
+            (solver->asked.cycle == CHOOSE_U) != (solver->built_for.cycle == CHOOSE_U) ||
             method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for)};
     TRY(team_max(op->team, changed, CHANGES));
     solver->shape_version = op->shape_version;

@@ -1,4 +1,5 @@
 #include "mg/strategy.h"
+#include "mg/structured/choice.h"
 #include <math.h>
 
 /* Of iterations, for eight digits: past this an algebraic hierarchy is worth its setup. */
@@ -99,8 +100,8 @@ static bool can_leave_geometry(const starmg_solver *solver)
     const enum coarsening coarsening = solver->chosen.coarsening;
     const struct method *asked = &solver->asked;
     /* On elements, an additive cycle is asked for with the levels that it was made for. */
-    const bool bound =
-        asked->adapt || (solver->chosen.assembly != ASSEMBLY_AUTO && method_is_additive(asked));
+    const bool bound = structured_wanted(asked) || asked->adapt ||
+                       (solver->chosen.assembly != ASSEMBLY_AUTO && method_is_additive(asked));
     return asked->coarsening == COARSENING_AUTO && asked->stack.count == LIST_AUTO && !bound &&
            coarsening > COARSENING_NONE && !method_is_algebraic(&solver->chosen);
 }

@@ -39,7 +39,7 @@ only_for_elements() {
     tridiagonal 4 >a.mtx
     refused "assembly is for elements" --grid 4x4 --assembly eager
     local option
-    for option in --assembly=lazy --adapt --coarsening=boxmg; do
+    for option in --assembly=lazy --adapt; do
         refused "is for elements" a.mtx "$option"
         run 2 plan --grid 4x4 "$option"
         has err "is for elements"

@@ -28,15 +28,14 @@ starmg_status mesh_step_place(struct mesh_step *step)
 {
     struct mesh *coarse = &step->coarse;
     const struct layout *layout = coarse->grid.layout;
-    step->moves = layout->team != step->aligned.layout->team ||
-                  !tiling_equal(coarse->grid.tiling, step->aligned.tiling);
     bool varies = false;
     for (int field = 0; field < FIELDS; field++)
         if (coarse->holder[field] == field) {
             TRY(vector_create(layout, PRECISION_DOUBLE, &coarse->values[field]));
             varies = true;
         }
-    return varies ? landing_create(step, PRECISION_DOUBLE, &step->fields) : STARMG_OK;
+    return varies ? landing_create(&step->aligned, &coarse->grid, PRECISION_DOUBLE, &step->fields)
+                  : STARMG_OK;
 }
 
 void mesh_step_destroy(struct mesh_step *step)
@@ -47,13 +46,14 @@ void mesh_step_destroy(struct mesh_step *step)
     tiled_grid_destroy(&step->aligned);
 }
 
-starmg_status landing_create(const struct mesh_step *step, enum precision precision,
-                             struct landing *landing)
+starmg_status landing_create(const struct tiled_grid *aligned, const struct tiled_grid *placed,
+                             enum precision precision, struct landing *landing)
 {
-    if (!step->moves)
+    if (placed->layout->team == aligned->layout->team &&
+        tiling_equal(placed->tiling, aligned->tiling))
         return STARMG_OK;
-    TRY(vector_create(step->aligned.layout, precision, &landing->aligned));
-    return box_move_create(&step->aligned, &step->coarse.grid, precision, &landing->move);
+    TRY(vector_create(aligned->layout, precision, &landing->aligned));
+    return box_move_create(aligned, placed, precision, &landing->move);
 }
 
 void landing_destroy(struct landing *landing)

@@ -15,7 +15,6 @@ struct mesh_step {
     struct mesh *fine;
     struct mesh coarse; /* its grid is empty until mesh_step_place */
     struct tiled_grid aligned;
-    bool moves;
     struct box *boxes; /* of the local aligned tiles */
     struct landing fields;
 };
@@ -32,8 +31,8 @@ void mesh_step_destroy(struct mesh_step *step);
 /* Submits the tasks that average the fine fields over the coarse cells. */
 void mesh_step_average(struct mesh_step *step);
 
-starmg_status landing_create(const struct mesh_step *step, enum precision precision,
-                             struct landing *landing);
+starmg_status landing_create(const struct tiled_grid *aligned, const struct tiled_grid *placed,
+                             enum precision precision, struct landing *landing);
 void landing_destroy(struct landing *landing);
 
 /* The vector for fine tiles to write, and the move that follows. */

@@ -1,9 +1,7 @@
 #include "codelets/grid/pass.h"
+#include "codelets/denormals.h"
 #include "codelets/dispatch.h"
 #include "runtime/scratch.h"
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
 
 DEFINE_KERNEL_DISPATCH(pass_kernels)
 
@@ -29,24 +27,6 @@ struct pass_arguments {
     bool in_place;
 };
 
-/* Around a point source a correction decays into numbers so small that many processors take a
- * hundred times longer over them. In single precision they are far below what matters. */
-static double run_without_denormals(const struct pass_arguments *given,
-                                    const struct pass_data *data)
-{
-#ifdef __SSE2__
-    enum { FLUSH_INPUTS_AND_RESULTS = 0x8040 };
-    const unsigned before = _mm_getcsr();
-    if (given->precision == PRECISION_SINGLE)
-        _mm_setcsr(before | FLUSH_INPUTS_AND_RESULTS);
-#endif
-    const double sum = pass_kernels_for(given->precision)->run(&given->pass, data);
-#ifdef __SSE2__
-    _mm_setcsr(before);
-#endif
-    return sum;
-}
-
 static void run_pass(void *const buffers[], const void *arguments)
 {
     const struct pass_arguments *given = arguments;
@@ -65,7 +45,9 @@ static void run_pass(void *const buffers[], const void *arguments)
     data.new_x = buffers[given->in_place ? X_BODY : NEW_X];
     data.out = buffers[OUT];
     data.scratch = scratch_get();
-    const double sum = run_without_denormals(given, &data);
+    const unsigned before = denormals_flush(given->precision);
+    const double sum = pass_kernels_for(given->precision)->run(&given->pass, &data);
+    denormals_restore(before);
     if (buffers[SUMS])
         *(double *)buffers[SUMS] = sum;
 }

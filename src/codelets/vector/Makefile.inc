@@ -1,6 +1,7 @@
 core_sources += \
 	src/codelets/dispatch.c \
 	src/codelets/dispatch.h \
+	src/codelets/denormals.h \
 	src/codelets/kernel.h \
 	src/codelets/vector/kernels.h \
 	src/codelets/vector/operations.c \

@@ -1,9 +1,11 @@
 #include "mg/element/choice.h"
 #include "mg/chebyshev.h"
+#include "mg/structured/choice.h"
 
 static starmg_status check(const struct method *method)
 {
     const bool algebraic = method_is_algebraic(method);
+    TRY(structured_refuse(method, "elements"));
     if ((method->coarsening >= COARSENING_SEMI && method->coarsening < COARSENING_BOXMG) ||
         method->stack.count != LIST_AUTO)
         return fail(

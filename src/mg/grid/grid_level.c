@@ -93,7 +93,8 @@ static starmg_status connect_to_coarse(struct grid_level *level)
     }
     TRY(box_copies_create(&level->step.coarse.grid, layout, interpolation_sources, level, precision,
                           &level->source_copies));
-    return landing_create(&level->step, precision, &level->landing);
+    return landing_create(&level->step.aligned, &level->step.coarse.grid, precision,
+                          &level->landing);
 }
 
 starmg_status grid_level_complete(struct grid_level *level, const struct method *method,

@@ -5,6 +5,7 @@
 #include "mg/grid/grid_level.h"
 #include "mg/sparse/algebraic.h"
 #include "mg/sparse/sparse_level.h"
+#include "mg/structured/on_mesh.h"
 #include "mg/subdomains.h"
 
 /* The work on one level and all below it. */
@@ -170,6 +171,8 @@ static starmg_status check_stack(const struct method *method)
 starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *survey, double gain,
                                    struct method *method, struct level **finest)
 {
+    if (structured_wanted(method))
+        return structured_mesh_build(mesh, gain, method, finest);
     TRY(check_stack(method));
     TRY(subdomains_settle(method, mesh->dimensions));
     bool uneven = false;
@@ -208,6 +211,8 @@ static starmg_status refill(void *context)
 starmg_status grid_hierarchy_refill(struct mesh *mesh, const struct survey *survey, double gain,
                                     const struct method *method, struct level *finest, bool *done)
 {
+    if (structured_wanted(method))
+        return structured_mesh_refill(mesh, gain, finest, done);
     struct method same = *method;
     *done = true;
     TRY(refill(&(struct descent){mesh, survey, gain, &same, &finest, .refilled = done}));

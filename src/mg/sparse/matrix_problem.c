@@ -6,6 +6,7 @@
 #include "mg/options.h"
 #include "mg/sparse/floating.h"
 #include "mg/sparse/matrix_system.h"
+#include "mg/structured/choice.h"
 #include "runtime/memory.h"
 #include <inttypes.h>
 #include <stdio.h>
@@ -56,6 +57,7 @@ static starmg_status build(struct problem *problem, struct method *method, struc
 {
     struct matrix_problem *self = matrix_problem_of(problem);
     TRY(options_refuse_elements(method, "matrix"));
+    TRY(structured_refuse(method, "a matrix"));
     if (method->coarsening > COARSENING_NONE && !method_is_algebraic(method))
         return fail(STARMG_BAD_INPUT,
                     "geometric coarsening needs a grid: a matrix takes the coarsening classical, "

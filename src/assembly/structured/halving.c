@@ -1,0 +1,147 @@
+#include "assembly/structured/halving.h"
+
+static struct job step_job(const struct axis_step *step, enum stencil_kernel kernel)
+{
+    struct job job = form_job(step->form, kernel);
+    job.axis = step->axis;
+    job.lattice.axes = 1U << step->axis;
+    return job;
+}
+
+static struct form product_form(const struct axis_step *step)
+{
+    struct form form = step->form;
+    const int reach = step->coarse.tiling->cells[step->axis] > 1 ? point_stride(step->axis) : 0;
+    form.points = 0;
+    for (int point = 0; point < POINTS; point++) {
+        const int middle = point_project(point, 1U << step->axis);
+        if (set_has(step->form.points, point))
+            form.points |= 1U << (middle - reach) | 1U << middle | 1U << (middle + reach);
+    }
+    return form;
+}
+
+static int64_t weights_length(const struct job *job)
+{
+    const struct box slots = weights_box(&job->box, job->axis, job->points);
+    return WEIGHT_FIELDS * box_size(&slots) + WIDEST_LANES;
+}
+
+static starmg_status complete_step(struct axis_step *step, bool last)
+{
+    const struct job job = step_job(step, KERNEL_WEIGH);
+    TRY(lattice_grid_create(step->fine, job.lattice, &step->coarse));
+    TRY(job_store_create(step->fine, job, weights_length, &step->weights));
+    if (!last)
+        TRY(vector_create(step->coarse.layout, job.precision, &step->between));
+    TRY(rim_create(step->fine, job.lattice.axes, job.precision, &step->fine_halo));
+    return rim_create(&step->coarse, job.lattice.axes, job.precision, &step->coarse_halo);
+}
+
+/* x comes last, so that the step that must take rows apart has the fewest. */
+starmg_status halving_create(const struct coefficients *fine, unsigned axes,
+                             struct halving *halving)
+{
+    const struct tiled_grid *grid = fine->grid;
+    halving->coarse_form = fine->form;
+    for (int axis = Z; axis >= X; axis--) {
+        if (!set_has(axes, axis))
+            continue;
+        struct axis_step *step = &halving->steps[halving->count++];
+        *step = (struct axis_step){.axis = axis, .fine = grid, .form = halving->coarse_form};
+        TRY(complete_step(step, halving->count == set_size(axes)));
+        halving->coarse_form = product_form(step);
+        grid = &step->coarse;
+    }
+    return STARMG_OK;
+}
+
+void halving_destroy(struct halving *halving)
+{
+    for (int n = halving->count - 1; n >= 0; n--) {
+        struct axis_step *step = &halving->steps[n];
+        box_halo_destroy(&step->coarse_halo);
+        box_halo_destroy(&step->fine_halo);
+        vector_destroy(step->between);
+        job_store_destroy(&step->weights);
+        tiled_grid_destroy(&step->coarse);
+    }
+}
+
+static starmg_status fill_step(const struct axis_step *step, const struct coefficients *fine,
+                               struct coefficients *coarse)
+{
+    const unsigned live = points_axes(fine->form.points);
+    const int depths[AXES] = {set_has(live, X), set_has(live, Y) * set_size(fine->form.points),
+                              set_has(live, Z)};
+    struct box_halo halo = {0};
+    const starmg_status status =
+        box_halo_create_along(&fine->fields, depths, fine->form.precision, &halo);
+    if (status == STARMG_OK) {
+        struct operands operands = {.read[SLOT_OPERATOR] = fine->values,
+                                    .written[SLOT_OUT] = step->weights.vector,
+                                    .halo = &halo,
+                                    .halo_slot = SLOT_OPERATOR};
+        job_submit(step->fine, step_job(step, KERNEL_WEIGH), operands);
+        struct job product = step_job(step, KERNEL_GALERKIN);
+        product.out_points = coarse->form.points;
+        operands.read[SLOT_FACTORS] = step->weights.vector;
+        operands.written[SLOT_OUT] = coarse->values;
+        job_submit(step->fine, product, operands);
+        tasks_wait();
+    }
+    box_halo_destroy(&halo);
+    return status;
+}
+
+starmg_status halving_fill(const struct halving *halving, const struct coefficients *fine,
+                           struct coefficients *coarse)
+{
+    struct coefficients products[AXES] = {0};
+    starmg_status status = STARMG_OK;
+    for (int n = 0; status == STARMG_OK && n < halving->count; n++) {
+        const struct axis_step *step = &halving->steps[n];
+        const bool last = n + 1 == halving->count;
+        if (!last)
+            status = coefficients_create(&step->coarse, product_form(step), &products[n]);
+        if (status == STARMG_OK)
+            status = fill_step(step, n > 0 ? &products[n - 1] : fine, last ? coarse : &products[n]);
+        if (n > 0)
+            coefficients_destroy(&products[n - 1]);
+    }
+    for (int n = 0; n < AXES; n++)
+        coefficients_destroy(&products[n]);
+    return status;
+}
+
+static void transfer(const struct axis_step *step, struct job job, const struct box_halo *halo,
+                     const struct vector *from, struct vector *to)
+{
+    job_submit(step->fine, job,
+               (struct operands){.read = {[SLOT_FACTORS] = step->weights.vector, [SLOT_X] = from},
+                                 .written[SLOT_OUT] = to,
+                                 .halo = halo,
+                                 .halo_slot = SLOT_X});
+}
+
+void halving_restrict(const struct halving *halving, const struct vector *r,
+                      struct vector *coarse_b)
+{
+    for (int n = 0; n < halving->count; r = halving->steps[n++].between) {
+        const struct axis_step *step = &halving->steps[n];
+        transfer(step, step_job(step, KERNEL_RESTRICT), &step->fine_halo, r,
+                 step->between ? step->between : coarse_b);
+    }
+}
+
+void halving_prolong(const struct halving *halving, const struct vector *coarse_x, struct vector *x,
+                     bool add)
+{
+    for (int n = halving->count - 1; n >= 0; n--) {
+        const struct axis_step *step = &halving->steps[n];
+        struct job job = step_job(step, KERNEL_PROLONG);
+        job.from_zero = n > 0 || !add;
+        transfer(step, job, &step->coarse_halo, step->between ? step->between : coarse_x,
+                 n > 0 ? halving->steps[n - 1].between : x);
+    }
+}

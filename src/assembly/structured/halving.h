@@ -1,0 +1,44 @@
+/* Coarsening by halving some axes, one after another. Each step keeps the even planes and takes its
+ * weights from the Galerkin product of the step before. */
+#ifndef STARMG_ASSEMBLY_STRUCTURED_HALVING_H
+#define STARMG_ASSEMBLY_STRUCTURED_HALVING_H
+
+#include "assembly/structured/coefficients.h"
+
+struct axis_step {
+    int axis;
+    const struct tiled_grid *fine;
+    struct tiled_grid coarse; /* in the fine one's tiles */
+    struct form form;         /* on the fine grid */
+    struct job_store weights;
+    struct box_halo fine_halo, coarse_halo;
+    struct vector *between; /* on the coarse grid, if another step follows */
+};
+
+struct halving {
+    int count;
+    struct axis_step steps[AXES];
+    struct form coarse_form;
+};
+
+/* Of at least one axis. Collective. */
+starmg_status halving_create(const struct coefficients *fine, unsigned axes,
+                             struct halving *halving);
+void halving_destroy(struct halving *halving);
+
+/* Coarse vectors and coefficients are on these tiles. */
+static inline const struct tiled_grid *halving_grid(const struct halving *halving)
+{
+    return &halving->steps[halving->count - 1].coarse;
+}
+
+/* Forms the weights and the coarse operator. Collective. */
+starmg_status halving_fill(const struct halving *halving, const struct coefficients *fine,
+                           struct coefficients *coarse);
+
+void halving_restrict(const struct halving *halving, const struct vector *r,
+                      struct vector *coarse_b);
+void halving_prolong(const struct halving *halving, const struct vector *coarse_x, struct vector *x,
+                     bool add);
+
+#endif

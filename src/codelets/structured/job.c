@@ -1,0 +1,83 @@
+#include "codelets/denormals.h"
+#include "codelets/dispatch.h"
+#include "codelets/structured/kernels.h"
+#include "runtime/scratch.h"
+
+DEFINE_KERNEL_DISPATCH(stencil_sweep_kernels)
+DEFINE_KERNEL_DISPATCH(stencil_transfer_kernels)
+
+static void run_job(void *const data[], const void *arguments)
+{
+    const struct job *job = arguments;
+    stencil_kernel *kernel = stencil_sweep_kernels_for(job->precision)->run[job->kernel];
+    if (!kernel)
+        kernel = stencil_transfer_kernels_for(job->precision)->run[job->kernel];
+    const unsigned before = denormals_flush(job->precision);
+    const double sum = kernel(job, data, scratch_get());
+    denormals_restore(before);
+    if (data[STENCIL_SLOTS])
+        *(double *)data[STENCIL_SLOTS] = sum;
+}
+
+static struct codelet job_codelet = {.name = "stencil", .run = run_job};
+
+static const char *const names[STENCIL_KERNELS] = {
+    "stencil_relax",   "stencil_residual", "stencil_energy",     "stencil_correct",
+    "stencil_extract", "stencil_weigh",    "stencil_galerkin",   "stencil_restrict",
+    "stencil_prolong", "lines_factor",     "lines_factor_joins", "lines_begin",
+    "lines_end"};
+
+void job_submit(const struct tiled_grid *grid, struct job job, struct operands operands)
+{
+    const struct box_halo *halo = operands.halo;
+    const struct vector *surrounded = operands.read[operands.halo_slot]
+                                          ? operands.read[operands.halo_slot]
+                                          : operands.written[operands.halo_slot];
+    if (halo)
+        operands.read[SLOT_GHOSTS] = halo_fill(halo->halo, surrounded);
+    for (int slot = 0; slot < STENCIL_SLOTS; slot++)
+        vector_touch(operands.written[slot]);
+    job.tiling = grid->tiling;
+    for (int local = 0; local < grid->layout->count; local++) {
+        struct task task = {.codelet = &job_codelet, .name = names[job.kernel]};
+        job.box = tiled_grid_box(grid, local);
+        job.window = halo ? &halo->windows[local] : NULL;
+        if (box_size(&job.box) == 0)
+            continue;
+        for (int slot = 0; slot < STENCIL_SLOTS; slot++)
+            if (operands.written[slot])
+                task_update(&task, operands.written[slot], local);
+            else
+                task_read(&task, operands.read[slot], local);
+        task_sum(&task, operands.sums, local);
+        task_submit(&task, &job, sizeof job);
+    }
+}
+
+starmg_status job_store_create(const struct tiled_grid *grid, struct job job,
+                               int64_t (*length)(const struct job *job), struct job_store *store)
+{
+    TRY(layout_create(grid->layout->team, grid->layout->total_tiles, &store->layout));
+    job.tiling = grid->tiling;
+    for (int local = 0; local < grid->layout->count; local++) {
+        job.box = tiled_grid_box(grid, local);
+        store->layout->length[local] = length(&job);
+    }
+    return vector_create(store->layout, job.precision, &store->vector);
+}
+
+void job_store_destroy(struct job_store *store)
+{
+    vector_destroy(store->vector);
+    layout_destroy(store->layout);
+}
+
+starmg_status job_reserve(const struct tiled_grid *grid)
+{
+    for (int local = 0; local < grid->layout->count; local++) {
+        const struct box box = tiled_grid_box(grid, local);
+        const int64_t rows = 3 * (box.count[Y] + 2) + MOST_SCRATCH_ROWS;
+        TRY(scratch_reserve((size_t)(rows * padded_pitch(&box)) * sizeof(double)));
+    }
+    return STARMG_OK;
+}

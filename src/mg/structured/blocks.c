@@ -1,0 +1,170 @@
+#include "mg/structured/blocks.h"
+#include "mg/structured/structured_level.h"
+#include "runtime/memory.h"
+
+/* Three directions of lines, in four colours each. */
+enum { MOST_COLOURS = 12 };
+
+/* Damps the upper half of the frequencies across the planes evenly. */
+static const double jacobi_omega = 2.0 / 3;
+
+struct plane_building {
+    struct planes *planes;
+    struct recipe recipe;
+};
+
+static starmg_status build_planes(void *context)
+{
+    const struct plane_building *building = context;
+    struct planes *planes = building->planes;
+    TRY(structured_levels_create(&planes->subgrid.coefficients, &building->recipe,
+                                 &planes->levels));
+    return cycle_create(planes->levels, MULTIPLICATIVE, &planes->cycle);
+}
+
+/* Within them, the later axis is halved and zebra lines run along the other. */
+static starmg_status create_planes(const struct coefficients *coefficients,
+                                   const struct method *method, struct zebra *colour)
+{
+    struct planes *planes = &colour->planes;
+    struct form form = coefficients->form;
+    form.points = points_without(form.points, ~colour->axes);
+    TRY(lattice_grid_create(coefficients->grid, colour->lattice, &planes->aligned));
+    TRY(subgrid_create(&planes->aligned, form, method, false, &planes->subgrid));
+    const struct layout *layout = planes->subgrid.grid.layout;
+    TRY(vector_create(layout, form.precision, &planes->b));
+    TRY(vector_create(layout, form.precision, &planes->x));
+    struct method within = *method;
+    within.omega = 1;
+    within.cycle = CHOOSE_V;
+    within.coarsening = COARSENING_SEMI_Z;
+    struct plane_building building = {
+        planes, {.method = &within, .semi_axis = Z, .block_axes = 1, .in_planes = true}};
+    return team_delegate(planes->aligned.layout->team, layout->team, build_planes, &building);
+}
+
+/* The colour of the coarse cells comes first. With two axes across, the colours of a chequer follow
+ * each other. */
+static starmg_status add_direction(const struct recipe *recipe, unsigned axes,
+                                   struct blocks *blocks)
+{
+    const struct coefficients *coefficients = blocks->coefficients;
+    unsigned across = points_axes(coefficients->form.points) & ~axes;
+    double omega = recipe->method->omega;
+    for (int axis = X; axis < AXES; axis++)
+        if (set_has(across, axis) &&
+            coefficients->grid->tiling->cells[axis] < recipe->critical[axis]) {
+            across &= ~(1U << axis);
+            omega *= jacobi_omega;
+        }
+    const unsigned lower = across & -across;
+    const unsigned odd[] = {0, across, lower, across - lower};
+    for (int n = 0; n < 1 << set_size(across); n++) {
+        struct zebra *colour = &blocks->colours[blocks->count++];
+        *colour = (struct zebra){.axes = axes, .lattice = {across, odd[n]}, .omega = omega};
+        TRY(set_size(axes) == 1
+                ? lines_create(coefficients, __builtin_ctz(axes), colour->lattice, &colour->lines)
+                : create_planes(coefficients, recipe->method, colour));
+    }
+    return STARMG_OK;
+}
+
+starmg_status blocks_create(const struct coefficients *coefficients, const struct recipe *recipe,
+                            unsigned axes, int size, struct blocks *blocks)
+{
+    blocks->coefficients = coefficients;
+    TRY(ALLOCATE(blocks->colours, MOST_COLOURS));
+    for (unsigned some = 1; some < 1U << AXES; some++)
+        if ((some & ~axes) == 0 && set_size(some) == size)
+            TRY(add_direction(recipe, some, blocks));
+    return STARMG_OK;
+}
+
+void blocks_destroy(struct blocks *blocks)
+{
+    for (int n = 0; n < blocks->count; n++) {
+        struct planes *planes = &blocks->colours[n].planes;
+        cycle_destroy(planes->cycle);
+        levels_destroy(planes->levels);
+        vector_destroy(planes->b);
+        vector_destroy(planes->x);
+        subgrid_destroy(&planes->subgrid);
+        tiled_grid_destroy(&planes->aligned);
+        lines_destroy(&blocks->colours[n].lines);
+    }
+    memory_free(blocks->colours);
+}
+
+struct extraction {
+    const struct coefficients *from;
+    struct lattice lattice;
+};
+
+static starmg_status extract(void *context, struct coefficients *planes)
+{
+    const struct extraction *extraction = context;
+    const struct coefficients *from = extraction->from;
+    struct job job = form_job(from->form, KERNEL_EXTRACT);
+    job.lattice = extraction->lattice;
+    job.out_points = planes->form.points;
+    job_submit(from->grid, job,
+               (struct operands){.read[SLOT_OPERATOR] = from->values,
+                                 .written[SLOT_OUT] = planes->values});
+    return STARMG_OK;
+}
+
+static starmg_status fill_planes(void *levels)
+{
+    return structured_levels_fill(levels);
+}
+
+starmg_status blocks_fill(struct blocks *blocks)
+{
+    for (struct zebra *colour = blocks->colours; colour < blocks->colours + blocks->count;
+         colour++) {
+        struct planes *planes = &colour->planes;
+        if (set_size(colour->axes) == 1) {
+            TRY(lines_fill(&colour->lines));
+            continue;
+        }
+        TRY(subgrid_fill(&planes->subgrid, extract,
+                         &(struct extraction){blocks->coefficients, colour->lattice}));
+        TRY(team_delegate(planes->aligned.layout->team, planes->subgrid.grid.layout->team,
+                          fill_planes, planes->levels));
+    }
+    return STARMG_OK;
+}
+
+static void relax_planes(const struct coefficients *coefficients, const struct zebra *colour,
+                         const struct box_halo *halo, const struct vector *b, struct vector *x)
+{
+    const struct planes *planes = &colour->planes;
+    const struct landing *landing = &planes->subgrid.landing;
+    coefficients_residual(coefficients, colour->lattice, halo, b, x,
+                          landing_begin(landing, planes->b));
+    landing_end(landing, planes->b);
+    if (planes->cycle)
+        cycle_submit(planes->cycle, (struct cycle_plan){SHAPE_V, 1, 1, .mirrored = true}, planes->b,
+                     planes->x, NULL);
+    vector_touch(planes->x);
+    struct job job = form_job(coefficients->form, KERNEL_CORRECT);
+    job.lattice = colour->lattice;
+    job.omega = colour->omega;
+    job.from_zero = !halo;
+    job_submit(coefficients->grid, job,
+               (struct operands){.read[SLOT_IN] = subgrid_fetch(&planes->subgrid, planes->x),
+                                 .written[SLOT_X] = x});
+}
+
+void blocks_sweep(const struct blocks *blocks, const struct box_halo *halo, bool from_zero,
+                  bool reverse, const struct vector *b, struct vector *x)
+{
+    for (int n = 0; n < blocks->count; n++) {
+        const struct zebra *colour = &blocks->colours[reverse ? blocks->count - 1 - n : n];
+        const struct box_halo *needed = from_zero && n == 0 ? NULL : halo;
+        if (set_size(colour->axes) == 1)
+            lines_relax(&colour->lines, colour->omega, needed, b, x);
+        else
+            relax_planes(blocks->coefficients, colour, needed, b, x);
+    }
+}
