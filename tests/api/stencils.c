@@ -111,6 +111,30 @@ static void corners_and_convection(void)
     }
 }
 
+static void structured_levels_take_any_stencil(void)
+{
+    const struct model mixed = model_mixed(19, 14, 17);
+    struct table tables[] = {table_of_model(&mixed, NULL), full_stencil(33, 27, 0),
+                             full_stencil(12, 11, 9), full_stencil(14, 2, 13)};
+    for (int64_t cell = 0; cell < tables[1].unknowns; cell++) {
+        table_row(&tables[1], cell)[3] -= 0.5;
+        table_row(&tables[1], cell)[4] += 0.5;
+    }
+    tables[3].flags = STARMG_PERIODIC_Y;
+    for (int i = 0; i < 2 * COUNT(tables); i++) {
+        describe("table %d", i / 2);
+        const struct table *table = &tables[i / 2];
+        struct trial trial = trial_of_stencil(SHARE_UNEVEN, table, "tiles=2 krylov=none");
+        trial_set(&trial, i % 2 ? "smoother=line" : "coarsening=boxmg");
+        CHECK_SOLVED(trial_solve(&trial, random_rhs(table), NULL), 20);
+        trial_update_stencil(&trial, table);
+        const struct outcome again = trial_solve(&trial, random_rhs(table), NULL);
+        CHECK_SOLVED(again, 20);
+        CHECK_CONTAINS(again.notes, "refilled");
+        trial_end(&trial);
+    }
+}
+
 static void thin_grids(void)
 {
     for (int64_t thickness = 1; thickness <= 2; thickness++)
@@ -237,6 +261,7 @@ static void bad_values_are_named(void)
     b[31 + 12] = NAN;
     CHECK_FAILED(solve_table(SHARE_EVEN, &table, b, ""), STARMG_BAD_INPUT, "NaN in cell (13, 2)");
     check_refused(&table, "stack=1,1", "stack|inactive");
+    check_refused(&table, "smoother=line", "structured levels|inactive");
     table.active = allocate(table.unknowns, 1);
     check_refused(&table, "", "no cell|active");
 }
@@ -272,7 +297,7 @@ static void bad_shapes_are_named(void)
 }
 
 TEST_MAIN(TEST(diffusion_gets_grid_levels), TEST(no_value_is_overlooked),
-          TEST(corners_and_convection), TEST(thin_grids),
+          TEST(corners_and_convection), TEST(structured_levels_take_any_stencil), TEST(thin_grids),
           TEST(what_is_inactive_or_outside_is_not_read), TEST(floating_parts_are_solved_or_named),
           TEST(values_and_cells_change_between_solves), TEST(bad_values_are_named),
           TEST(bad_shapes_are_named))

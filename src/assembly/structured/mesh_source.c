@@ -23,6 +23,13 @@ static const double *field_row(const struct cell_row *row, int field, int64_t j,
     return row->rows[SPARE_ROW];
 }
 
+static inline double inner_face(const struct cell_row *row, double low_width, double low_k,
+                                double high_width, double high_k)
+{
+    return row->source->mesh->at_faces ? high_k
+                                       : face_conductance(low_width, low_k, high_width, high_k);
+}
+
 static bool is_boundary(const struct axis *along, int64_t position, int end)
 {
     return !along->periodic && position == (end ? along->cells - 1 : 0);
@@ -39,7 +46,7 @@ static void outer_face(const struct cell_row *row, int end, const double *k, dou
     double *coupling = &row->rows[CENTRE + 2 * end - 1][i];
     *coupling = 0;
     if (is_boundary(along, position, end)) {
-        row->rows[CENTRE][i] += area * end_conductance(width, k[i], along->leak[end]);
+        row->rows[CENTRE][i] += area * axis_end_conductance(along, end, width, k[i]);
         return;
     }
     double other_k = k[i];
@@ -48,8 +55,8 @@ static void outer_face(const struct cell_row *row, int end, const double *k, dou
         other_k = ghosts[end ? 0 : view->window->regions[LOW_X].count[X] - 1];
     }
     const double other_width = along->width[wrap(position + 2 * end - 1, along->cells)];
-    *coupling = area * (end ? face_conductance(width, k[i], other_width, other_k)
-                            : face_conductance(other_width, other_k, width, k[i]));
+    *coupling = area * (end ? inner_face(row, width, k[i], other_width, other_k)
+                            : inner_face(row, other_width, other_k, width, k[i]));
 }
 
 static void faces_along_row(const struct cell_row *row, double area)
@@ -59,7 +66,7 @@ static void faces_along_row(const struct cell_row *row, double area)
     double *restrict low = row->rows[CENTRE - 1];
     double *restrict high = row->rows[CENTRE + 1];
     for (int64_t i = 1; i < row->box.count[X]; i++)
-        low[i] = high[i - 1] = area * face_conductance(width[i - 1], k[i - 1], width[i], k[i]);
+        low[i] = high[i - 1] = area * inner_face(row, width[i - 1], k[i - 1], width[i], k[i]);
     outer_face(row, 0, k, area);
     outer_face(row, 1, k, area);
 }
@@ -80,7 +87,7 @@ static void faces_beside_row(const struct cell_row *row, int axis, int end)
         for (int64_t i = 0; along->leak[end] > 0 && i < row->box.count[X]; i++)
             row->rows[CENTRE][i] +=
                 depth * measure[i] *
-                end_conductance(along->width[cell[axis]], k[i], along->leak[end]);
+                axis_end_conductance(along, end, along->width[cell[axis]], k[i]);
         return;
     }
     const double *k[2];
@@ -91,8 +98,7 @@ static void faces_beside_row(const struct cell_row *row, int axis, int end)
         widths[side] = along->width[wrap(cell[axis], along->cells)];
     }
     for (int64_t i = 0; i < row->box.count[X]; i++)
-        couplings[i] =
-            depth * measure[i] * face_conductance(widths[0], k[0][i], widths[1], k[1][i]);
+        couplings[i] = depth * measure[i] * inner_face(row, widths[0], k[0][i], widths[1], k[1][i]);
 }
 
 static void write_row(const void *context, int local, int64_t j, int64_t k,

@@ -3,12 +3,6 @@
 #include "mg/sparse/algebraic.h"
 #include <math.h>
 
-struct equations {
-    const struct stencil_values *values;
-    const struct unknowns *unknowns;
-    const struct rows *rows;
-};
-
 static int read_row(const void *context, int local, int32_t unknown, int64_t *columns, double *row)
 {
     const struct equations *equations = context;
@@ -70,11 +64,88 @@ static starmg_status check_tile(void *context, int local)
 starmg_status equations_read(const struct stencil_values *values, const struct unknowns *unknowns,
                              struct rows *rows)
 {
-    struct equations equations = {values, unknowns, rows};
+    struct equations equations = {.values = values, .unknowns = unknowns, .rows = rows};
     TRY(algebraic_read(&(struct row_source){.layout = rows->layout,
                                             .longest = values->input->entry_count,
                                             .context = &equations,
                                             .row = read_row},
                        rows));
     return rows_phase(rows, "stencil_check", check_tile, &equations);
+}
+
+static int point_of(const struct stencil_entry *entry)
+{
+    return point_at(entry->offset[X], entry->offset[Y], entry->offset[Z]);
+}
+
+/* Across a periodic axis of two cells, several entries reach the same neighbour and were summed.
+ * They share the sum evenly, which keeps a symmetric stencil so. */
+static void share_repeats(const struct equations *equations, int local, int32_t place,
+                          const int64_t *neighbours, double *terms)
+{
+    const struct rows_tile *tile = &equations->rows->tiles[local];
+    const int own = equations->rows->layout->first_tile + local;
+    int64_t names[MOST_POINTS];
+    double given[MOST_POINTS];
+    const int length = read_row(equations, local, place, names, given);
+    for (int entry = 0, n = 0; entry < equations->values->input->entry_count; entry++) {
+        if (neighbours[entry] == BEYOND_GRID)
+            continue;
+        int repeats = 0;
+        for (int other = 0; other < length; other++)
+            repeats += names[other] == names[n];
+        for (int32_t k = tile->csr.start[place]; k < tile->csr.start[place + 1]; k++) {
+            const int32_t j = tile->csr.column[k], rows = tile->csr.rows;
+            if (names[n] == (j < rows ? unknown_name(own, j) : tile->ghost_name[j - rows]))
+                terms[entry] = tile->csr.value[k] / repeats;
+        }
+        n++;
+    }
+}
+
+/* A row of the matrix has its entries in the stencil's order. */
+static void write_points(const void *context, int local, int64_t j, int64_t k,
+                         double *const rows[POINTS])
+{
+    const struct equations *equations = context;
+    const struct values_tile *tile = &equations->values->tiles[local];
+    const struct rows_tile *matrix = &equations->rows->tiles[local];
+    const struct stencil_input *input = tile->input;
+    const struct box *box = &tile->window.box;
+    for (int64_t i = 0; i < box->count[X]; i++) {
+        const int64_t cell[AXES] = {box->first[X] + i, j, k};
+        const int32_t place = (int32_t)box_offset(box, cell[X], j, k);
+        int64_t neighbours[MOST_POINTS];
+        double terms[MOST_POINTS];
+        values_neighbours(tile, cell, place, neighbours);
+        const int32_t end = matrix->csr.start[place + 1];
+        int32_t next = matrix->csr.start[place];
+        for (int entry = 0; entry < input->entry_count; entry++) {
+            const bool inside = neighbours[entry] != BEYOND_GRID;
+            terms[entry] = inside && next < end ? matrix->csr.value[next] : 0;
+            next += inside;
+            rows[point_of(&input->entries[entry])][i] = 0;
+        }
+        if (next > end)
+            share_repeats(equations, local, place, neighbours, terms);
+        for (int entry = 0; entry < input->entry_count; entry++)
+            rows[point_of(&input->entries[entry])][i] -= equations->gain * terms[entry];
+        rows[CENTRE][i] = equations->gain * matrix->sum[place];
+    }
+}
+
+struct stencil_source equations_source(const struct equations *equations)
+{
+    const struct stencil_input *input = equations->values->input;
+    struct stencil_source source = {.grid = equations->values->grid,
+                                    .dimensions = input->grid.dimensions,
+                                    .symmetric = equations->rows->symmetric,
+                                    .context = equations,
+                                    .row = write_points};
+    for (int entry = 0; entry < input->entry_count; entry++)
+        source.points |= 1U << point_of(&input->entries[entry]);
+    for (int point = 0; point < POINTS; point++)
+        source.symmetric &=
+            set_has(source.points, point) == set_has(source.points, POINTS - 1 - point);
+    return source;
 }

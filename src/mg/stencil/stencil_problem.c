@@ -7,6 +7,8 @@
 #include "mg/sparse/matrix_system.h"
 #include "mg/stencil/diffusion.h"
 #include "mg/stencil/equations.h"
+#include "mg/structured/choice.h"
+#include "mg/structured/hierarchy.h"
 #include "runtime/memory.h"
 #include <math.h>
 
@@ -25,6 +27,7 @@ struct stencil_problem {
     /* Otherwise: */
     struct rows *rows;
     struct matrix_system matrix_system;
+    bool structured; /* the levels of the last build, as opposed to algebraic */
 };
 
 static struct stencil_problem *stencil_problem_of(struct problem *problem)
@@ -77,6 +80,26 @@ static starmg_status load(struct problem *problem)
     return now->fits ? load_mesh(self) : load_rows(self);
 }
 
+static struct equations equations_of(const struct stencil_problem *self)
+{
+    return (struct equations){&self->values, &self->unknowns, self->rows,
+                              self->matrix_system.rows_gain};
+}
+
+static starmg_status build_structured(const struct stencil_problem *self, struct method *method,
+                                      struct level **finest)
+{
+    if (self->unknowns.packed || self->matrix_system.reshaped)
+        return fail(
+            STARMG_BAD_INPUT,
+            "structured levels cannot take a stencil %s: leave the coarsening, the smoother "
+            "and the cycle at auto",
+            self->unknowns.packed ? "with inactive cells" : "whose unknowns are scaled unevenly");
+    const struct equations equations = equations_of(self);
+    const struct stencil_source source = equations_source(&equations);
+    return structured_hierarchy_build(&source, method, finest);
+}
+
 static starmg_status build(struct problem *problem, struct method *method, struct level **finest)
 {
     struct stencil_problem *self = stencil_problem_of(problem);
@@ -85,12 +108,15 @@ static starmg_status build(struct problem *problem, struct method *method, struc
     if (self->diffusion.fits)
         return grid_hierarchy_build(&self->mesh, &self->survey, fabs(problem->system->gain), method,
                                     finest);
+    self->structured = structured_wanted(method) || method->coarsening == COARSENING_FULL;
+    if (self->structured)
+        return build_structured(self, method, finest);
     if (method->stack.count > 0 ||
         (method->coarsening > COARSENING_NONE && !method_is_algebraic(method)))
         return fail(STARMG_BAD_INPUT,
-                    "a stack or a geometric coarsening needs a symmetric, diagonally dominant "
-                    "stencil of 5 or 7 points without inactive cells: this one takes the "
-                    "coarsening classical, smoothed-aggregation, aggregation or none");
+                    "a stack, and the coarsenings that discretise anew, need a symmetric, "
+                    "diagonally dominant stencil of 5 or 7 points without inactive cells: leave "
+                    "them at auto");
     return matrix_system_build(&self->matrix_system, self->rows, method, finest);
 }
 
@@ -104,7 +130,12 @@ static starmg_status refill(struct problem *problem, const struct method *method
     if (self->diffusion.fits)
         return grid_hierarchy_refill(&self->mesh, &self->survey, fabs(problem->system->gain),
                                      method, finest, done);
-    return matrix_system_refill(&self->matrix_system, self->rows, finest, done);
+    if (!self->structured)
+        return matrix_system_refill(&self->matrix_system, self->rows, finest, done);
+    const struct equations equations = equations_of(self);
+    const struct stencil_source source = equations_source(&equations);
+    return self->matrix_system.reshaped ? STARMG_OK
+                                        : structured_hierarchy_refill(&source, finest, done);
 }
 
 static starmg_status find_floating(struct problem *problem, const struct vector *b, double scale,
