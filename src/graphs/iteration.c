@@ -99,7 +99,10 @@ starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bo
     TRY(workspace_vector(workspace, WORK_PROBE, PRECISION_DOUBLE, &noise));
     TRY(workspace_vector(workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &image));
     vector_randomise(image, 1);
-    vector_weigh(noise, DBL_EPSILON, image, iteration->x);
+    /* An iterate that has run away from the best would have a floor to excuse anything. */
+    vector_weigh(noise, DBL_EPSILON, image,
+                 iteration->best_is_kept ? workspace->vectors[PRECISION_DOUBLE][WORK_BEST]
+                                         : iteration->x);
     iteration->system->operations->apply(iteration->system, noise, image);
     vector_dots(image, iteration->scale, 1, (const struct vector *[]){image}, workspace->scalars);
     const double floor = sqrt(workspace_sum(workspace));

@@ -43,7 +43,7 @@ tests_api_elements_LDADD = $(api_libs)
 mpi_tests += tests/api/stencils
 tests_api_stencils_LDADD = $(api_libs)
 
-EXTRA_PROGRAMS += tests/api/random_grids
+unit_tests += tests/api/random_grids
 tests_api_random_grids_SOURCES = tests/api/random_grids.c \
 	tests/api/support/draw.c tests/api/support/draw.h
 tests_api_random_grids_LDADD = $(api_libs)

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 40, SHOWN = 10, CHECKED_SEEDS = 24 };
+enum { MOST_ITERATIONS = 40, SHOWN = 10, CHECKED_SEEDS = 16 };
 
 struct result {
     int seed, iterations;

@@ -247,23 +247,26 @@ struct csr_job {
     int32_t rows;
     enum precision precision;
     struct factor factor;
+    bool conserving;
 };
 
 static void run_csr_residual(void *const data[], const void *arguments)
 {
     const struct csr_job *job = arguments;
-    const double square_norm =
-        csr_kernels_for(job->precision)
-            ->residual(job->tile, data[0], data[1], data[2], job->factor.value, data[3], data[4]);
+    const double square_norm = csr_kernels_for(job->precision)
+                                   ->residual(job->tile, data[0], data[1], data[2],
+                                              job->factor.value, data[3], job->conserving, data[4]);
     if (data[5])
         *(double *)data[5] = square_norm;
 }
 
 void csr_residual(const struct csr *tiles, const struct vector *b, struct operand x, double scale,
-                  const struct vector *weights, struct vector *r, struct scalars *sums)
+                  const struct vector *weights, bool conserving, struct vector *r,
+                  struct scalars *sums)
 {
     static struct codelet codelet = {.name = "csr_residual", .run = run_csr_residual};
-    struct csr_job job = {.precision = r->precision, .factor = factor_of(scale)};
+    struct csr_job job = {
+        .precision = r->precision, .factor = factor_of(scale), .conserving = conserving};
     vector_touch(r);
     for (int local = 0; local < r->layout->count; local++) {
         struct task task = {.codelet = &codelet};

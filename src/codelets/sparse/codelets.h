@@ -54,7 +54,8 @@ void dense_apply(const double *matrix, const struct vector *b, struct vector *x)
 
 /* r = scale weights (b - A x), and partial 0 is its square norm without the weights. */
 void csr_residual(const struct csr *tiles, const struct vector *b, struct operand x, double scale,
-                  const struct vector *weights, struct vector *r, struct scalars *sums);
+                  const struct vector *weights, bool conserving, struct vector *r,
+                  struct scalars *sums);
 
 /* x += step p, where a step of 0 does not read p. */
 void csr_advance(struct factor step, const struct vector *p, struct vector *x);

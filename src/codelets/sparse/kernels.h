@@ -49,9 +49,10 @@ struct transfer_kernels {
 
 struct csr_kernels {
     /* r = scale (b - A x), times `weights`. Returns its square norm without them. A NULL `b` is 0
-     * and NULL `weights` are 1. */
+     * and NULL `weights` are 1. If `conserving`, r but not its norm is formed from differences of
+     * x, in rows that nearly sum to 0. */
     double (*residual)(const struct csr *a, const double *b, const double *x, const double *ghosts,
-                       double scale, const double *weights, void *r);
+                       double scale, const double *weights, bool conserving, void *r);
 
     /* x += step p */
     void (*advance)(int32_t rows, double step, const void *p, double *x);

@@ -22,13 +22,14 @@ static void residual(struct system *system, const struct residual_request *reque
     if (self->pins)
         csr_pin(self->pins, request->b, request->x);
     csr_residual(self->tiles, request->b, operand_of(self, request->x), request->scale,
-                 request->weighted ? system->weights : NULL, request->r, request->sums);
+                 request->weighted ? system->weights : NULL, request->weighted && system->symmetric,
+                 request->r, request->sums);
 }
 
 static void apply(struct system *system, const struct vector *x, struct vector *y)
 {
     const struct matrix_system *self = (struct matrix_system *)system;
-    csr_residual(self->tiles, NULL, operand_of(self, x), -1, NULL, y, NULL);
+    csr_residual(self->tiles, NULL, operand_of(self, x), -1, NULL, false, y, NULL);
 }
 
 static const struct system_operations operations = {.residual = residual, .apply = apply};

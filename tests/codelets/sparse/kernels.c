@@ -221,12 +221,14 @@ static void check_residuals(void)
         square_norm += rest * rest;
         expected[i] = weights[i] * rest;
     }
-    spoil(&result);
-    CHECK_NEAR(csr_kernels_for(precision)->residual(&matrix.tile.csr, b.values, x.values,
-                                                    x.values + ROWS, 0.125, weights,
-                                                    &result.stored),
-               square_norm, 1e-12);
-    check_array(&result, expected, ROWS);
+    for (int conserving = 0; conserving < 2; conserving++) {
+        spoil(&result);
+        CHECK_NEAR(csr_kernels_for(precision)->residual(&matrix.tile.csr, b.values, x.values,
+                                                        x.values + ROWS, 0.125, weights, conserving,
+                                                        &result.stored),
+                   square_norm, 1e-12);
+        check_array(&result, expected, ROWS);
+    }
 }
 
 static void check_updates(void)
