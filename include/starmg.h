@@ -103,6 +103,10 @@ STARMG_API starmg_status starmg_grid_set_boundary(starmg_operator *grid, int fac
                                                   starmg_boundary kind, double alpha, double value,
                                                   const double *values);
 
+/* If not 0, each equation and its b are divided by the cell's volume, as many flow codes have them.
+ * That system is not symmetric on a stretched grid, and its residual is the one that counts. */
+STARMG_API starmg_status starmg_grid_set_per_volume(starmg_operator *grid, int per_volume);
+
 /* The right-hand side of the system integrated over cells: b = volume * f + boundary terms, where f
  * is `source`, or `sources` over this rank's box. `b` may be `sources`. Collective. */
 STARMG_API starmg_status starmg_grid_rhs(starmg_operator *grid, double source,

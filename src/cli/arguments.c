@@ -16,6 +16,9 @@ const starmg_option program_options[OPTION_COUNT] = {
                    "One condition for all faces, or one each for x-,x+,y-,y+,z-,z+: dirichlet[=G] "
                    "(u = G), neumann[=G] (K du/dn = G), robin=ALPHA[:G] (K du/dn + ALPHA u = G) or "
                    "periodic"},
+    [OPTION_PER_VOLUME] =
+        {"per-volume", NULL, NULL,
+         "Divide each equation by its cell's volume, which weighs the residual likewise"},
     [OPTION_ELEMENTS] = {"elements", "DEPTH", NULL,
                          "The unit square or cube, with 3^DEPTH cells a side"},
     [OPTION_DIM] = {"dim", "2|3", "2", "Dimensions; an image brings its own"},

@@ -13,6 +13,7 @@ enum option {
     OPTION_COEFFICIENT,
     OPTION_SHIFT,
     OPTION_BC,
+    OPTION_PER_VOLUME,
     OPTION_ELEMENTS, /* the first for elements, after those for grids */
     OPTION_DIM,
     OPTION_MATERIAL,

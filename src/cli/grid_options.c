@@ -146,7 +146,7 @@ static starmg_status parse_boundaries(const struct arguments *arguments, struct 
 
 starmg_status grid_options_parse(const struct arguments *arguments, struct grid_options *grid)
 {
-    *grid = (struct grid_options){0};
+    *grid = (struct grid_options){.per_volume = arguments->given[OPTION_PER_VOLUME] != NULL};
     const enum option extent = arguments->given[OPTION_WIDTHS] ? OPTION_WIDTHS : OPTION_SIZE;
     IO_TRY(parse_cells(arguments, grid));
     IO_TRY(parse_per_axis(arguments, extent, grid, grid->extents));

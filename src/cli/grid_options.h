@@ -23,6 +23,7 @@ struct grid_options {
     struct quantity extents[3]; /* a length, or a file of widths */
     struct quantity coefficients[3], shift;
     struct boundary boundaries[6];
+    bool per_volume;
     char *copies[OPTION_COUNT]; /* of the lists, which the files' names point into */
 };
 

@@ -125,6 +125,8 @@ static starmg_status load_grid(struct problem *problem)
         IO_TRY(set_extent(problem, axis));
         IO_TRY(set_coefficient(problem, axis));
     }
+    IO_TRY(applied(starmg_grid_set_per_volume(problem->op, grid->per_volume), OPTION_PER_VOLUME,
+                   NULL));
     IO_TRY(read_material(problem, OPTION_SHIFT, grid->shift.file, &problem->shift));
     IO_TRY(applied(starmg_grid_set_shift(problem->op, grid->shift.number, problem->shift),
                    OPTION_SHIFT, grid->shift.file));

@@ -68,6 +68,20 @@ starmg_status tiling_coarsen(const struct tiling *fine, const bool halved[AXES],
     return STARMG_OK;
 }
 
+starmg_status tiling_resize(const struct tiling *fine, const int64_t cells[AXES],
+                            struct tiling **resized)
+{
+    TRY(tiling_coarsen(fine, (bool[AXES]){0}, resized));
+    for (int axis = X; axis < AXES; axis++) {
+        const double share = (double)cells[axis] / (double)fine->cells[axis];
+        (*resized)->cells[axis] = cells[axis];
+        (*resized)->periodic[axis] = fine->periodic[axis] && cells[axis] > 1;
+        for (int place = 1; place <= fine->count[axis]; place++)
+            (*resized)->cut[axis][place] = (int64_t)(share * (double)fine->cut[axis][place] + 0.5);
+    }
+    return STARMG_OK;
+}
+
 bool tiling_equal(const struct tiling *a, const struct tiling *b)
 {
     for (int axis = X; axis < AXES; axis++)

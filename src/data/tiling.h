@@ -30,6 +30,10 @@ void cut_range(int64_t first, int64_t count, int parts, int64_t *cuts);
 starmg_status tiling_coarsen(const struct tiling *fine, const bool halved[AXES],
                              struct tiling **coarse);
 
+/* The same for any numbers of cells, with the cuts at the same shares of them. */
+starmg_status tiling_resize(const struct tiling *fine, const int64_t cells[AXES],
+                            struct tiling **resized);
+
 static inline int tiling_total(const struct tiling *tiling)
 {
     return tiling->count[X] * tiling->count[Y] * tiling->count[Z];

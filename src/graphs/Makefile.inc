@@ -22,6 +22,8 @@ core_sources += \
 	src/graphs/progress.h \
 	src/graphs/relaxed.c \
 	src/graphs/stationary.c \
+	src/graphs/steering.c \
+	src/graphs/steering.h \
 	src/graphs/system.h \
 	src/graphs/tile_smoothing.c \
 	src/graphs/tile_smoothing.h \

@@ -1,6 +1,9 @@
 #include "graphs/cycle.h"
 #include "codelets/vector/operations.h"
+#include "graphs/steering.h"
 #include "runtime/memory.h"
+
+enum { MOST_VISITS = 4 };
 
 struct cycle {
     struct level *level;
@@ -9,6 +12,8 @@ struct cycle {
     bool is_tail;
     struct chaos *chaos;
     int64_t strict_sweeps;
+    struct steering *steering;
+    int most_visits;           /* in a row, by a dynamic cycle */
     struct additive *additive; /* in place of the vectors and the coarser stages */
 };
 
@@ -66,6 +71,24 @@ starmg_status cycle_relax(struct cycle *cycle)
     return cycle->additive ? additive_relax(cycle->additive) : relax_stage(cycle);
 }
 
+starmg_status cycle_steer(struct cycle *cycle)
+{
+    for (struct cycle *stage = cycle; stage; stage = stage->coarser) {
+        const struct layout *layout = stage->level->layout;
+        if (stage->level->operations->solve)
+            break;
+        TRY(steering_create(stage->level, &stage->steering));
+        /* A task cannot wait for sums over ranks. */
+        stage->is_tail = stage->is_tail && layout->team->size == 1;
+        /* So no level takes more work than the one above. */
+        if (stage->coarser) {
+            const int64_t ratio = layout->unknowns / stage->coarser->level->layout->unknowns;
+            stage->coarser->most_visits = ratio < MOST_VISITS ? (int)ratio : MOST_VISITS;
+        }
+    }
+    return STARMG_OK;
+}
+
 struct chaos *cycle_lone_chaos(const struct cycle *cycle)
 {
     return cycle->level->coarse_layout ? NULL : cycle->chaos;
@@ -91,6 +114,7 @@ void cycle_destroy(struct cycle *cycle)
         return;
     additive_destroy(cycle->additive);
     chaos_destroy(cycle->chaos);
+    steering_destroy(cycle->steering);
     cycle_destroy(cycle->coarser);
     vector_destroy(cycle->coarse_b);
     vector_destroy(cycle->coarse_x);
@@ -135,10 +159,15 @@ static void submit_tail(struct cycle *stage, struct cycle_plan plan, const struc
     task_submit(&task, &tail, sizeof tail);
 }
 
-/* Under relaxed dependencies the sweeps are made here, and none are left for a fused operation. */
+/* Under relaxed dependencies or a Krylov smoother the sweeps are made here, and none are left for a
+ * fused operation. */
 static struct smoothing relax(struct cycle *stage, struct cycle_plan plan,
                               struct smoothing smoothing, const struct vector *b, struct vector *x)
 {
+    if (plan.krylov && smoothing.sweeps > 0) {
+        stage->strict_sweeps += steering_smooth(stage->steering, smoothing, b, x);
+        return (struct smoothing){0};
+    }
     if (!stage->chaos || smoothing.sweeps == 0) {
         stage->strict_sweeps += smoothing.sweeps;
         return smoothing;
@@ -168,8 +197,11 @@ static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
         visit(coarser, plan, stage->coarse_b, stage->coarse_x, true, NULL);
         const bool again = plan.shape == SHAPE_W || plan.shape == SHAPE_F;
         plan.shape = plan.shape == SHAPE_F ? SHAPE_V : plan.shape;
-        if (again && !coarser->level->operations->solve)
+        if (again && !coarser->level->operations->solve) {
+            if (plan.overshoots)
+                vector_scale(stage->coarse_x, 0.5);
             visit(coarser, plan, stage->coarse_b, stage->coarse_x, false, NULL);
+        }
     }
     vector_touch(stage->coarse_x);
 }
@@ -187,14 +219,10 @@ static void start_from_coarse(struct cycle *stage, struct cycle_plan plan, const
         level->operations->prolong(level, stage->coarse_x, x, false);
 }
 
-static void visit(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
-                  struct vector *x, bool from_zero, struct scalars *sums)
+static void visit_once(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
+                       struct vector *x, bool from_zero, struct scalars *sums)
 {
     struct level *level = stage->level;
-    if (stage->is_tail && !tasks_are_inline()) {
-        submit_tail(stage, plan, b, x, from_zero);
-        return;
-    }
     if (plan.shape == SHAPE_FULL && !level_is_last(level)) {
         start_from_coarse(stage, plan, b, x);
         plan.shape = SHAPE_V;
@@ -210,7 +238,7 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
     } else {
         level_descend(level, relax(stage, plan, pre, b, x), b, x, stage->coarse_b);
         solve_coarse(stage, plan);
-        if (!stage->chaos) {
+        if (!stage->chaos && !plan.krylov) {
             level_ascend(level, relax(stage, plan, post, b, x), stage->coarse_x, b, x, sums);
             return;
         }
@@ -219,6 +247,20 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
     }
     if (sums)
         vector_dot(b, x, sums);
+}
+
+static void visit(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
+                  struct vector *x, bool from_zero, struct scalars *sums)
+{
+    if (stage->is_tail && !tasks_are_inline()) {
+        submit_tail(stage, plan, b, x, from_zero);
+        return;
+    }
+    visit_once(stage, plan, b, x, from_zero, sums);
+    for (int visits = 1; plan.shape == SHAPE_DYNAMIC && stage->steering &&
+                         visits < stage->most_visits && !steering_is_solved(stage->steering, b, x);
+         visits++)
+        visit_once(stage, plan, b, x, false, NULL);
 }
 
 void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vector *b,

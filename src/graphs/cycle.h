@@ -22,6 +22,9 @@ struct pace *cycle_pace(const struct cycle *cycle);
  * ones. A relaxed cycle returns only once this rank has smoothed. Collective. */
 starmg_status cycle_relax(struct cycle *cycle);
 
+/* Readies a multiplicative cycle for plans that are dynamic or smooth by a Krylov method. */
+starmg_status cycle_steer(struct cycle *cycle);
+
 /* The finest level's relaxation if that level is the only one, and otherwise NULL. */
 struct chaos *cycle_lone_chaos(const struct cycle *cycle);
 

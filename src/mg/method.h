@@ -117,6 +117,7 @@ struct method {
 
     /* No options: */
     bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */
+    bool has_walls;     /* its levels were fitted to jumps, and need a W-cycle */
     bool forward_only;  /* the hierarchy converges faster if post-smoothing is not mirrored */
 };
 
@@ -143,6 +144,25 @@ static inline bool method_is_relaxed(const struct method *method)
 {
     return method->dependencies == DEPENDENCIES_AUTO ? method->cycle == CHOOSE_CHAOTIC
                                                      : method->dependencies > 0;
+}
+
+static inline bool method_smooths_by_krylov(const struct method *method)
+{
+    if (method->smoother != SMOOTHER_AUTO)
+        return method->smoother == SMOOTHER_KRYLOV;
+    return method->coarsening == COARSENING_UNIFORM && method->subdomains.count <= 0 &&
+           !method_is_additive(method) && !method_is_relaxed(method);
+}
+
+/* Whether the cycle looks at residuals; see graphs/steering.h. */
+static inline bool method_is_steered(const struct method *method)
+{
+    return method->cycle == CHOOSE_DYNAMIC || method_smooths_by_krylov(method);
+}
+
+static inline bool method_remeshes(const struct method *method)
+{
+    return method->coarsening == COARSENING_FITTED || method->coarsening == COARSENING_UNIFORM;
 }
 
 /* Once the solver has settled it, which it does before any hierarchy is built. */

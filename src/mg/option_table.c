@@ -19,7 +19,8 @@ const struct option option_table[] = {
     {{"coarsening", "auto|none|full|semi|semi-x|semi-y|semi-z|fitted|uniform|boxmg|"
       "aggregation|smoothed-aggregation|classical", "auto",
       "How coarser levels are made. On grids, full halves every axis and semi the strongly "
-      "coupled ones. boxmg halves every axis too, and semi-x, -y or -z one, with transfers that follow "
+      "coupled ones; fitted joins the thinnest cells, and never across a jump; uniform has equal cells. "
+      "boxmg halves every axis, and semi-x, -y or -z one, with transfers that follow "
       "the operator and Galerkin levels. Elements take full, with d-linear transfers, or boxmg"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(coarsening)},
     {{"aggregate-size", "N", "8",
@@ -36,7 +37,7 @@ const struct option option_table[] = {
       "Gauss-Seidel is red-black on grid levels, unless subdomains are given; ilu is ILU(0) within "
       "sub-domains, which by default are the tiles. line and plane are zebra, across the halved axis "
       "or else along each in turn; hybrid is plane (line in 2D), but Jacobi on levels with fewer "
-      "planes than the finest has tiles"},
+      "planes than the finest has tiles; krylov is conjugate gradients, for at most so many sweeps"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(smoother)},
     {{"subdomains", "N|NXxNY[xNZ]", "auto",
       "The sub-domains of the ilu or gauss-seidel smoother, whatever the tiles and ranks: so many, "
@@ -52,7 +53,8 @@ const struct option option_table[] = {
       "mult-additive|adafac-pi|adafac-jac|adafac-jacp", "auto",
       "fmg is one full-multigrid pass and then V-cycles; u ends with sweeps on the level where a tile "
       "has one plane; sawtooth is V without sweeps on the way "
-      "down; chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "
+      "down; dynamic visits each coarse level until it is solved; "
+      "chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "
       "In the others, all levels smooth at once and add their corrections"},
      CHOICE, SCOPE_SOLVE, .offset = FIELD(cycle)},
     {{"dependencies", "auto|strict|bounded[:S]|dropped", "auto",

@@ -74,10 +74,10 @@ static starmg_status check_method(const struct method *method)
         method->smoother == SMOOTHER_ILU || method->subdomains.count > 0)
         return fail(STARMG_BAD_INPUT, "a plan needs grid levels and point smoothers: sparse ones "
                                       "depend on the operator's values");
-    if (structured_wanted(method))
+    if (structured_wanted(method) || method_remeshes(method) || method_is_steered(method))
         return fail(STARMG_BAD_INPUT,
-                    "a plan is for rediscretised levels and point smoothers, so not for coarsening "
-                    "boxmg or semi-x, -y or -z, smoother line, plane or hybrid, or cycle u");
+                    "a plan is for coarsening full or semi with point smoothers, so not for boxmg, semi-x, -y or -z, "
+                    "fitted or uniform, smoother line, plane, hybrid or krylov, or cycle u or dynamic");
     TRY(strategy_check(method));
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT,

@@ -35,6 +35,27 @@ static enum precision_choice choose_precision(const starmg_solver *solver)
                : CHOOSE_SINGLE;
 }
 
+/* A Krylov smoother is the cycle's own, and needs only the levels' Jacobi sweeps. */
+static starmg_status build_levels(starmg_solver *solver)
+{
+    enum { KRYLOV_SWEEPS = 8 };
+    struct problem *problem = solver->problem;
+    struct method *method = &solver->chosen;
+    if (!method_smooths_by_krylov(method))
+        return problem->operations->build(problem, method, &solver->finest);
+    if (!problem->system->symmetric)
+        return fail(STARMG_BAD_INPUT, "the smoother krylov runs conjugate gradients, so it needs a "
+                                      "matrix that is symmetric or that scaling its rows makes so");
+    const struct sweeps asked = method->sweeps;
+    method->smoother = SMOOTHER_JACOBI;
+    method->sweeps = (struct sweeps){1, 1};
+    const starmg_status status = problem->operations->build(problem, method, &solver->finest);
+    method->smoother = SMOOTHER_KRYLOV;
+    method->sweeps =
+        asked.pre + asked.post > 0 ? asked : (struct sweeps){KRYLOV_SWEEPS, KRYLOV_SWEEPS};
+    return status;
+}
+
 static starmg_status build(starmg_solver *solver)
 {
     struct problem *problem = solver->problem;
@@ -60,9 +81,11 @@ static starmg_status build(starmg_solver *solver)
     TRY(placement_settle(&solver->chosen, solver->op->team->size));
     if (system->operations->prepare)
         TRY(system->operations->prepare(system, method_precision(&solver->chosen)));
-    TRY(problem->operations->build(problem, &solver->chosen, &solver->finest));
+    TRY(build_levels(solver));
     TRY(team_agree(solver->op->team,
                    cycle_create(solver->finest, strategy_variant(asked), &solver->cycle)));
+    if (method_is_steered(asked))
+        TRY(team_agree(solver->op->team, cycle_steer(solver->cycle)));
     additive_renew(cycle_additive(solver->cycle));
     if (relaxed)
         TRY(cycle_relax(solver->cycle));
@@ -101,6 +124,7 @@ static starmg_status update(starmg_solver *solver)
         options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY) ||
             strategy_variant(&solver->asked) != strategy_variant(&solver->built_for) ||
             (solver->asked.cycle == CHOOSE_U) != (solver->built_for.cycle == CHOOSE_U) ||
+            method_is_steered(&solver->asked) != method_is_steered(&solver->built_for) ||
             method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for)};
     TRY(team_max(op->team, changed, CHANGES));
     solver->shape_version = op->shape_version;

@@ -19,6 +19,14 @@ enum { REFILL_PATIENCE = 20 };
 /* Of the chaotic solver. A check costs as much as a sweep. */
 enum { SWEEPS_PER_CHECK = 20 };
 
+static bool affords_w(const starmg_report *report)
+{
+    double work = 0;
+    for (int level = 0; level < report->level_count; level++)
+        work += ldexp((double)report->levels[level]->nonzeros, level);
+    return work <= 4 * (double)report->levels[0]->nonzeros;
+}
+
 /* Where a level is an eighth of the one above, an F-cycle's further visits cost little and halve
  * the convergence factor. Over many tiles their latency would outweigh that. */
 static enum cycle_choice choose_cycle(const starmg_solver *solver)
@@ -26,6 +34,10 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
     enum { MOST_TILES = 64, LEAST_RATIO = 6 };
     const struct level *finest = solver->finest;
     const enum coarsening coarsening = solver->chosen.coarsening;
+    if (coarsening == COARSENING_UNIFORM && solver->chosen.smoother == SMOOTHER_KRYLOV)
+        return CHOOSE_DYNAMIC;
+    if (solver->chosen.has_walls && !method_is_relaxed(&solver->asked) && affords_w(&solver->record.report))
+        return CHOOSE_W;
     const bool steep = (coarsening == COARSENING_FULL || coarsening == COARSENING_BOXMG) &&
                        finest->coarse_layout &&
                        finest->layout->unknowns > LEAST_RATIO * finest->coarse_layout->unknowns;
@@ -41,6 +53,10 @@ starmg_status strategy_check(const struct method *asked)
         return fail(STARMG_BAD_INPUT,
                     "bpx scales coarse residuals by the diagonal, so its smoother "
                     "is jacobi: for another, use the cycle additive");
+    if (asked->smoother == SMOOTHER_KRYLOV &&
+        (method_is_additive(asked) || asked->subdomains.count > 0))
+        return fail(STARMG_BAD_INPUT, "the smoother krylov waits for sums over its whole level, so "
+                                      "it goes with neither an additive cycle nor subdomains");
     return STARMG_OK;
 }
 
@@ -94,7 +110,6 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     return STARMG_OK;
 }
 
-/* Elements, which alone have an assembly, have no algebraic hierarchy to go to. */
 static bool can_leave_geometry(const starmg_solver *solver)
 {
     const enum coarsening coarsening = solver->chosen.coarsening;
@@ -139,15 +154,18 @@ enum variant strategy_variant(const struct method *method)
 
 struct cycle_plan strategy_cycle(const struct method *method)
 {
-    const enum cycle_shape shape = method->cycle == CHOOSE_W   ? SHAPE_W
-                                   : method->cycle == CHOOSE_F ? SHAPE_F
-                                                               : SHAPE_V;
+    const enum cycle_shape shape = method->cycle == CHOOSE_W         ? SHAPE_W
+                                   : method->cycle == CHOOSE_F       ? SHAPE_F
+                                   : method->cycle == CHOOSE_DYNAMIC ? SHAPE_DYNAMIC
+                                                                     : SHAPE_V;
 
     /* Cycles alone converge faster if each sweep takes up where the last left off. */
     struct cycle_plan plan = {.shape = shape,
                               .pre = method->sweeps.pre,
                               .post = method->sweeps.post,
                               .mirrored = method->krylov != KRYLOV_NONE && !method->forward_only,
+                              .overshoots = method->has_walls,
+.krylov = method->smoother == SMOOTHER_KRYLOV,
                               .bound = method->dependencies > 0 ? method->dependencies : 0,
                               .variant = strategy_variant(method),
                               .jacobi_weight =

@@ -1,15 +1,20 @@
 core_sources += \
 	src/assembly/grid/axes.c \
 	src/assembly/grid/axes.h \
+	src/assembly/grid/borders.c \
+	src/assembly/grid/borders.h \
 	src/assembly/grid/coarsening.c \
 	src/assembly/grid/coarsening.h \
 	src/assembly/grid/input.c \
 	src/assembly/grid/input.h \
 	src/assembly/grid/locator.h \
+	src/assembly/grid/logarithm.h \
 	src/assembly/grid/mesh.c \
 	src/assembly/grid/mesh.h \
 	src/assembly/grid/prolongation.c \
 	src/assembly/grid/prolongation.h \
+	src/assembly/grid/remeshing.c \
+	src/assembly/grid/remeshing.h \
 	src/assembly/grid/right_hand_side.c \
 	src/assembly/grid/rows.c \
 	src/assembly/grid/rows.h \

@@ -3,8 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-static starmg_status allocate_axis(int64_t cells, bool periodic, const double leak[2],
-                                   struct axis *axis)
+starmg_status axis_allocate(int64_t cells, bool periodic, const double leak[2], struct axis *axis)
 {
     *axis = (struct axis){.cells = cells,
                           .periodic = periodic && cells > 1,
@@ -13,13 +12,13 @@ static starmg_status allocate_axis(int64_t cells, bool periodic, const double le
     axis->measure = axis->width + cells;
     axis->own = axis->measure + cells;
     axis->side = axis->own + cells;
-    return STARMG_OK;
+    return ALLOCATE_ZEROED(axis->borders, cells);
 }
 
 starmg_status axis_create(int64_t cells, const double *widths, bool periodic, const double leak[2],
                           struct axis *axis)
 {
-    TRY(allocate_axis(cells, periodic, leak, axis));
+    TRY(axis_allocate(cells, periodic, leak, axis));
     memcpy(axis->width, widths, (size_t)cells * sizeof *widths);
     memcpy(axis->measure, widths, (size_t)cells * sizeof *widths);
     return STARMG_OK;
@@ -28,6 +27,7 @@ starmg_status axis_create(int64_t cells, const double *widths, bool periodic, co
 void axis_destroy(struct axis *axis)
 {
     memory_free(axis->width);
+    memory_free(axis->borders);
     *axis = (struct axis){0};
 }
 
@@ -37,34 +37,47 @@ static double offset_from_parent(const struct axis *fine, int64_t cell)
     return (cell ^ 1) < fine->cells ? fine->width[cell ^ 1] / 2 : 0;
 }
 
-static void weigh_cell(struct axis *fine, const struct axis *coarse, int64_t cell, double typical_k)
+void axis_linear_weights(const struct axis *coarse, int64_t parent, int end, double offset,
+                         double typical_k, double *own, double *side)
 {
-    const int end = (int)(cell & 1);
-    const int64_t parent = cell / 2;
     const int64_t neighbour = parent + (end ? 1 : -1);
-    const double offset = offset_from_parent(fine, cell);
-    if (fine->periodic || (neighbour >= 0 && neighbour < coarse->cells)) {
+    if (coarse->periodic || (neighbour >= 0 && neighbour < coarse->cells)) {
         const double distance =
             (coarse->width[parent] + coarse->width[wrap(neighbour, coarse->cells)]) / 2;
-        fine->side[cell] = offset / distance;
-        fine->own[cell] = 1 - fine->side[cell];
+        *side = offset / distance;
+        *own = 1 - *side;
     } else {
         /* Continued in a straight line, a correction vanishes K / alpha beyond the end. */
-        fine->side[cell] = 0;
-        fine->own[cell] =
-            1 - offset / (coarse->width[parent] / 2 + fine->gap[end] + typical_k / fine->leak[end]);
+        *side = 0;
+        *own = 1 - offset / (coarse->width[parent] / 2 + coarse->gap[end] + typical_k / coarse->leak[end]);
+    }
+}
+
+void axis_join(const struct axis *fine, const int64_t *parents, struct axis *coarse)
+{
+    memcpy(coarse->gap, fine->gap, sizeof fine->gap);
+    for (int64_t cell = fine->cells - 1; cell >= 0; cell--)
+        coarse->borders[parents ? parents[cell] : cell >> fine->halved] = fine->borders[cell];
+    for (int64_t cell = 0; cell < fine->cells; cell++) {
+        const int64_t parent = parents ? parents[cell] : cell >> fine->halved;
+        /* A change within a cell sets its mean apart from both neighbours'. */
+        if (coarse->width[parent] > 0 && fine->borders[cell] != BORDER_ALIKE)
+            for (int end = 0; end < 2; end++) {
+                enum border *border = &coarse->borders[wrap(parent + end, coarse->cells)];
+                *border = *border == BORDER_ALIKE ? BORDER_SMOOTH : *border;
+            }
+        coarse->width[parent] += fine->width[cell];
     }
 }
 
 starmg_status axis_coarsen(struct axis *fine, bool halve, double typical_k, struct axis *coarse)
 {
     fine->halved = halve;
-    TRY(allocate_axis((fine->cells + halve) >> halve, fine->periodic, fine->leak, coarse));
-    memcpy(coarse->gap, fine->gap, sizeof fine->gap);
-    for (int64_t cell = 0; cell < fine->cells; cell++)
-        coarse->width[cell >> halve] += fine->width[cell];
+    TRY(axis_allocate((fine->cells + halve) >> halve, fine->periodic, fine->leak, coarse));
+    axis_join(fine, NULL, coarse);
     for (int64_t cell = 0; halve && cell < fine->cells; cell++)
-        weigh_cell(fine, coarse, cell, typical_k);
+        axis_linear_weights(coarse, cell / 2, (int)(cell & 1), offset_from_parent(fine, cell),
+                            typical_k, &fine->own[cell], &fine->side[cell]);
     for (int64_t cell = 0; cell < fine->cells; cell++) {
         const struct tap tap = axis_tap(fine, cell, false);
         coarse->measure[tap.parent] += tap.own * fine->measure[cell];

@@ -4,14 +4,32 @@
 #include "runtime/scratch.h"
 #include <string.h>
 
-starmg_status mesh_step_create(struct mesh *fine, const bool halve[AXES],
-                               const double typical_k[AXES], struct mesh_step *step)
+static void begin_step(struct mesh *fine, struct mesh_step *step)
 {
-    const struct layout *layout = fine->grid.layout;
     step->fine = fine;
     step->coarse.dimensions = fine->dimensions;
     memcpy(step->coarse.holder, fine->holder, sizeof fine->holder);
     memcpy(step->coarse.constant, fine->constant, sizeof fine->constant);
+}
+
+starmg_status mesh_step_remesh(struct mesh *fine, remesher *remesh, const double typical_k[AXES],
+                               struct mesh_step *step)
+{
+    const struct axis *axes = step->coarse.axes;
+    begin_step(fine, step);
+    step->remeshes = true;
+    memcpy(step->typical_k, typical_k, sizeof step->typical_k);
+    TRY(remesh(fine->axes, typical_k, step->coarse.axes, &step->remeshing));
+    return tiling_resize(fine->grid.tiling,
+                         (int64_t[]){axes[X].cells, axes[Y].cells, axes[Z].cells},
+                         &step->aligned.tiling);
+}
+
+starmg_status mesh_step_create(struct mesh *fine, const bool halve[AXES],
+                               const double typical_k[AXES], struct mesh_step *step)
+{
+    const struct layout *layout = fine->grid.layout;
+    begin_step(fine, step);
     for (int axis = X; axis < AXES; axis++)
         TRY(axis_coarsen(&fine->axes[axis], halve[axis], typical_k[axis],
                          &step->coarse.axes[axis]));
@@ -34,6 +52,10 @@ starmg_status mesh_step_place(struct mesh_step *step)
             TRY(vector_create(layout, PRECISION_DOUBLE, &coarse->values[field]));
             varies = true;
         }
+    if (step->remeshes)
+        return varies ? remap_create(step->remeshing.means, &step->fine->grid, &coarse->grid,
+                                     PRECISION_DOUBLE, &step->means)
+                      : STARMG_OK;
     return varies ? landing_create(&step->aligned, &coarse->grid, PRECISION_DOUBLE, &step->fields)
                   : STARMG_OK;
 }
@@ -41,6 +63,8 @@ starmg_status mesh_step_place(struct mesh_step *step)
 void mesh_step_destroy(struct mesh_step *step)
 {
     landing_destroy(&step->fields);
+    remap_destroy(&step->means);
+    remeshing_destroy(&step->remeshing);
     memory_free(step->boxes);
     mesh_destroy(&step->coarse);
     tiled_grid_destroy(&step->aligned);
@@ -91,6 +115,10 @@ void mesh_step_average(struct mesh_step *step)
     for (int field = 0; field < FIELDS; field++) {
         if (fine->holder[field] != field)
             continue;
+        if (step->remeshes) {
+            remap_gather(&step->means, fine->values[field], step->coarse.values[field]);
+            continue;
+        }
         struct vector *means = landing_begin(&step->fields, step->coarse.values[field]);
         vector_touch(means);
         for (int local = 0; local < fine->grid.layout->count; local++) {

@@ -1,9 +1,11 @@
 /* The step from a mesh to the next coarser one. Each fine tile produces the coarse cells above it,
- * in the "aligned" tiles; where the coarse mesh has tiles of its own, they are then moved there. */
+ * in the "aligned" tiles; where the coarse mesh has tiles of its own, they are then moved there.
+ * A step that remeshes has no aligned tiles, but maps that lead straight to the coarse ones. */
 #ifndef STARMG_ASSEMBLY_GRID_COARSENING_H
 #define STARMG_ASSEMBLY_GRID_COARSENING_H
 
 #include "assembly/grid/mesh.h"
+#include "assembly/grid/remeshing.h"
 
 /* Where fine tiles write a coarse vector. */
 struct landing {
@@ -17,11 +19,19 @@ struct mesh_step {
     struct tiled_grid aligned;
     struct box *boxes; /* of the local aligned tiles */
     struct landing fields;
+
+    bool remeshes; /* then of `aligned` there is only a tiling, for the coarse mesh to inherit */
+    struct remeshing remeshing;
+    struct remap means;
+    double typical_k[AXES]; /* for which it was made */
 };
 
 /* The coarse geometry and the aligned tiles. */
 starmg_status mesh_step_create(struct mesh *fine, const bool halve[AXES],
                                const double typical_k[AXES], struct mesh_step *step);
+
+starmg_status mesh_step_remesh(struct mesh *fine, remesher *remesh, const double typical_k[AXES],
+                               struct mesh_step *step);
 
 /* Once the caller has given the coarse mesh its grid. Collective on the fine mesh's team. */
 starmg_status mesh_step_place(struct mesh_step *step);

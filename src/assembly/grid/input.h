@@ -24,6 +24,7 @@ struct grid_input {
     double *widths[AXES];
     struct given_field fields[FIELDS];
     struct given_face faces[AXES][2];
+    bool per_volume; /* each equation is divided by its cell's volume */
 };
 
 static inline int inner_axis(int dimensions, int axis)

@@ -61,6 +61,8 @@ static void load_row(const struct loading *loading, int64_t row)
                 add_boundary(loading, axis, end,
                              (int64_t[]){touching.first[X] + i, cell[Y], cell[Z]});
         }
+    for (int64_t i = 0; input->per_volume && i < box->count[X]; i++)
+        loading->b[start + i] /= area * widths[i];
 }
 
 static starmg_status load_part(void *context, int part)

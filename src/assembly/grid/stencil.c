@@ -15,6 +15,11 @@ static bool alike(const struct axis *axis, const double *values, int64_t positio
     return values[wrap(position, axis->cells)] == values[wrap(position - 1, axis->cells)];
 }
 
+static bool is_level(const struct axis *axis, int64_t face)
+{
+    return axis->borders[wrap(face, axis->cells)] == BORDER_ALIKE;
+}
+
 /* Whether a field's rows at `position` along an axis equal those just before. */
 static bool repeats(const struct mesh *mesh, int field, int along, int64_t position)
 {
@@ -23,7 +28,8 @@ static bool repeats(const struct mesh *mesh, int field, int along, int64_t posit
     if (field == FIELD_SHIFT ? constant && mesh->constant[field] == 0
                              : is_closed_sheet(&mesh->axes[field]))
         return true;
-    if (!constant)
+    if (!constant &&
+        (!is_level(axis, position) || (field == along && !is_level(axis, position - 1))))
         return false;
     if (field != along)
         return alike(axis, axis->measure, position);

@@ -1,17 +1,12 @@
-/* The leading 32 bits of a positive double are its logarithm in fixed point, to within 0.09 in base
- * 2. On them, means and ratios become integer sums and differences, which vectorise and do not
- * depend on the order of the cells. */
 #include "assembly/grid/survey.h"
+#include "assembly/grid/logarithm.h"
 #include "runtime/memory.h"
 #include "runtime/phase.h"
 #include <float.h>
 #include <math.h>
-#include <string.h>
-
-enum { LOG_UNIT = 1 << 20, LOG_OF_ONE = 1023 * LOG_UNIT, LOG_OF_INFINITY = 2047 * LOG_UNIT };
 
 /* Maxima, so that tiles and ranks combine alike. */
-enum { MOST, LEAST_NEGATED, JUMP, SHIFT, EXCESS, MAXIMA = EXCESS + AXES * AXES };
+enum { MOST, LEAST_NEGATED, SHIFT, EXCESS, MAXIMA = EXCESS + AXES * AXES };
 
 struct tally {
     double maxima[MAXIMA];
@@ -22,13 +17,6 @@ struct surveying {
     const struct mesh *mesh;
     struct tally *tallies;
 };
-
-static int32_t log_of(double value)
-{
-    int64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    return (int32_t)(bits >> 32);
-}
 
 static int32_t larger(int32_t a, int32_t b)
 {
@@ -89,15 +77,6 @@ static starmg_status survey_row(const struct mesh *mesh, int field, int local,
     for (int64_t i = 0; i < count; i++)
         sum += log_of(row[i]) >> 12;
     tally->sums[field] += sum;
-
-    const int64_t strides[AXES] = {1, count, count * box->count[Y]};
-    const bool has_neighbour[AXES] = {count > 1, start % strides[Z] > 0, start >= strides[Z]};
-    for (int axis = X; axis < AXES; axis++)
-        if (has_neighbour[axis]) {
-            const int skip = axis == X;
-            log_range(row + skip, row + skip - strides[axis], count - skip, &least, &most);
-            raise_to(&tally->maxima[JUMP], larger(most, -least));
-        }
     return STARMG_OK;
 }
 
@@ -144,7 +123,7 @@ static starmg_status count_all(const struct mesh *mesh, struct tally *tallies, s
 {
     const struct layout *layout = mesh->grid.layout;
     for (int i = 0; i < MAXIMA; i++)
-        total->maxima[i] = i == JUMP || i == SHIFT ? 0 : -INFINITY;
+        total->maxima[i] = i == SHIFT ? 0 : -INFINITY;
     for (int local = 0; local < layout->count; local++)
         tallies[local] = *total;
     TRY(phase_run(layout->team, "grid_survey", layout->count, survey_tile,
@@ -183,7 +162,6 @@ starmg_status mesh_survey(const struct mesh *mesh, struct survey *survey)
                 a == b ? 1 : exp2(total.maxima[EXCESS + AXES * a + b] / LOG_UNIT);
     }
     survey->contrast = exp2((total.maxima[MOST] + total.maxima[LEAST_NEGATED]) / LOG_UNIT);
-    survey->jump = exp2(total.maxima[JUMP] / LOG_UNIT);
     survey->largest_shift = mesh->holder[FIELD_SHIFT] == CONSTANT_FIELD
                                 ? mesh->constant[FIELD_SHIFT]
                                 : total.maxima[SHIFT];

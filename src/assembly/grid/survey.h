@@ -8,9 +8,14 @@
 struct survey {
     double typical_k[AXES];    /* the geometric mean */
     double contrast;           /* the largest K over the smallest */
-    double jump;               /* the largest ratio of K between neighbours in a tile */
     double excess[AXES][AXES]; /* the largest K[a] / K[b] in any cell */
     double largest_shift;
+
+    /* From mesh_survey_borders: */
+    double jump; /* the largest ratio of K between neighbours */
+    bool has_walls;
+    /* Since the values before: rows that were alike no longer are, or the walls are others. */
+    bool rows_changed, walls_changed;
 };
 
 /* Fails, naming the cell, on a K that is not positive or a shift that is negative, or either not

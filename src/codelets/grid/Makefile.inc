@@ -4,6 +4,8 @@ core_sources += \
 	src/codelets/grid/kernels.h \
 	src/codelets/grid/pass.c \
 	src/codelets/grid/pass.h \
+	src/codelets/grid/remap.c \
+	src/codelets/grid/remap.h \
 	src/codelets/grid/row_stencil.h \
 	src/codelets/grid/row_transfer.h \
 	src/codelets/grid/split_rows.h \
@@ -11,4 +13,5 @@ core_sources += \
 	src/codelets/grid/wavefront.h
 kernel_sources += \
 	src/codelets/grid/assembly_kernels.c \
-	src/codelets/grid/pass_kernel.c
+	src/codelets/grid/pass_kernel.c \
+	src/codelets/grid/remap_kernels.c

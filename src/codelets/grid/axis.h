@@ -5,6 +5,9 @@
 
 #include "data/box.h"
 
+/* How the fields change across a plane between cells: somehow, not at all, or by a jump in K. */
+enum border { BORDER_SMOOTH, BORDER_ALIKE, BORDER_WALL };
+
 struct axis {
     int64_t cells;
     bool periodic;
@@ -15,6 +18,7 @@ struct axis {
      * the restriction of the finer measure. The two differ where restriction loses mass to a
      * Dirichlet end, and with the measure a coarse operator loses the same. */
     double *measure;
+    enum border *borders; /* at each cell's low face */
 
     bool halved; /* coarse cell I then joins cells 2I and 2I + 1 */
     /* Weights with which each cell interpolates a correction from its parent and from the parent's

@@ -1,5 +1,6 @@
 #include "mg/grid/choice.h"
 #include "assembly/grid/axes.h"
+#include "assembly/grid/remeshing.h"
 #include "mg/subdomains.h"
 #include <math.h>
 
@@ -10,6 +11,12 @@ static const double strong_share = 0.3;
  * that many geometric ones. */
 static const double most_anisotropy = 30;
 static const double most_jump = 50;
+
+/* A cell of an algebraic level costs about so many of a grid level. */
+static const double most_fitted = 8;
+
+/* Blocks between walls are by then a cell or two wide, which rediscretising serves badly. */
+static const double last_walled = 4000;
 
 bool choose_halving(const struct mesh *mesh, const struct survey *survey,
                     enum coarsening coarsening, bool halve[AXES])
@@ -32,26 +39,84 @@ bool choose_halving(const struct mesh *mesh, const struct survey *survey,
     return all;
 }
 
-bool suits_geometry(const struct mesh *mesh, const struct survey *survey)
+/* How much more one axis may outweigh another in a cell than in the typical one. Semicoarsening
+ * evens out the anisotropy that all cells share; what differs between cells stays on every level.
+ */
+static double excess_anisotropy(const struct mesh *mesh, const struct survey *survey,
+                                bool by_widths)
 {
-    /* Semicoarsening evens out the anisotropy that all cells share; what differs between cells
-     * stays on every level. */
+    double most = 1;
     for (int a = X; a < AXES; a++)
         for (int b = X; b < AXES; b++) {
             if (a == b || mesh->axes[a].cells == 1 || mesh->axes[b].cells == 1)
                 continue;
             const struct width_range along = axis_widths(&mesh->axes[a]);
             const struct width_range across = axis_widths(&mesh->axes[b]);
-            const double stretch = along.mean / along.least * (across.most / across.mean);
+            const double stretch =
+                by_widths ? along.mean / along.least * (across.most / across.mean) : 1;
             const double excess =
                 survey->excess[a][b] / (survey->typical_k[a] / survey->typical_k[b]);
-            if (excess * stretch * stretch > most_anisotropy)
-                return false;
+            most = fmax(most, excess * stretch * stretch);
         }
-    return survey->jump <= most_jump;
+    return most;
 }
 
-void choose_grid_smoother(const struct mesh *mesh, struct method *method)
+bool suits_halving(const struct mesh *mesh, const struct survey *survey)
+{
+    return excess_anisotropy(mesh, survey, true) <= most_anisotropy && survey->jump <= most_jump;
+}
+
+bool same_anisotropy(const double before[AXES], const double now[AXES])
+{
+    double least = INFINITY, most = 0;
+    for (int axis = X; axis < AXES; axis++) {
+        least = fmin(least, now[axis] / before[axis]);
+        most = fmax(most, now[axis] / before[axis]);
+    }
+    return most <= 2 * least;
+}
+
+static double count_cells(const struct axis axes[AXES])
+{
+    return (double)axes[X].cells * (double)axes[Y].cells * (double)axes[Z].cells;
+}
+
+bool fitting_ends(const struct axis axes[AXES], const struct survey *survey)
+{
+    return !can_fit(axes, survey->typical_k) ||
+           (survey->has_walls && count_cells(axes) <= last_walled);
+}
+
+/* Adds up the cells of the fitted levels from here on, and of the last one. */
+static starmg_status count_fitted(const struct axis axes[AXES], const struct survey *survey,
+                                  double *total, double *last)
+{
+    *total += *last = count_cells(axes);
+    if (fitting_ends(axes, survey))
+        return STARMG_OK;
+    struct axis coarse[AXES] = {0};
+    struct remeshing remeshing = {0};
+    starmg_status status = remesh_fitted(axes, survey->typical_k, coarse, &remeshing);
+    remeshing_destroy(&remeshing);
+    if (status == STARMG_OK)
+        status = count_fitted(coarse, survey, total, last);
+    for (int axis = X; axis < AXES; axis++)
+        axis_destroy(&coarse[axis]);
+    return status;
+}
+
+starmg_status suits_fitting(const struct mesh *mesh, const struct survey *survey, bool *suits)
+{
+    double total = 0, last = 0;
+    const double cells = count_cells(mesh->axes);
+    TRY(team_agree(mesh->grid.layout->team, count_fitted(mesh->axes, survey, &total, &last)));
+    *suits = excess_anisotropy(mesh, survey, false) <= most_anisotropy &&
+             total <= most_fitted * cells && last <= cells / most_fitted;
+    return STARMG_OK;
+}
+
+void choose_grid_smoother(const struct mesh *mesh, const struct survey *survey,
+                          struct method *method)
 {
     int dimensions = 0;
     for (int axis = X; axis < AXES; axis++)
@@ -68,14 +133,16 @@ void choose_grid_smoother(const struct mesh *mesh, struct method *method)
     const bool red_black = method->smoother == SMOOTHER_GAUSS_SEIDEL && !subdomains_wanted(method);
     /* Red, black, red, black halves the convergence factor of red, black, black, red, which is
      * worth more than the symmetry. Not so for the rough coefficients that a stack is for. */
-    method->forward_only =
-        red_black && method->coarsening != COARSENING_NONE && method->stack.count == LIST_AUTO;
+    method->has_walls = method->coarsening == COARSENING_FITTED && survey->has_walls;
+    method->forward_only = red_black && !method->has_walls &&
+                           method->coarsening != COARSENING_NONE &&
+                           method->stack.count == LIST_AUTO;
     if (method->omega > 0)
         return;
     if (method->smoother == SMOOTHER_JACOBI)
         method->omega = dimensions == 3 ? 6.0 / 7 : 0.8;
     else if (red_black && method->coarsening != COARSENING_NONE && !method_is_additive(method))
-        method->omega = dimensions == 3 ? 1.3 : 1.2;
+        method->omega = method->has_walls ? 1.15 : dimensions == 3 ? 1.3 : 1.2;
     else
         method->omega = 1;
 }

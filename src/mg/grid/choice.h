@@ -11,10 +11,20 @@
 bool choose_halving(const struct mesh *mesh, const struct survey *survey,
                     enum coarsening coarsening, bool halve[AXES]);
 
-/* Whether point smoothing and geometric coarsening can be expected to converge well. */
-bool suits_geometry(const struct mesh *mesh, const struct survey *survey);
+/* Whether point smoothing can be expected to converge well on levels that halve their axes. */
+bool suits_halving(const struct mesh *mesh, const struct survey *survey);
+
+/* The same for fitted levels, which must also be cheaper than algebraic ones. Collective. */
+starmg_status suits_fitting(const struct mesh *mesh, const struct survey *survey, bool *suits);
+
+/* Whether algebraic levels take over from fitted ones here. */
+bool fitting_ends(const struct axis axes[AXES], const struct survey *survey);
+
+/* Whether a mesh that was remeshed for the first typical K still suits the second. */
+bool same_anisotropy(const double before[AXES], const double now[AXES]);
 
 /* Replaces "auto" for the smoother, its sweeps and omega. */
-void choose_grid_smoother(const struct mesh *mesh, struct method *method);
+void choose_grid_smoother(const struct mesh *mesh, const struct survey *survey,
+                          struct method *method);
 
 #endif

@@ -85,6 +85,11 @@ static starmg_status connect_to_coarse(struct grid_level *level)
 {
     const struct layout *layout = level->level.layout;
     const enum precision precision = level->level.precision;
+    if (level->step.remeshes) {
+        TRY(vector_create(layout, precision, &level->defect));
+        return remap_create(level->step.remeshing.corrections, &level->mesh->grid,
+                            &level->step.coarse.grid, precision, &level->remap);
+    }
     TRY(ALLOCATE(level->sources, layout->count));
     for (int local = 0; local < layout->count; local++) {
         struct box boxes[GHOST_REGIONS];
@@ -104,7 +109,8 @@ starmg_status grid_level_complete(struct grid_level *level, const struct method 
     const enum precision precision = level->level.precision;
     const bool coloured = level->smoother == SMOOTHER_GAUSS_SEIDEL;
     level->level.coarse_layout = level->step.coarse.grid.layout;
-    level->restriction_depth = level->level.coarse_layout ? restriction_depth(level->mesh) : 1;
+    level->restriction_depth =
+        level->level.coarse_layout && !level->step.remeshes ? restriction_depth(level->mesh) : 1;
     /* Across a seam a ghost has the other colour than its original, so it cannot be relaxed in its
      * stead. */
     level->most_steps = coloured && level->has_seam ? 1 : MAX_STEPS;
@@ -122,6 +128,8 @@ starmg_status grid_level_complete(struct grid_level *level, const struct method 
 void grid_level_destroy(struct level *level)
 {
     struct grid_level *grid = (struct grid_level *)level;
+    remap_destroy(&grid->remap);
+    vector_destroy(grid->defect);
     halo_destroy(grid->source_copies);
     memory_free(grid->sources);
     landing_destroy(&grid->landing);

@@ -25,6 +25,10 @@ struct grid_level {
     struct landing landing;
     struct box *sources; /* for each local tile, the coarse cells it interpolates from */
     struct halo *source_copies;
+
+    /* In place of those, if the step remeshes. */
+    struct remap remap;
+    struct vector *defect;
 };
 
 extern const struct level_operations grid_level_operations;

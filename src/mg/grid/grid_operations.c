@@ -80,6 +80,13 @@ static void submit(struct level *base, struct sequence sequence)
     struct grid_level *level = (struct grid_level *)base;
     const int total =
         sequence.smoothing.sweeps * (level->smoother == SMOOTHER_GAUSS_SEIDEL ? 2 : 1);
+    if (sequence.coarse_x && level->step.remeshes) {
+        remap_spread(&level->remap, sequence.coarse_x, sequence.x, !sequence.smoothing.from_zero);
+        sequence.coarse_x = NULL;
+        sequence.smoothing.from_zero = false;
+        if (total == 0 && sequence.finish == FINISH_NOTHING)
+            return;
+    }
     int done = 0;
     while (!submit_pass(level, &sequence, &done, total))
         continue;
@@ -101,13 +108,21 @@ static void residual(struct level *level, const struct vector *b, const struct v
 static void descend(struct level *level, struct smoothing smoothing, const struct vector *b,
                     struct vector *x, struct vector *coarse_b)
 {
-    const struct landing *landing = &((struct grid_level *)level)->landing;
-    submit(level, (struct sequence){.smoothing = smoothing,
-                                    .b = b,
-                                    .x = x,
-                                    .finish = FINISH_RESTRICT,
-                                    .out = landing_begin(landing, coarse_b)});
-    landing_end(landing, coarse_b);
+    const struct grid_level *grid = (struct grid_level *)level;
+    struct sequence sequence = {.smoothing = smoothing, .b = b, .x = x};
+    if (!grid->step.remeshes) {
+        sequence.finish = FINISH_RESTRICT;
+        sequence.out = landing_begin(&grid->landing, coarse_b);
+        submit(level, sequence);
+        landing_end(&grid->landing, coarse_b);
+    } else if (x) {
+        sequence.finish = FINISH_RESIDUAL;
+        sequence.out = grid->defect;
+        submit(level, sequence);
+        remap_gather(&grid->remap, grid->defect, coarse_b);
+    } else {
+        remap_gather(&grid->remap, b, coarse_b);
+    }
 }
 
 static void restrict_to(struct level *level, const struct vector *r, struct vector *coarse_b)

@@ -172,6 +172,15 @@ starmg_status starmg_grid_set_boundary(starmg_operator *grid, int face, starmg_b
     return STARMG_OK;
 }
 
+starmg_status starmg_grid_set_per_volume(starmg_operator *grid, int per_volume)
+{
+    struct grid_input *input = NULL;
+    TRY(input_of(grid, &input));
+    grid->shape_version += input->per_volume != (per_volume != 0);
+    input->per_volume = per_volume != 0;
+    return STARMG_OK;
+}
+
 starmg_status starmg_grid_rhs(starmg_operator *grid, double source, const double *sources,
                               double *b)
 {

@@ -1,6 +1,7 @@
 #include "mg/grid/grid_problem.h"
 #include "assembly/grid/axes.h"
 #include "mg/grid/boxes.h"
+#include "assembly/grid/borders.h"
 #include "mg/grid/grid_system.h"
 #include "mg/grid/hierarchy.h"
 #include "mg/options.h"
@@ -71,6 +72,7 @@ static starmg_status load(struct problem *base)
     TRY(team_check_alike(input->team, mesh->constant, sizeof mesh->constant,
                          "coefficients or shifts"));
     TRY(mesh_survey(mesh, &problem->survey));
+    TRY(mesh_survey_borders(mesh, problem->system.mesh != NULL, &problem->survey));
     return grid_system_load(&problem->system, mesh, &problem->survey);
 }
 
@@ -78,7 +80,7 @@ static starmg_status build(struct problem *base, struct method *method, struct l
 {
     struct grid_problem *problem = (struct grid_problem *)base;
     TRY(options_refuse_elements(method, "grid"));
-    return grid_hierarchy_build(&problem->mesh, &problem->survey, base->system->gain, method,
+    return grid_hierarchy_build(&problem->mesh, &problem->survey, problem->system.gain, method,
                                 finest);
 }
 
@@ -86,7 +88,7 @@ static starmg_status refill(struct problem *base, const struct method *method, s
                             bool *done)
 {
     struct grid_problem *problem = (struct grid_problem *)base;
-    return grid_hierarchy_refill(&problem->mesh, &problem->survey, base->system->gain, method,
+    return grid_hierarchy_refill(&problem->mesh, &problem->survey, problem->system.gain, method,
                                  finest, done);
 }
 
@@ -116,6 +118,7 @@ starmg_status grid_problem_create(const struct grid_input *input, const struct m
     created->problem =
         (struct problem){.operations = &operations, .system = &created->system.system};
     created->input = input;
+    created->system.per_volume = input->per_volume;
     created->mesh.dimensions = input->dimensions;
     TRY(create_axes(input, &created->mesh));
     TRY(find_holders(input, &created->mesh));

@@ -1,6 +1,8 @@
 #include "mg/grid/grid_system.h"
 #include "assembly/grid/axes.h"
 #include "codelets/grid/formulas.h"
+#include "codelets/vector/operations.h"
+#include "runtime/phase.h"
 #include <math.h>
 
 /* Beyond this contrast, single-precision rounding in the stiff cells outweighs the whole signal in
@@ -18,9 +20,8 @@ static starmg_status prepare(struct system *base, enum precision precision)
     return box_halo_create(&system->mesh->grid, 1, precision, &system->p_halo);
 }
 
-static void residual(struct system *base, const struct residual_request *request)
+static void integrated_residual(struct grid_system *system, const struct residual_request *request)
 {
-    struct grid_system *system = (struct grid_system *)base;
     const struct pass pass = {
         .finish = FINISH_RESIDUAL, .finish_depth = 1, .scale = request->scale};
     const struct pass_vectors vectors = {.x = {request->x, &system->x_halo},
@@ -34,6 +35,25 @@ static void residual(struct system *base, const struct residual_request *request
     pass_submit(&system->stencil, &pass, &vectors);
 }
 
+static void residual(struct system *base, const struct residual_request *request)
+{
+    struct grid_system *system = (struct grid_system *)base;
+    if (!system->per_volume) {
+        integrated_residual(system, request);
+        return;
+    }
+    struct vector *rest = system->rest;
+    integrated_residual(system, &(struct residual_request){.x = request->x,
+                                                           .p = request->p,
+                                                           .step = request->step,
+                                                           .r = rest,
+                                                           .scale = request->scale});
+    vector_weigh(rest, 1 / system->unit_volume, system->inverse_weights, rest);
+    if (request->b)
+        vector_combine(rest, factor_of(request->scale), request->b, factor_of(1), request->sums);
+    vector_weigh(request->r, 1, request->weighted ? base->weights : NULL, rest);
+}
+
 static void apply(struct system *system, const struct vector *x, struct vector *y)
 {
     residual(system, &(struct residual_request){.x = (struct vector *)x, .r = y, .scale = -1});
@@ -41,9 +61,10 @@ static void apply(struct system *system, const struct vector *x, struct vector *
 
 static const struct system_operations operations = {prepare, residual, apply};
 
-static starmg_status describe(struct system *system, const struct mesh *mesh,
+static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
                               const struct survey *survey)
 {
+    struct system *system = &grid->system;
     struct width_range widths[AXES];
     double volume = 1;
     double range = survey->contrast;
@@ -76,25 +97,59 @@ static starmg_status describe(struct system *system, const struct mesh *mesh,
                     "the widths and coefficients give a diagonal of about %g, too near the limits "
                     "of double precision: change the units",
                     diagonal);
-    system->gain = ldexp(1, -ilogb(diagonal));
+    grid->gain = ldexp(1, -ilogb(diagonal));
+    grid->unit_volume = grid->per_volume ? ldexp(1, ilogb(volume)) : 1;
+    system->gain = grid->gain * grid->unit_volume;
     system->needs_double = survey->contrast > most_single_contrast ||
                            range * fmax(1, diagonal / softest) > widest_single_range;
     system->singularity = leaks ? SINGULAR_NO : SINGULAR_EXACTLY;
     return STARMG_OK;
 }
 
+static starmg_status write_volumes(void *context, int local)
+{
+    const struct grid_system *system = context;
+    const struct axis *axes = system->mesh->axes;
+    const struct box box = tiled_grid_box(&system->mesh->grid, local);
+    double *weight = system->system.weights->tiles[local].data;
+    for (int64_t k = box.first[Z]; k < box_end(&box, Z); k++)
+        for (int64_t j = box.first[Y]; j < box_end(&box, Y); j++)
+            for (int64_t i = box.first[X]; i < box_end(&box, X); i++)
+                *weight++ =
+                    axes[Y].width[j] * axes[Z].width[k] * axes[X].width[i] / system->unit_volume;
+    return STARMG_OK;
+}
+
+/* The volumes are the weights that make the system symmetric again. */
+static starmg_status load_volumes(struct grid_system *system)
+{
+    const struct layout *layout = system->system.layout;
+    TRY(vector_create(layout, PRECISION_DOUBLE, &system->system.weights));
+    TRY(vector_create(layout, PRECISION_DOUBLE, &system->inverse_weights));
+    TRY(vector_create(layout, PRECISION_DOUBLE, &system->rest));
+    TRY(phase_run(layout->team, "grid_volumes", layout->count, write_volumes, system));
+    vector_copy(system->inverse_weights, system->system.weights);
+    vector_invert(system->inverse_weights);
+    return STARMG_OK;
+}
+
 starmg_status grid_system_load(struct grid_system *system, struct mesh *mesh,
                                const struct survey *survey)
 {
-    TRY(describe(&system->system, mesh, survey));
+    TRY(describe(system, mesh, survey));
     if (!system->mesh) {
         system->system.operations = &operations;
         system->system.layout = mesh->grid.layout;
         system->system.symmetric = true;
         system->mesh = mesh;
-        TRY(stencil_create(mesh, 1, 0, false, PRECISION_DOUBLE, &system->stencil));
         TRY(box_halo_create(&mesh->grid, 1, PRECISION_DOUBLE, &system->x_halo));
     }
+    if (!system->stencil.grid || survey->rows_changed) {
+        stencil_destroy(&system->stencil);
+        TRY(stencil_create(mesh, 1, 0, false, PRECISION_DOUBLE, &system->stencil));
+    }
+    if (system->per_volume && !system->rest)
+        TRY(load_volumes(system));
     const double sign = system->negated ? -1 : 1;
     system->system.gain *= sign;
     stencil_assemble(&system->stencil, mesh, sign);
@@ -106,4 +161,7 @@ void grid_system_destroy(struct grid_system *system)
     box_halo_destroy(&system->x_halo);
     box_halo_destroy(&system->p_halo);
     stencil_destroy(&system->stencil);
+    vector_destroy(system->system.weights);
+    vector_destroy(system->inverse_weights);
+    vector_destroy(system->rest);
 }

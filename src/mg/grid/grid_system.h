@@ -13,6 +13,11 @@ struct grid_system {
     struct box_halo x_halo, p_halo;
     enum precision p_precision;
     bool negated; /* A is minus the mesh's operator */
+    double gain; /* for the operator integrated over cells */
+
+    bool per_volume;    /* set before the first load */
+    double unit_volume; /* of the system's weights */
+    struct vector *inverse_weights, *rest;
 };
 
 /* Takes up the mesh's present fields; the first call, on a zeroed structure, also allocates.

@@ -113,10 +113,17 @@ static starmg_status descend(const struct descent *descent, struct grid_level *l
 static starmg_status add_coarse_mesh(const struct descent *descent, struct grid_level *level)
 {
     struct mesh_step *step = &level->step;
-    bool halve[AXES];
-    *descent->uneven |=
-        !choose_halving(level->mesh, descent->survey, descent->method->coarsening, halve);
-    TRY(mesh_step_create(level->mesh, halve, descent->survey->typical_k, step));
+    const enum coarsening coarsening = descent->method->coarsening;
+    const double *typical_k = descent->survey->typical_k;
+    if (method_remeshes(descent->method)) {
+        TRY(mesh_step_remesh(level->mesh,
+                             coarsening == COARSENING_FITTED ? remesh_fitted : remesh_uniformly,
+                             typical_k, step));
+    } else {
+        bool halve[AXES];
+        *descent->uneven |= !choose_halving(level->mesh, descent->survey, coarsening, halve);
+        TRY(mesh_step_create(level->mesh, halve, typical_k, step));
+    }
     TRY(coarse_grid_place(descent->method, level->level.layout, step->aligned.tiling,
                           SECONDS_PER_CELL, &step->coarse.grid));
     return mesh_step_place(step);
@@ -139,7 +146,8 @@ static starmg_status build(void *context)
     const struct method *method = descent->method;
     struct mesh *mesh = descent->mesh;
     const bool finest = descent->depth == 0;
-    if (is_small(descent))
+    if (is_small(descent) ||
+        (method->coarsening == COARSENING_FITTED && fitting_ends(mesh->axes, descent->survey)))
         return with_rows(descent, build_sparse);
     if (ends_stack(descent))
         return build_end_of_stack(descent);
@@ -159,9 +167,9 @@ static starmg_status check_stack(const struct method *method)
 {
     if (method->stack.count == LIST_AUTO)
         return STARMG_OK;
-    if (method_is_algebraic(method) || method->coarsening == COARSENING_NONE)
+    if (method->coarsening > COARSENING_SEMI || method->coarsening == COARSENING_NONE)
         return fail(STARMG_BAD_INPUT, "a stack begins with grid levels, so its coarsening is full, "
-                                      "semi or auto, and neither algebraic nor none");
+                                      "semi or auto");
     if (method->stack.items[0] == 0)
         return fail(STARMG_BAD_INPUT,
                     "GRID in a stack counts the finest level, so it is at least 1");
@@ -178,17 +186,45 @@ starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *surve
     bool uneven = false;
     struct descent descent = {
         mesh, survey, gain, method, finest, .asked_omega = method->omega, .uneven = &uneven};
-    const bool automatic = method->coarsening == COARSENING_AUTO;
-    const bool free_to_choose = automatic && method->stack.count == LIST_AUTO;
+    const bool free_to_choose =
+        method->coarsening == COARSENING_AUTO && method->stack.count == LIST_AUTO;
     if (method_is_algebraic(method) || is_small(&descent) ||
-        (free_to_choose && (method->shun_geometry || !suits_geometry(mesh, survey))))
+        (free_to_choose && method->shun_geometry))
         return with_rows(&descent, build_sparse);
-    choose_grid_smoother(mesh, method);
+    if (free_to_choose && !suits_halving(mesh, survey)) {
+        bool fits = false;
+        TRY(suits_fitting(mesh, survey, &fits));
+        if (!fits)
+            return with_rows(&descent, build_sparse);
+        method->coarsening = COARSENING_FITTED;
+    }
+    if (method->coarsening == COARSENING_FITTED && fitting_ends(mesh->axes, survey)) {
+        method->coarsening = COARSENING_CLASSICAL;
+        return with_rows(&descent, build_sparse);
+    }
+    choose_grid_smoother(mesh, survey, method);
     TRY(build(&descent));
     TRY(team_broadcast(mesh->grid.layout->team, &uneven, sizeof uneven));
-    if (automatic)
+    if (method->coarsening == COARSENING_AUTO)
         method->coarsening = uneven ? COARSENING_SEMI : COARSENING_FULL;
     return STARMG_OK;
+}
+
+/* Whether the level would be laid out and coarsened about as it is. */
+static bool still_suits(const struct descent *descent, const struct grid_level *level)
+{
+    const struct survey *survey = descent->survey;
+    if (survey->rows_changed ||
+        (descent->method->coarsening == COARSENING_FITTED && survey->walls_changed))
+        return false;
+    if (level->step.remeshes)
+        return same_anisotropy(level->step.typical_k, survey->typical_k);
+    bool halve[AXES];
+    choose_halving(level->mesh, survey, descent->method->coarsening, halve);
+    for (int axis = X; level->level.coarse_layout && axis < AXES; axis++)
+        if (halve[axis] != level->mesh->axes[axis].halved)
+            return false;
+    return true;
 }
 
 static starmg_status refill(void *context)
@@ -200,11 +236,7 @@ static starmg_status refill(void *context)
         struct level *body = sparse_level_of(*descent->level)->body;
         return body ? descend(descent, (struct grid_level *)body, NULL) : STARMG_OK;
     }
-    bool halve[AXES];
-    choose_halving(level->mesh, descent->survey, descent->method->coarsening, halve);
-    for (int axis = X; level->level.coarse_layout && axis < AXES; axis++)
-        if (halve[axis] != level->mesh->axes[axis].halved)
-            *descent->refilled = false;
+    *descent->refilled = still_suits(descent, level);
     return *descent->refilled ? descend(descent, level, refill) : STARMG_OK;
 }
 

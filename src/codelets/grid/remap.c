@@ -1,0 +1,99 @@
+#include "codelets/grid/remap.h"
+#include "codelets/dispatch.h"
+#include "codelets/vector/operations.h"
+#include "runtime/scratch.h"
+
+DEFINE_KERNEL_DISPATCH(remap_kernels)
+
+static struct box window_of(const struct remap *remap, int tile)
+{
+    struct box box = tiling_box(remap->fine->tiling, tile);
+    for (int axis = X; axis < AXES; axis++) {
+        const struct axis_map *map = &remap->maps[axis];
+        const int64_t first = map->first[box.first[axis]];
+        box.count[axis] = map->first[box_end(&box, axis) - 1] + map->taps - first;
+        box.first[axis] = first;
+    }
+    return box;
+}
+
+static int wanted_window(const void *remap, int tile, struct box boxes[GHOST_REGIONS])
+{
+    boxes[0] = window_of(remap, tile);
+    return 1;
+}
+
+starmg_status remap_create(const struct axis_map maps[AXES], const struct tiled_grid *fine,
+                           const struct tiled_grid *coarse, enum precision precision,
+                           struct remap *remap)
+{
+    *remap = (struct remap){.maps = maps, .fine = fine};
+    for (int local = 0; local < fine->layout->count; local++) {
+        const struct box window = window_of(remap, fine->layout->first_tile + local);
+        const int64_t length = tiled_grid_box(fine, local).count[X];
+        TRY(scratch_reserve((size_t)(window.count[Y] * window.count[Z] * length) *
+                            precision_bytes(precision)));
+    }
+    return box_copies_create(coarse, fine->layout, wanted_window, remap, precision,
+                             &remap->windows);
+}
+
+void remap_destroy(struct remap *remap)
+{
+    halo_destroy(remap->windows);
+    remap->windows = NULL;
+}
+
+struct remap_task {
+    const struct axis_map *maps;
+    struct box tile, window;
+    enum precision precision;
+    bool add;
+};
+
+static void run_spread(void *const data[], const void *arguments)
+{
+    const struct remap_task *task = arguments;
+    remap_kernels_for(task->precision)
+        ->spread(task->maps, &task->tile, &task->window, data[0], task->add, data[1],
+                 scratch_get());
+}
+
+static void run_gather(void *const data[], const void *arguments)
+{
+    const struct remap_task *task = arguments;
+    remap_kernels_for(task->precision)
+        ->gather(task->maps, &task->tile, &task->window, data[0], data[1], scratch_get());
+}
+
+static struct codelet spread_codelet = {.name = "remap_prolong", .run = run_spread};
+static struct codelet gather_codelet = {.name = "remap_restrict", .run = run_gather};
+
+static void submit(const struct remap *remap, struct codelet *codelet, const struct vector *from,
+                   struct vector *to, bool add)
+{
+    const struct layout *layout = remap->fine->layout;
+    vector_touch(to);
+    for (int local = 0; local < layout->count; local++) {
+        struct task task = {.codelet = codelet};
+        const struct remap_task arguments = {remap->maps, tiled_grid_box(remap->fine, local),
+                                             window_of(remap, layout->first_tile + local),
+                                             to->precision, add};
+        task_read(&task, from, local);
+        (add ? task_update : task_write)(&task, to, local);
+        task_submit(&task, &arguments, sizeof arguments);
+    }
+}
+
+void remap_spread(const struct remap *remap, const struct vector *coarse, struct vector *fine,
+                  bool add)
+{
+    submit(remap, &spread_codelet, halo_fill(remap->windows, coarse), fine, add);
+}
+
+void remap_gather(const struct remap *remap, const struct vector *fine, struct vector *coarse)
+{
+    submit(remap, &gather_codelet, fine, halo_ghosts(remap->windows), false);
+    vector_fill(coarse, 0);
+    halo_return(remap->windows, coarse);
+}
