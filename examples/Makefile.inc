@@ -16,3 +16,6 @@ examples_adaptive_mesh_LDADD = $(client_libs)
 
 noinst_PROGRAMS += examples/own_stencil
 examples_own_stencil_LDADD = $(client_libs)
+
+noinst_PROGRAMS += examples/duct
+examples_duct_LDADD = $(client_libs)

@@ -52,3 +52,7 @@ SEEDS = 1-200
 .PHONY: sweep
 sweep: tests/api/random_grids$(EXEEXT)
 	SWEEP_SEEDS=$(SEEDS) tests/api/random_grids$(EXEEXT)
+
+unit_tests += tests/api/remeshing
+shell_tests += tests/api/remeshing.sh
+tests_api_remeshing_LDADD = $(api_libs)

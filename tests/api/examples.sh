@@ -31,7 +31,7 @@ tenths='[0-9]' check microstructure "$STARMG_BUILD/examples/microstructure"
 
 # check_figure EXAMPLE KEY MOST
 check_figure() {
-    local pattern="^\\{\"converged\": true, .*, \"$2\": ([0-9.]+)\\}$" report
+    local pattern="^\\{\"converged\": true, .*\"$2\": ([0-9.]+)[,}]" report
     if report=$("$STARMG_BUILD/examples/$1" --json) && [[ $report =~ $pattern ]] &&
         awk "BEGIN { exit !(${BASH_REMATCH[1]} <= $3) }"; then
         echo "ok - $1"
@@ -43,4 +43,5 @@ check_figure() {
 
 check_figure chaotic_verification cycle_ratio 1.5
 check_figure pressure_corrections setups 10
+check_figure duct factor 0.5
 exit "$status"

@@ -169,7 +169,7 @@ static starmg_status check_stack(const struct method *method)
         return STARMG_OK;
     if (method->coarsening > COARSENING_SEMI || method->coarsening == COARSENING_NONE)
         return fail(STARMG_BAD_INPUT, "a stack begins with grid levels, so its coarsening is full, "
-                                      "semi or auto");
+                                      "semi or auto: not algebraic, none or another");
     if (method->stack.items[0] == 0)
         return fail(STARMG_BAD_INPUT,
                     "GRID in a stack counts the finest level, so it is at least 1");
@@ -215,7 +215,8 @@ static bool still_suits(const struct descent *descent, const struct grid_level *
 {
     const struct survey *survey = descent->survey;
     if (survey->rows_changed ||
-        (descent->method->coarsening == COARSENING_FITTED && survey->walls_changed))
+        (survey->walls_changed &&
+         (descent->method->coarsening == COARSENING_FITTED || !suits_halving(level->mesh, survey))))
         return false;
     if (level->step.remeshes)
         return same_anisotropy(level->step.typical_k, survey->typical_k);

@@ -216,9 +216,6 @@ starmg_status hierarchy_create(struct rows *rows, double gain, struct method *me
 {
     if (method->stack.count > 0)
         return fail(STARMG_BAD_INPUT, "a stack is for grids: a matrix has only algebraic levels");
-    if (method_remeshes(method))
-        return fail(STARMG_BAD_INPUT,
-                    "the coarsenings fitted and uniform need a grid's widths and coefficients");
     TRY(subdomains_settle(method, 0));
     settle_method(rows, method);
     return fill_all(&(struct builder){method, gain, rows->nonzeros, false, NULL}, rows, finest);

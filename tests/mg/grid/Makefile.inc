@@ -1,2 +1,3 @@
 unit_tests += tests/mg/grid/levels
 unit_tests += tests/mg/grid/partition
+unit_tests += tests/mg/grid/remap
