@@ -206,7 +206,8 @@ static void every_option_accepts_its_default(void)
 {
     int count = 0;
     for (const starmg_option *option; (option = starmg_option_at(count)); count++) {
-        CHECK_OK(starmg_solver_set(NULL, option->name, option->default_value));
+        CHECK_OK(starmg_solver_set(NULL, option->name,
+                                   option->argument ? option->default_value : "off"));
         CHECK(option->help[0] && !option->argument == !option->default_value);
     }
     CHECK_AT_LEAST(count, 12);

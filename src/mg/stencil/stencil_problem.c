@@ -1,4 +1,5 @@
 #include "mg/stencil/stencil_problem.h"
+#include "assembly/grid/borders.h"
 #include "mg/grid/boxes.h"
 #include "mg/grid/grid_system.h"
 #include "mg/grid/hierarchy.h"
@@ -54,6 +55,7 @@ static starmg_status load_mesh(struct stencil_problem *self)
         TRY(diffusion_shape_mesh(&self->diffusion.form, &self->mesh));
     TRY(diffusion_fill_mesh(&self->values, &self->diffusion, &self->mesh));
     TRY(mesh_survey(&self->mesh, &self->survey));
+    TRY(mesh_survey_borders(&self->mesh, self->grid_system.mesh != NULL, &self->survey));
     self->grid_system.negated = self->diffusion.form.negated;
     return grid_system_load(&self->grid_system, &self->mesh, &self->survey);
 }
