@@ -27,6 +27,18 @@ static void derive_step(double *values)
     values[OLD_RHO] = values[RHO];
 }
 
+/* Near the floor, rounding x undoes a part of each step, and the old directions then lead away from
+ * the solution. The last digit is won without them. */
+static starmg_status notice_rounding(struct iteration *iteration, bool *near_floor)
+{
+    enum { IDLE_STEPS = 2, NEAR = 8 };
+    const struct progress *progress = &iteration->progress;
+    if (*near_floor || iteration->verdict != GOING_ON || progress->since_gain != IDLE_STEPS ||
+        progress->lowest == progress->first)
+        return STARMG_OK;
+    return iteration_is_at_floor(iteration, progress->lowest / NEAR, near_floor);
+}
+
 starmg_status iterate_cg(struct iteration *iteration)
 {
     struct scalars *scalars = iteration->workspace->scalars;
@@ -44,21 +56,23 @@ starmg_status iterate_cg(struct iteration *iteration)
 
     TRY(iteration_start(iteration, r, true));
     scalars_wait(scalars)[OVERLAP] = 0;
-    for (bool first = true; iteration->verdict == GOING_ON; first = false) {
+    bool near_floor = false;
+    for (bool afresh = true; iteration->verdict == GOING_ON; afresh = near_floor) {
         cycle_submit(iteration->cycle, iteration->plan, r, z, scalars);
-        scalars_reduce(scalars, RHO, 1, first ? NULL : derive_beta);
-        if (flexible && !first) {
+        scalars_reduce(scalars, RHO, 1, afresh ? NULL : derive_beta);
+        if (flexible && !afresh) {
             vector_dot(z, other_r, scalars);
             scalars_reduce(scalars, OVERLAP, 1, derive_beta);
         }
         finest->operations->redirect(
-            finest, z, first ? factor_of(0) : (struct factor){1, scalars, BETA}, p, scalars);
+            finest, z, afresh ? factor_of(0) : (struct factor){1, scalars, BETA}, p, scalars);
         scalars_reduce(scalars, ENERGY, 1, derive_step);
 
         struct vector *new_r = other_r;
         other_r = r;
         r = new_r;
         TRY(iteration_advance(iteration, p, r));
+        TRY(notice_rounding(iteration, &near_floor));
     }
     return STARMG_OK;
 }

@@ -90,7 +90,8 @@ starmg_status iteration_begin(struct iteration *iteration)
     return iteration->listen(iteration, iteration->norm, false);
 }
 
-starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bool *at_floor)
+static starmg_status compare_with_floor(struct iteration *iteration, const struct vector *x,
+                                        double norm, bool *at_floor)
 {
     enum { MARGIN = 8 };
     struct workspace *workspace = iteration->workspace;
@@ -99,15 +100,25 @@ starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bo
     TRY(workspace_vector(workspace, WORK_PROBE, PRECISION_DOUBLE, &noise));
     TRY(workspace_vector(workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &image));
     vector_randomise(image, 1);
-    /* An iterate that has run away from the best would have a floor to excuse anything. */
-    vector_weigh(noise, DBL_EPSILON, image,
-                 iteration->best_is_kept ? workspace->vectors[PRECISION_DOUBLE][WORK_BEST]
-                                         : iteration->x);
+    vector_weigh(noise, DBL_EPSILON, image, x);
     iteration->system->operations->apply(iteration->system, noise, image);
     vector_dots(image, iteration->scale, 1, (const struct vector *[]){image}, workspace->scalars);
     const double floor = sqrt(workspace_sum(workspace));
     *at_floor = isfinite(floor) && norm <= MARGIN * floor;
     return STARMG_OK;
+}
+
+starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bool *at_floor)
+{
+    if (!iteration->best_is_kept)
+        return compare_with_floor(iteration, iteration->x, norm, at_floor);
+    /* An iterate that has run away from the best would have a floor to excuse anything. But where
+     * none has beaten the first, the floor may lie above that one's residual. */
+    TRY(compare_with_floor(iteration, iteration->workspace->vectors[PRECISION_DOUBLE][WORK_BEST],
+                           norm, at_floor));
+    if (*at_floor || iteration->best_norm < iteration->progress.first)
+        return STARMG_OK;
+    return compare_with_floor(iteration, iteration->x, iteration->norm, at_floor);
 }
 
 static starmg_status judge(struct iteration *iteration, bool estimated)
@@ -118,7 +129,7 @@ static starmg_status judge(struct iteration *iteration, bool estimated)
         bool at_floor = false;
         TRY(iteration_is_at_floor(iteration, progress->lowest, &at_floor));
         if (at_floor)
-            verdict = verdict == STALLED ? AT_FLOOR : GOING_ON;
+            verdict = progress->since_gain > RATE_WINDOW ? AT_FLOOR : GOING_ON;
         else if (verdict == STALLED &&
                  (iteration->longest_stall == 0 || progress->since_gain < iteration->longest_stall))
             verdict = GOING_ON;

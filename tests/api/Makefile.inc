@@ -56,3 +56,5 @@ sweep: tests/api/random_grids$(EXEEXT)
 unit_tests += tests/api/remeshing
 shell_tests += tests/api/remeshing.sh
 tests_api_remeshing_LDADD = $(api_libs)
+
+	SWEEP_SEEDS=$(SEEDS) tests/api/random_grids$(EXEEXT) all_converge

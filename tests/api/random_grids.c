@@ -105,4 +105,17 @@ static void all_converge(void)
     CHECK_EQUAL(failures, 0);
 }
 
-TEST_MAIN(TEST(all_converge))
+static void what_rounding_once_defeated(void)
+{
+    const int seeds[] = {
+        153, /* a plain product's rounding is a source in a floating part */
+        167, /* and in a stiff block */
+        213, /* a weak tie looks like none */
+        341, /* conjugate directions lead away from the floor */
+        371  /* a stall at the floor looks like slowness */
+    };
+    for (int i = 0; i < COUNT(seeds); i++)
+        explained(CHECK(solve_seed(seeds[i], false).passed));
+}
+
+TEST_MAIN(TEST(all_converge), TEST(what_rounding_once_defeated))

@@ -197,7 +197,8 @@ static void floating_parts_are_solved_or_named(void)
         /* The sum over both rooms stays 0, and per cell the left one is further off. */
         b[0] -= 1;
         b[table.unknowns - 1] += 1;
-        CHECK_FAILED(solve_table(SHARE_UNEVEN, &table, b, "tiles=6"), STARMG_NOT_CONVERGED,
+        CHECK_FAILED(solve_table(SHARE_UNEVEN, &table, b, "tiles=6 max-iterations=12"),
+                     STARMG_NOT_CONVERGED,
                      left == STARMG_NEUMANN ? "2 floating parts|cell (1, 1)"
                                             : "1 floating part,|cell (12, 1)");
     }

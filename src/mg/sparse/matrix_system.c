@@ -165,7 +165,10 @@ static enum singularity singularity_of(const struct rows_survey *survey)
 {
     if (survey->rows.anchored > 0)
         return SINGULAR_NO;
-    return survey->rows.above + survey->rows.below > 0 ? SINGULAR_NEARLY : SINGULAR_EXACTLY;
+    if (survey->rows.below > 0)
+        return SINGULAR_NEARLY;
+    /* Small sums that are all positive are no noise, but a weak tie. */
+    return survey->rows.above > 0 ? SINGULAR_NO : SINGULAR_EXACTLY;
 }
 
 static starmg_status load(struct loading *loading, const struct row_numbering *numbering)
