@@ -51,10 +51,8 @@ tests_api_random_grids_LDADD = $(api_libs)
 SEEDS = 1-200
 .PHONY: sweep
 sweep: tests/api/random_grids$(EXEEXT)
-	SWEEP_SEEDS=$(SEEDS) tests/api/random_grids$(EXEEXT)
+	SWEEP_SEEDS=$(SEEDS) tests/api/random_grids$(EXEEXT) all_converge
 
 unit_tests += tests/api/remeshing
 shell_tests += tests/api/remeshing.sh
 tests_api_remeshing_LDADD = $(api_libs)
-
-	SWEEP_SEEDS=$(SEEDS) tests/api/random_grids$(EXEEXT) all_converge

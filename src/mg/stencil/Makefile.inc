@@ -1,6 +1,7 @@
 core_sources += \
 	src/mg/stencil/diffusion.c \
 	src/mg/stencil/diffusion.h \
+	src/mg/stencil/diffusion_form.c \
 	src/mg/stencil/equations.c \
 	src/mg/stencil/equations.h \
 	src/mg/stencil/input.h \
