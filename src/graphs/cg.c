@@ -33,10 +33,18 @@ static starmg_status notice_rounding(struct iteration *iteration, bool *near_flo
 {
     enum { IDLE_STEPS = 2, NEAR = 8 };
     const struct progress *progress = &iteration->progress;
-    if (*near_floor || iteration->verdict != GOING_ON || progress->since_gain != IDLE_STEPS ||
-        progress->lowest == progress->first)
+    if (iteration->verdict != GOING_ON || progress->lowest == progress->first)
         return STARMG_OK;
-    return iteration_is_at_floor(iteration, progress->lowest / NEAR, near_floor);
+    if (!*near_floor && progress->since_gain == IDLE_STEPS)
+        return iteration_is_at_floor(iteration, progress->lowest / NEAR, near_floor);
+    /* A target that is close may still be met by chance. */
+    bool at_floor = false;
+    if (*near_floor && progress->since_gain == 2 * IDLE_STEPS &&
+        progress->lowest > 2 * progress->target)
+        TRY(iteration_is_at_floor(iteration, NEAR * progress->lowest, &at_floor));
+    if (at_floor)
+        iteration->verdict = AT_FLOOR;
+    return STARMG_OK;
 }
 
 starmg_status iterate_cg(struct iteration *iteration)

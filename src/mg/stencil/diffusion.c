@@ -29,8 +29,8 @@ enum { ON_DIAGONAL = 2 * AXES, ACROSS_CORNER };
 
 struct survey_job {
     const struct stencil_values *values;
-    int face[MOST_POINTS];     /* of each entry, or one of the two above */
-    int opposite[MOST_POINTS]; /* the entry, or -1 */
+    int face[POINTS];     /* of each entry, or one of the two above */
+    int opposite[POINTS]; /* the entry, or -1 */
     struct diffusion_form form;
     double base_shift;
     struct mesh *mesh;
@@ -54,7 +54,7 @@ static inline struct cell_terms read_cell(const struct survey_job *job,
                                           const struct values_tile *tile, const int64_t cell[AXES],
                                           int64_t place)
 {
-    int64_t neighbours[MOST_POINTS];
+    int64_t neighbours[POINTS];
     double given[ACROSS_CORNER + 1] = {0}, skew = 0;
     struct cell_terms terms = {.fits = true};
     values_neighbours(tile, cell, place, neighbours);

@@ -11,7 +11,7 @@ static int read_row(const void *context, int local, int32_t unknown, int64_t *co
     const double *names = unknowns->names->tiles[local].data;
     const double *ghost_names = halo_peek(unknowns->halo.halo)->tiles[local].data;
     const int32_t place = unknowns_place(unknowns, local, unknown);
-    int64_t cell[AXES], neighbours[MOST_POINTS];
+    int64_t cell[AXES], neighbours[POINTS];
     box_cell(&tile->window.box, place, cell);
     values_neighbours(tile, cell, place, neighbours);
     int length = 0;
@@ -85,8 +85,8 @@ static void share_repeats(const struct equations *equations, int local, int32_t 
 {
     const struct rows_tile *tile = &equations->rows->tiles[local];
     const int own = equations->rows->layout->first_tile + local;
-    int64_t names[MOST_POINTS];
-    double given[MOST_POINTS];
+    int64_t names[POINTS] = {0};
+    double given[POINTS];
     const int length = read_row(equations, local, place, names, given);
     for (int entry = 0, n = 0; entry < equations->values->input->entry_count; entry++) {
         if (neighbours[entry] == BEYOND_GRID)
@@ -115,8 +115,8 @@ static void write_points(const void *context, int local, int64_t j, int64_t k,
     for (int64_t i = 0; i < box->count[X]; i++) {
         const int64_t cell[AXES] = {box->first[X] + i, j, k};
         const int32_t place = (int32_t)box_offset(box, cell[X], j, k);
-        int64_t neighbours[MOST_POINTS];
-        double terms[MOST_POINTS];
+        int64_t neighbours[POINTS];
+        double terms[POINTS];
         values_neighbours(tile, cell, place, neighbours);
         const int32_t end = matrix->csr.start[place + 1];
         int32_t next = matrix->csr.start[place];

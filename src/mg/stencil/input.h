@@ -3,8 +3,7 @@
 #define STARMG_MG_STENCIL_INPUT_H
 
 #include "assembly/grid/input.h"
-
-enum { MOST_POINTS = 27 };
+#include "codelets/structured/points.h"
 
 /* One term of a cell's equation. */
 struct stencil_entry {
@@ -17,7 +16,7 @@ struct stencil_input {
     struct grid_input grid; /* only its team, cells and boxes */
     bool periodic[AXES];    /* and longer than one cell */
     int points, entry_count;
-    struct stencil_entry entries[MOST_POINTS];
+    struct stencil_entry entries[POINTS];
     const double *values;
     const unsigned char *active;
 };

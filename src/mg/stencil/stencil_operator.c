@@ -15,15 +15,13 @@ struct stencil_arguments {
     int flags;
 };
 
-/* Offsets are numbered x fastest from (-1, -1, -1), so that opposite ones add up to the last. */
-enum { CENTRE = MOST_POINTS / 2, LAST = MOST_POINTS - 1 };
+/* The codes of opposite offsets add up to this. */
+enum { LAST = POINTS - 1 };
 
-static const int code_stride[AXES] = {1, 3, 9};
-
-/* point_at[code] becomes 1 more than the point with that offset. */
-static starmg_status read_offsets(const struct stencil_arguments *given, int point_at[MOST_POINTS])
+/* point_of[code] becomes 1 more than the point with that offset. */
+static starmg_status read_offsets(const struct stencil_arguments *given, int point_of[POINTS])
 {
-    const int dimensions = given->grid.dimensions, most = dimensions == 2 ? 9 : MOST_POINTS;
+    const int dimensions = given->grid.dimensions, most = dimensions == 2 ? 9 : POINTS;
     if (given->points < 1 || given->points > most)
         return fail(STARMG_BAD_INPUT, "a stencil in %d dimensions has 1 to %d points, not %d",
                     dimensions, most, given->points);
@@ -38,20 +36,20 @@ static starmg_status read_offsets(const struct stencil_arguments *given, int poi
                     STARMG_BAD_INPUT,
                     "point %d of the stencil is %d cells away along %c: offsets are -1, 0 or 1",
                     point + 1, offset, "xyz"[axis]);
-            code += offset * code_stride[inner_axis(dimensions, axis)];
+            code += offset * point_stride(inner_axis(dimensions, axis));
         }
-        if (point_at[code])
+        if (point_of[code])
             return fail(STARMG_BAD_INPUT, "points %d and %d of the stencil have the same offset",
-                        point_at[code], point + 1);
-        if ((given->flags & STARMG_MIRRORED) && point_at[LAST - code])
+                        point_of[code], point + 1);
+        if ((given->flags & STARMG_MIRRORED) && point_of[LAST - code])
             return fail(
                 STARMG_BAD_INPUT,
                 "points %d and %d of a mirrored stencil are opposite: give only one of them, "
                 "or leave out STARMG_MIRRORED",
-                point_at[LAST - code], point + 1);
-        point_at[code] = point + 1;
+                point_of[LAST - code], point + 1);
+        point_of[code] = point + 1;
     }
-    return point_at[CENTRE] ? STARMG_OK
+    return point_of[CENTRE] ? STARMG_OK
                             : fail(STARMG_BAD_INPUT, "the stencil has no point at its centre");
 }
 
@@ -61,7 +59,7 @@ static void add_entry(struct stencil_input *input, const bool wraps[AXES], int c
 {
     struct stencil_entry entry = {.point = point, .mirrored = mirrored};
     for (int axis = X; axis < AXES; axis++) {
-        const int offset = code / code_stride[axis] % 3 - 1;
+        const int offset = point_offset(code, axis);
         if (input->grid.cells[axis] > 1)
             entry.offset[axis] = offset;
         else if (offset != 0 && !wraps[axis])
@@ -79,9 +77,9 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
     if (given->flags & ~(STARMG_MIRRORED | ((STARMG_PERIODIC_X << dimensions) - 1)))
         return fail(STARMG_BAD_INPUT, "%d is no sum of the flags of a stencil in %d dimensions",
                     given->flags, dimensions);
-    int point_at[MOST_POINTS] = {0};
-    TRY(read_offsets(given, point_at));
-    TRY(team_check_alike(op->team, point_at, sizeof point_at, "offsets"));
+    int point_of[POINTS] = {0};
+    TRY(read_offsets(given, point_of));
+    TRY(team_check_alike(op->team, point_of, sizeof point_of, "offsets"));
     TRY(team_check_alike(op->team, &given->flags, sizeof given->flags, "flags"));
 
     bool wraps[AXES] = {false};
@@ -90,11 +88,11 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
     for (int axis = X; axis < AXES; axis++)
         input->periodic[axis] = wraps[axis] && input->grid.cells[axis] > 1;
     input->points = given->points;
-    for (int code = 0; code < MOST_POINTS; code++)
-        if (point_at[code])
-            add_entry(input, wraps, code, point_at[code] - 1, false);
-        else if ((given->flags & STARMG_MIRRORED) && point_at[LAST - code])
-            add_entry(input, wraps, code, point_at[LAST - code] - 1, true);
+    for (int code = 0; code < POINTS; code++)
+        if (point_of[code])
+            add_entry(input, wraps, code, point_of[code] - 1, false);
+        else if ((given->flags & STARMG_MIRRORED) && point_of[LAST - code])
+            add_entry(input, wraps, code, point_of[LAST - code] - 1, true);
     return STARMG_OK;
 }
 

@@ -12,8 +12,8 @@ struct values_tile {
     struct window window;
     int64_t size;
     const double *body, *ghosts;
-    struct box inner;          /* the cells whose neighbours are all in the tile */
-    int64_t step[MOST_POINTS]; /* from one of those to each entry's neighbour */
+    struct box inner;     /* the cells whose neighbours are all in the tile */
+    int64_t step[POINTS]; /* from one of those to each entry's neighbour */
 };
 
 struct stencil_values {
@@ -46,7 +46,7 @@ static inline const double *values_at(const struct values_tile *tile, int64_t nu
 
 /* Writes the number of each entry's neighbour. */
 static inline void values_neighbours(const struct values_tile *tile, const int64_t cell[AXES],
-                                     int64_t place, int64_t neighbours[MOST_POINTS])
+                                     int64_t place, int64_t neighbours[POINTS])
 {
     const struct stencil_input *input = tile->input;
     bool inner = true;

@@ -73,7 +73,7 @@ static void add_balls(const struct model *model, double value, double *values)
             centre[axis] = random_between(0, 1);
         for (int64_t start = 0; start < model->unknowns; start += model->cells[0]) {
             double rest = radius * radius;
-            for (int axis = 1; axis < model->dimensions; axis++)
+            for (int axis = 1; axis < (model->dimensions == 2 ? 2 : 3); axis++)
                 rest -= pow(centre_of(model, start, axis) - centre[axis], 2);
             for (int64_t i = 0; rest > 0 && i < model->cells[0]; i++)
                 if (pow((i + 0.5) / model->cells[0] - centre[0], 2) < rest)
