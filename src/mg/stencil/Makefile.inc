@@ -8,6 +8,7 @@ core_sources += \
 	src/mg/stencil/stencil_operator.c \
 	src/mg/stencil/stencil_problem.c \
 	src/mg/stencil/stencil_problem.h \
+	src/mg/stencil/terms.h \
 	src/mg/stencil/unknowns.c \
 	src/mg/stencil/unknowns.h \
 	src/mg/stencil/values.c \

@@ -1,12 +1,9 @@
 #include "mg/stencil/diffusion.h"
+#include "mg/stencil/terms.h"
 #include "runtime/memory.h"
 #include "runtime/phase.h"
-#include <float.h>
 #include <math.h>
 #include <string.h>
-
-/* Relative to the diagonal: what the caller's own sums may be off by. */
-static const double ROUNDING = 4 * DBL_EPSILON;
 
 /* Ends are rounded down to this step, so that they stay as they are while the values drift. */
 static const double END_STEP = 1.0 / 16, STIFFEST_END = 2;
@@ -25,12 +22,9 @@ enum {
     MAXIMA
 };
 
-enum { ON_DIAGONAL = 2 * AXES, ACROSS_CORNER };
-
 struct survey_job {
     const struct stencil_values *values;
-    int face[POINTS];     /* of each entry, or one of the two above */
-    int opposite[POINTS]; /* the entry, or -1 */
+    struct face_map faces;
     struct diffusion_form form;
     double base_shift;
     struct mesh *mesh;
@@ -38,51 +32,9 @@ struct survey_job {
     double maxima[MAXIMA];
 };
 
-/* One equation, with the sign that makes its diagonal positive. */
-struct cell_terms {
-    bool fits, negated;
-    int ends; /* a bit for each face that is an end */
-    double k[AXES], sum, noise;
-};
-
 static inline void raise_to(double *maximum, double value)
 {
     *maximum = value > *maximum ? value : *maximum;
-}
-
-static inline struct cell_terms read_cell(const struct survey_job *job,
-                                          const struct values_tile *tile, const int64_t cell[AXES],
-                                          int64_t place)
-{
-    int64_t neighbours[POINTS];
-    double given[ACROSS_CORNER + 1] = {0}, skew = 0;
-    struct cell_terms terms = {.fits = true};
-    values_neighbours(tile, cell, place, neighbours);
-    for (int entry = 0; entry < tile->input->entry_count; entry++) {
-        const int face = job->face[entry];
-        const int64_t other = neighbours[entry];
-        if (other == BEYOND_GRID) {
-            terms.ends |= face < ON_DIAGONAL ? 1 << face : 0;
-            continue;
-        }
-        const double value = values_entry(tile, entry, place, other);
-        given[face] += face == ACROSS_CORNER ? fabs(value) : value;
-        if (face < ON_DIAGONAL && face % 2 == 0)
-            raise_to(&skew, fabs(value - values_entry(tile, job->opposite[entry], other, place)) -
-                                ROUNDING * fabs(value));
-    }
-    terms.negated = given[ON_DIAGONAL] < 0;
-    const double sign = terms.negated ? -1 : 1, diagonal = fabs(given[ON_DIAGONAL]);
-    terms.sum = diagonal;
-    for (int axis = X; axis < AXES; axis++) {
-        terms.sum += sign * (given[2 * axis] + given[2 * axis + 1]);
-        terms.k[axis] = -sign * given[2 * axis + (terms.ends >> 2 * axis & 1)];
-        terms.fits &= terms.k[axis] >= DBL_MIN || tile->input->grid.cells[axis] == 1;
-    }
-    terms.noise = ROUNDING * diagonal;
-    terms.fits &=
-        skew == 0 && given[ACROSS_CORNER] == 0 && terms.sum >= -terms.noise && diagonal <= DBL_MAX;
-    return terms;
 }
 
 static inline double shift_of(const struct survey_job *job, const struct cell_terms *terms)
@@ -100,14 +52,16 @@ typedef void cell_visitor(const struct survey_job *job, int local, int64_t place
 enum extent { ALL_CELLS, DISTINCT_CELLS, BORDER_CELLS };
 
 /* Where rows are even, the cells near their ends stand for all. */
-static inline __attribute__((always_inline)) starmg_status
-walk(const struct survey_job *job, int local, enum extent extent, cell_visitor *visit)
+TERMS_INLINE starmg_status walk(const struct survey_job *job, int local, enum extent extent,
+                                cell_visitor *visit)
 {
     enum { NEAR_END = 3 };
     const struct values_tile *tile = &job->values->tiles[local];
     const struct box *box = &tile->window.box, *inner = &tile->inner;
     const int64_t count = box->count[X];
-    double *tally = job->tallies[local];
+    const struct face_reader reader = face_reader_of(&job->faces, tile);
+    double tally[MAXIMA];
+    memcpy(tally, job->tallies[local], sizeof tally);
     for (int64_t start = 0; start < tile->size && !(tally[MISFIT] > 0); start += count) {
         int64_t cell[AXES];
         box_cell(box, start, cell);
@@ -119,10 +73,13 @@ walk(const struct survey_job *job, int local, enum extent extent, cell_visitor *
             if (skips && i == NEAR_END && i < count - 2)
                 i = count - 2;
             cell[X] = box->first[X] + i;
-            const struct cell_terms terms = read_cell(job, tile, cell, start + i);
+            const struct cell_terms terms = within && job->faces.plain && i > 0 && i < count - 1
+                                                ? read_inner_cell(&reader, tile, start + i)
+                                                : read_cell(&job->faces, tile, cell, start + i);
             visit(job, local, start + i, &terms, tally);
         }
     }
+    memcpy(job->tallies[local], tally, sizeof tally);
     return STARMG_OK;
 }
 
@@ -139,8 +96,8 @@ static starmg_status compare_along_rows(void *context, int local)
     return STARMG_OK;
 }
 
-static inline void tally_cell(const struct survey_job *job, int local, int64_t place,
-                              const struct cell_terms *terms, double *tally)
+TERMS_INLINE void tally_cell(const struct survey_job *job, int local, int64_t place,
+                             const struct cell_terms *terms, double *tally)
 {
     (void)local, (void)place;
     const double shift = shift_of(job, terms);
@@ -156,8 +113,8 @@ static inline void tally_cell(const struct survey_job *job, int local, int64_t p
 }
 
 /* Only a cell at just one end tells about that end. */
-static inline void tally_end(const struct survey_job *job, int local, int64_t place,
-                             const struct cell_terms *terms, double *tally)
+TERMS_INLINE void tally_end(const struct survey_job *job, int local, int64_t place,
+                            const struct cell_terms *terms, double *tally)
 {
     (void)local, (void)place;
     for (int face = 0; face < 2 * AXES; face++)
@@ -166,16 +123,16 @@ static inline void tally_end(const struct survey_job *job, int local, int64_t pl
                      (job->base_shift - terms->sum - 2 * terms->noise) / terms->k[face / 2]);
 }
 
-static inline void tally_rest(const struct survey_job *job, int local, int64_t place,
-                              const struct cell_terms *terms, double *tally)
+TERMS_INLINE void tally_rest(const struct survey_job *job, int local, int64_t place,
+                             const struct cell_terms *terms, double *tally)
 {
     tally_cell(job, local, place, terms, tally);
     raise_to(&tally[MOST_SHIFT], shift_of(job, terms) - terms->noise);
 }
 
-static inline void write_cell(const struct survey_job *job, int local, int64_t place,
-                              const struct cell_terms *terms,
-                              double *tally) // NOLINT(readability-non-const-parameter)
+TERMS_INLINE void write_cell(const struct survey_job *job, int local, int64_t place,
+                             const struct cell_terms *terms,
+                             double *tally) // NOLINT(readability-non-const-parameter)
 {
     (void)tally;
     const double shift = shift_of(job, terms);
@@ -224,30 +181,12 @@ static starmg_status run(struct survey_job *job, phase_function *phase)
     return team_max(layout->team, job->maxima, MAXIMA);
 }
 
-/* Returns whether there is an entry for each face between cells, and some such face. */
-static bool start_job(const struct stencil_values *values, struct survey_job *job)
+static struct survey_job start_job(const struct stencil_values *values)
 {
-    const struct stencil_input *input = values->input;
-    int entry_at[ACROSS_CORNER + 1] = {0}, uses[ACROSS_CORNER + 1] = {0};
-    *job = (struct survey_job){.values = values};
+    struct survey_job job = {.values = values, .faces = face_map_of(values->input)};
     for (int i = 0; i < MAXIMA; i++)
-        job->maxima[i] = -INFINITY;
-    for (int entry = 0; entry < input->entry_count; entry++) {
-        int face = ON_DIAGONAL;
-        for (int axis = X; axis < AXES; axis++)
-            if (input->entries[entry].offset[axis] != 0)
-                face = face == ON_DIAGONAL ? 2 * axis + (input->entries[entry].offset[axis] > 0)
-                                           : ACROSS_CORNER;
-        job->face[entry] = face;
-        entry_at[face] = entry;
-        uses[face]++;
-    }
-    for (int entry = 0; entry < input->entry_count; entry++)
-        job->opposite[entry] = job->face[entry] < ON_DIAGONAL ? entry_at[job->face[entry] ^ 1] : -1;
-    bool complete = values->grid->layout->unknowns > 1;
-    for (int face = 0; face < 2 * AXES; face++)
-        complete &= uses[face] == (input->grid.cells[face / 2] > 1);
-    return complete;
+        job.maxima[i] = -INFINITY;
+    return job;
 }
 
 /* Cells at two ends may have less to give than the others promised, and then ends are softened. */
@@ -274,10 +213,10 @@ static starmg_status settle_ends(struct survey_job *job)
 
 starmg_status diffusion_recognise(const struct stencil_values *values, struct diffusion *diffusion)
 {
-    struct survey_job job;
+    struct survey_job job = start_job(values);
     const double *maxima = job.maxima;
     *diffusion = (struct diffusion){0};
-    if (!start_job(values, &job))
+    if (!job.faces.complete || values->grid->layout->unknowns == 1)
         return STARMG_OK;
     TRY(run(&job, compare_along_rows));
     TRY(run(&job, tally_cells));
@@ -303,8 +242,7 @@ starmg_status diffusion_recognise(const struct stencil_values *values, struct di
 starmg_status diffusion_fill_mesh(const struct stencil_values *values,
                                   const struct diffusion *diffusion, struct mesh *mesh)
 {
-    struct survey_job job;
-    start_job(values, &job);
+    struct survey_job job = start_job(values);
     job.form = diffusion->form;
     job.mesh = mesh;
     bool varies = false;
