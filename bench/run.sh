@@ -36,6 +36,8 @@ source "$here/chaos.sh"
 source "$here/additive.sh"
 # shellcheck source=assembly.sh
 source "$here/assembly.sh"
+# shellcheck source=planes.sh
+source "$here/planes.sh"
 
 # Sets the variables that describe the case called $name.
 look_up() {

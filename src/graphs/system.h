@@ -45,6 +45,7 @@ struct system {
     double gain;            /* negative for a negative diagonal */
     bool symmetric;         /* gain W A is, with a positive diagonal: conjugate gradients apply */
     bool needs_double;      /* its range of values is too wide for a single-precision cycle */
+    double condition;       /* its rough size for typical coefficients, or 0 if unknown */
     bool pins;              /* `residual` also sets x in the rows that hold only a diagonal */
     enum singularity singularity;
     int64_t outweighed_rows; /* that are not diagonally dominant */

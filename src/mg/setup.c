@@ -2,6 +2,7 @@
 #include "mg/placement.h"
 #include "mg/solver.h"
 #include "mg/strategy.h"
+#include "mg/structured/choice.h"
 #include "runtime/runtime.h"
 
 static void discard_hierarchy(starmg_solver *solver)
@@ -29,6 +30,8 @@ static enum precision_choice choose_precision(const starmg_solver *solver)
         return solver->asked.precision;
     /* The chaotic solver takes its correction in one go, to all digits. */
     if (method_is_relaxed(&solver->asked) && solver->asked.coarsening == COARSENING_NONE)
+        return CHOOSE_DOUBLE;
+    if (structured_needs_double(&solver->asked, solver->problem->system->condition))
         return CHOOSE_DOUBLE;
     return solver->lessons.double_precision || solver->problem->system->needs_double
                ? CHOOSE_DOUBLE

@@ -68,8 +68,36 @@ void halving_destroy(struct halving *halving)
     }
 }
 
+/* Schaffer's weights: what a plane becomes if the one beside it is 1 and the other 0. Those of the
+ * collapsed stencil are as rough as the coefficients, and once one axis has been halved a few
+ * times, that roughness across it outweighs all energy along it. */
+static void solve_for_weights(const struct axis_step *step, const struct coefficients *fine,
+                              const struct plane_solver *solver)
+{
+    static const int fields[] = {WEIGHT_LOW, WEIGHT_HIGH, WEIGHT_DEFICIT};
+    const uint32_t within = points_without(~0U, 1U << step->axis) & ((1U << POINTS) - 1);
+    const uint32_t loads[] = {within >> point_stride(step->axis),
+                              within << point_stride(step->axis), 1U << CENTRE};
+    for (int n = 0; n < 3; n++) {
+        struct job job = form_job(step->form, KERNEL_EXTRACT);
+        job.out_points = 1U << CENTRE;
+        job.summed = loads[n];
+        job_submit(
+            step->fine, job,
+            (struct operands){.read[SLOT_OPERATOR] = fine->values, .written[SLOT_OUT] = solver->b});
+        solver->solve(solver->context, solver->b, solver->x);
+        job = step_job(step, KERNEL_ADOPT);
+        job.field = fields[n];
+        job_submit(step->fine, job,
+                   (struct operands){.read[SLOT_X] = solver->x,
+                                     .written[SLOT_OUT] = step->weights.vector,
+                                     .halo = solver->halo,
+                                     .halo_slot = SLOT_X});
+    }
+}
+
 static starmg_status fill_step(const struct axis_step *step, const struct coefficients *fine,
-                               struct coefficients *coarse)
+                               const struct plane_solver *solver, struct coefficients *coarse)
 {
     const unsigned live = points_axes(fine->form.points);
     const int depths[AXES] = {set_has(live, X), set_has(live, Y) * set_size(fine->form.points),
@@ -83,6 +111,8 @@ static starmg_status fill_step(const struct axis_step *step, const struct coeffi
                                     .halo = &halo,
                                     .halo_slot = SLOT_OPERATOR};
         job_submit(step->fine, step_job(step, KERNEL_WEIGH), operands);
+        if (solver)
+            solve_for_weights(step, fine, solver);
         struct job product = step_job(step, KERNEL_GALERKIN);
         product.out_points = coarse->form.points;
         operands.read[SLOT_FACTORS] = step->weights.vector;
@@ -95,7 +125,7 @@ static starmg_status fill_step(const struct axis_step *step, const struct coeffi
 }
 
 starmg_status halving_fill(const struct halving *halving, const struct coefficients *fine,
-                           struct coefficients *coarse)
+                           const struct plane_solver *solver, struct coefficients *coarse)
 {
     struct coefficients products[AXES] = {0};
     starmg_status status = STARMG_OK;
@@ -105,7 +135,8 @@ starmg_status halving_fill(const struct halving *halving, const struct coefficie
         if (!last)
             status = coefficients_create(&step->coarse, product_form(step), &products[n]);
         if (status == STARMG_OK)
-            status = fill_step(step, n > 0 ? &products[n - 1] : fine, last ? coarse : &products[n]);
+            status = fill_step(step, n > 0 ? &products[n - 1] : fine, solver,
+                               last ? coarse : &products[n]);
         if (n > 0)
             coefficients_destroy(&products[n - 1]);
     }

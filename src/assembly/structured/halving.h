@@ -32,9 +32,18 @@ static inline const struct tiled_grid *halving_grid(const struct halving *halvin
     return &halving->steps[halving->count - 1].coarse;
 }
 
-/* Forms the weights and the coarse operator. Collective. */
+/* Solves the equations of the odd planes across a halved axis, each plane alone. */
+struct plane_solver {
+    void (*solve)(const void *context, const struct vector *b, struct vector *x);
+    const void *context;
+    const struct box_halo *halo; /* along all the operator's axes */
+    struct vector *b, *x;        /* to work in */
+};
+
+/* Forms the weights and the coarse operator. `solver` may be NULL, and otherwise there is one step.
+ * Collective. */
 starmg_status halving_fill(const struct halving *halving, const struct coefficients *fine,
-                           struct coefficients *coarse);
+                           const struct plane_solver *solver, struct coefficients *coarse);
 
 void halving_restrict(const struct halving *halving, const struct vector *r,
                       struct vector *coarse_b);

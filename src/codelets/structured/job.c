@@ -22,10 +22,10 @@ static void run_job(void *const data[], const void *arguments)
 static struct codelet job_codelet = {.name = "stencil", .run = run_job};
 
 static const char *const names[STENCIL_KERNELS] = {
-    "stencil_relax",   "stencil_residual", "stencil_energy",     "stencil_correct",
-    "stencil_extract", "stencil_weigh",    "stencil_galerkin",   "stencil_restrict",
-    "stencil_prolong", "lines_factor",     "lines_factor_joins", "lines_begin",
-    "lines_end"};
+    "stencil_relax",    "stencil_residual", "stencil_energy", "stencil_correct",
+    "stencil_extract",  "stencil_weigh",    "stencil_adopt",  "stencil_galerkin",
+    "stencil_restrict", "stencil_prolong",  "lines_factor",   "lines_factor_joins",
+    "lines_begin",      "lines_end"};
 
 void job_submit(const struct tiled_grid *grid, struct job job, struct operands operands)
 {

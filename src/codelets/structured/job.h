@@ -101,9 +101,10 @@ enum stencil_kernel {
     KERNEL_RESIDUAL, /* out = b - A x on the lattice */
     KERNEL_ENERGY,   /* x.Ax */
     KERNEL_CORRECT,  /* x += omega in, on the lattice */
-    KERNEL_EXTRACT,  /* out = the operator within the lattice's planes across `axis` */
+    KERNEL_EXTRACT,  /* out = the operator's `out_points` on the lattice */
 
     KERNEL_WEIGH,    /* out = the weights */
+    KERNEL_ADOPT,    /* out = the weights, with x as their `field` */
     KERNEL_GALERKIN, /* out = P'AP */
     KERNEL_RESTRICT, /* out = P' x */
     KERNEL_PROLONG,  /* out += P x */
@@ -132,6 +133,8 @@ struct job {
     enum stencil_kernel kernel;
     enum precision precision;
     uint32_t points, out_points;
+    uint32_t summed; /* the points that add up to an extract's centre */
+    int field;
     bool symmetric;
     struct lattice lattice;
     int axis;

@@ -56,6 +56,9 @@ KERNEL_INLINE void row_load(const struct view *view, int64_t j, int64_t k, real 
     row[count] = row_end(view, 1, j, k);
 }
 
+/* The fields of a row are short streams within one page, which processors fail to follow. */
+enum { PREFETCH_BYTES = 2048 };
+
 /* Walks up through a tile with copies of three planes of x. As they are copies, a sweep that writes
  * to x sees only old values, whatever the tiles. */
 struct walk {
@@ -67,6 +70,7 @@ struct walk {
     int64_t pitch, plane_size;
     real *planes;
     int64_t next_plane;
+    int64_t ahead;                /* from a row of the operator to one that will soon be needed */
     int8_t offsets[POINTS][AXES]; /* of each field's point */
     const real *near[POINTS];     /* the first row of the present plane, seen from each */
 };
@@ -86,6 +90,9 @@ static inline void walk_begin(struct walk *walk, const struct job *job, void *co
                           .next_plane = -1};
     walk->planes =
         take_rows(scratch, &job->box, (walk->rim[Z] ? 3 : 1) * rows) + walk->rim[Y] * walk->pitch;
+    const int64_t row = walk->fields * job->box.count[X];
+    const int64_t rows_ahead = 1 + PREFETCH_BYTES / (row * (int64_t)sizeof(real));
+    walk->ahead = row * rows_ahead << set_has(job->lattice.axes, job->box.count[Y] > 1 ? Y : Z);
     for (int point = 0; point < POINTS; point++)
         for (int axis = X; set_has(job->points, point) && axis < AXES; axis++)
             walk->offsets[point_field(job->points, point)][axis] =
@@ -127,13 +134,16 @@ KERNEL_INLINE struct row_terms walk_terms(const struct walk *walk, int fields,
 {
     const lanes x = lanes_load(walk->near[0] + at);
     const lanes sum = lanes_load(coefficients);
+    const real *ahead = coefficients + walk->ahead;
+    __builtin_prefetch(ahead, 0, 2);
     lanes products[2] = {sum * x, {0}};
     lanes diagonals[2] = {sum, {0}};
     lanes magnitude = {0};
-#pragma GCC unroll 13
+#pragma GCC unroll 4
     for (int pair = 1; pair < fields; pair += 2)
         for (int n = 0; n < 2; n++) {
             const lanes coupling = lanes_keep(lanes_load(coefficients + (pair + n) * width));
+            __builtin_prefetch(ahead + (pair + n) * width, 0, 2);
             products[n] += coupling * (x - lanes_load(walk->near[pair + n] + at));
             diagonals[n] += coupling;
             magnitude += lanes_larger(coupling, -coupling);
@@ -144,9 +154,8 @@ KERNEL_INLINE struct row_terms walk_terms(const struct walk *walk, int fields,
 /* Calls an inline function whose first argument is the number of fields, with a constant for the
  * usual ones. */
 #define WITH_FIELDS(fields, function, ...)                                                         \
-    ((fields) == 7    ? function(7, __VA_ARGS__)                                                   \
-     : (fields) == 9  ? function(9, __VA_ARGS__)                                                   \
-     : (fields) == 27 ? function(27, __VA_ARGS__)                                                  \
-                      : function(fields, __VA_ARGS__))
+    ((fields) == 7   ? function(7, __VA_ARGS__)                                                    \
+     : (fields) == 9 ? function(9, __VA_ARGS__)                                                    \
+                     : function(fields, __VA_ARGS__))
 
 #endif

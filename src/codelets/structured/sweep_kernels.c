@@ -72,6 +72,10 @@ static double relax(const struct job *job, void *const data[], void *scratch)
     const lanes_mask even = ((lane_numbers() + (real_bits)(box->first[X] & 1)) & 1) == 0;
     struct walk walk;
     walk_begin(&walk, job, data, &scratch);
+    const int next = box->count[Y] > 1 ? 1 : 2;
+    if ((job->turns[0] == ROW_RESTS) != (job->turns[next] == ROW_RESTS) ||
+        (job->turns[3] == ROW_RESTS) != (job->turns[3 - next] == ROW_RESTS))
+        walk.ahead *= 2;
     for (int64_t k = box->first[Z]; k < box_end(box, Z); k++) {
         const uint8_t *turns = job->turns + 2 * (k & 1);
         if (turns[0] != ROW_RESTS || turns[1] != ROW_RESTS)
@@ -89,7 +93,7 @@ static double relax(const struct job *job, void *const data[], void *scratch)
             if (turn == ROW_RESTS && job->from_zero)
                 memset(row.x, 0, (size_t)width * sizeof(real));
             else if (turn == ROW_ALL)
-                WITH_FIELDS(walk.fields, relax_all, &walk, &row);
+                relax_all(walk.fields, &walk, &row);
             else if (turn != ROW_RESTS)
                 WITH_FIELDS(walk.fields, relax_colours, &walk, &row, turn > ROW_ALL);
             if (turn > ROW_ALL)
@@ -141,7 +145,6 @@ static double correct(const struct job *job, void *const data[], void *scratch)
     return 0;
 }
 
-/* Couplings that leave the plane stay on the diagonal, and so join the sum. */
 static double extract(const struct job *job, void *const data[], void *scratch)
 {
     struct compact out = compact_box(job, NULL, set_size(job->out_points));
@@ -150,8 +153,7 @@ static double extract(const struct job *job, void *const data[], void *scratch)
             continue;
         out.array =
             (real *)data[SLOT_OUT] + point_field(job->out_points, point) * out.part.count[X];
-        pack_fields(job, data, 1U << point | (point == CENTRE ? ~job->out_points : 0), &out,
-                    scratch);
+        pack_fields(job, data, point == CENTRE ? job->summed : 1U << point, &out, scratch);
     }
     return 0;
 }

@@ -108,6 +108,7 @@ static double prolong_rows(const struct job *job, void *const data[], void *scra
 
 const struct stencil_transfer_kernels KERNEL(stencil_transfer_kernels) = {
     {[KERNEL_WEIGH] = weigh,
+     [KERNEL_ADOPT] = adopt,
      [KERNEL_GALERKIN] = galerkin,
      [KERNEL_RESTRICT] = restrict_rows,
      [KERNEL_PROLONG] = prolong_rows}};

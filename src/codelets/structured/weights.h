@@ -7,11 +7,15 @@
 struct weights {
     real *array;
     struct box slots;
+    int64_t first; /* in a row of the tile, the cell of the first slot */
+    int step;      /* and from there to the next */
 };
 
 static inline struct weights weights_of(const struct job *job, real *array)
 {
-    return (struct weights){array, weights_box(&job->box, job->axis, job->points)};
+    const struct box slots = weights_box(&job->box, job->axis, job->points);
+    const int64_t first = job->axis == X ? 2 * slots.first[X] - 1 : slots.first[X];
+    return (struct weights){array, slots, first - job->box.first[X], job->axis == X ? 2 : 1};
 }
 
 /* Along the axis a cell is counted on the coarse grid, and across it on the fine one. */
@@ -122,8 +126,6 @@ static double weigh(const struct job *job, void *const data[], void *scratch)
         if (set_has(job->points, point))
             collapse.target[point_field(job->points, point)] =
                 (int8_t)(point == CENTRE ? COLLAPSED_SUM : 1 + point_offset(point, axis));
-    const int step = axis == X ? 2 : 1;
-    const int64_t first = step * slots->first[X] - (axis == X) - job->box.first[X];
     const int64_t count = slots->count[X];
     int64_t row[AXES] = {slots->first[X]};
     for (row[Z] = slots->first[Z]; row[Z] < box_end(slots, Z); row[Z]++)
@@ -133,7 +135,7 @@ static double weigh(const struct job *job, void *const data[], void *scratch)
             collapse_row(&collapse, fine[Y], fine[Z]);
             for (int64_t i = 0; i < count; i += LANES) {
                 lanes between[WEIGHT_FIELDS] = {0};
-                weigh_between(&collapse, first + step * i, step, between);
+                weigh_between(&collapse, weights.first + weights.step * i, weights.step, between);
                 for (int field = 0; field < WEIGHT_FIELDS; field++)
                     lanes_store_some(weights_at(&weights, field, row) + i, between[field],
                                      count - i);
@@ -143,10 +145,47 @@ static double weigh(const struct job *job, void *const data[], void *scratch)
             if (axis != X)
                 collapse_row(&collapse, fine[Y], fine[Z]);
             for (int64_t i = 0; i < count; i += LANES)
-                lanes_store_some(
-                    weights_at(&weights, WEIGHT_OWN, row) + i,
-                    weigh_own(&collapse, first + (axis == X) + step * i, step, job->symmetric),
-                    count - i);
+                lanes_store_some(weights_at(&weights, WEIGHT_OWN, row) + i,
+                                 weigh_own(&collapse,
+                                           weights.first + (axis == X) + weights.step * i,
+                                           weights.step, job->symmetric),
+                                 count - i);
+        }
+    return 0;
+}
+
+/* Once the deficit, which comes last, is in, the three are made to add up to 1. */
+static double adopt(const struct job *job, void *const data[], void *scratch)
+{
+    const int axis = job->axis;
+    const struct weights weights = weights_of(job, data[SLOT_OUT]);
+    const struct box *slots = &weights.slots;
+    const struct view x = job_view(job, data, SLOT_X);
+    const struct collapse values = {.rows = take_rows(&scratch, &job->box, 3)};
+    const int64_t count = slots->count[X];
+    int64_t row[AXES] = {slots->first[X]};
+    for (row[Z] = slots->first[Z]; row[Z] < box_end(slots, Z); row[Z]++)
+        for (row[Y] = slots->first[Y]; row[Y] < box_end(slots, Y); row[Y]++) {
+            int64_t fine[AXES] = {0, row[Y], row[Z]};
+            fine[axis] = 2 * row[axis] - 1;
+            row_load(&x, fine[Y], fine[Z], values.rows);
+            real *adopted = weights_at(&weights, job->field, row);
+            real *low = weights_at(&weights, WEIGHT_LOW, row);
+            real *high = weights_at(&weights, WEIGHT_HIGH, row);
+            for (int64_t i = 0, left = count; i < count; i += LANES, left -= LANES) {
+                lanes value = lanes_larger(
+                    collapsed_at(&values, 0, weights.first + weights.step * i, weights.step),
+                    (lanes){0});
+                if (job->field == WEIGHT_DEFICIT) {
+                    const lanes inverse =
+                        lanes_invert(lanes_load(low + i) + lanes_load(high + i) + value);
+                    lanes_store_some(low + i, lanes_load(low + i) * inverse, left);
+                    lanes_store_some(high + i, lanes_load(high + i) * inverse, left);
+                    value = value * inverse + lanes_where(inverse == 0, (lanes){0} + 1);
+                }
+                lanes_store_some(adopted + i, value, left);
+            }
+            bridge_seam(job, &weights, row);
         }
     return 0;
 }

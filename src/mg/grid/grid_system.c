@@ -77,6 +77,9 @@ static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
     }
     double diagonal = volume * survey->largest_shift;
     double softest = INFINITY;
+    /* The energies of the smoothest mode that the ends allow, and of the next if that is flat. */
+    double held = diagonal;
+    double loose = INFINITY;
     for (int axis = X; axis < AXES; axis++) {
         const struct axis *along = &mesh->axes[axis];
         const double k = survey->typical_k[axis];
@@ -85,6 +88,9 @@ static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
             volume / width *
             (along->cells > 1 ? k / width
                               : end_conductance(width, k, fmax(along->leak[0], along->leak[1])));
+        const double wave = face / ((double)along->cells * (double)along->cells);
+        held += along->leak[0] > 0 || along->leak[1] > 0 ? wave : 0;
+        loose = along->cells > 1 ? fmin(loose, wave) : loose;
         diagonal += 2 * face;
         softest = along->cells > 1 ? fmin(softest, face) : softest;
     }
@@ -102,6 +108,7 @@ static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
     system->gain = grid->gain * grid->unit_volume;
     system->needs_double = survey->contrast > most_single_contrast ||
                            range * fmax(1, diagonal / softest) > widest_single_range;
+    system->condition = diagonal / fmax(held, loose);
     system->singularity = leaks ? SINGULAR_NO : SINGULAR_EXACTLY;
     return STARMG_OK;
 }

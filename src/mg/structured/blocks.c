@@ -107,6 +107,8 @@ static starmg_status extract(void *context, struct coefficients *planes)
     struct job job = form_job(from->form, KERNEL_EXTRACT);
     job.lattice = extraction->lattice;
     job.out_points = planes->form.points;
+    /* Couplings that leave the plane stay on the diagonal, and so join the sum. */
+    job.summed = ~job.out_points | 1U << CENTRE;
     job_submit(from->grid, job,
                (struct operands){.read[SLOT_OPERATOR] = from->values,
                                  .written[SLOT_OUT] = planes->values});
@@ -156,15 +158,24 @@ static void relax_planes(const struct coefficients *coefficients, const struct z
                                  .written[SLOT_X] = x});
 }
 
+static void relax(const struct blocks *blocks, int n, const struct box_halo *halo,
+                  const struct vector *b, struct vector *x)
+{
+    const struct zebra *colour = &blocks->colours[n];
+    if (set_size(colour->axes) == 1)
+        lines_relax(&colour->lines, colour->omega, halo, b, x);
+    else
+        relax_planes(blocks->coefficients, colour, halo, b, x);
+}
+
 void blocks_sweep(const struct blocks *blocks, const struct box_halo *halo, bool from_zero,
                   bool reverse, const struct vector *b, struct vector *x)
 {
-    for (int n = 0; n < blocks->count; n++) {
-        const struct zebra *colour = &blocks->colours[reverse ? blocks->count - 1 - n : n];
-        const struct box_halo *needed = from_zero && n == 0 ? NULL : halo;
-        if (set_size(colour->axes) == 1)
-            lines_relax(&colour->lines, colour->omega, needed, b, x);
-        else
-            relax_planes(blocks->coefficients, colour, needed, b, x);
-    }
+    for (int n = 0; n < blocks->count; n++)
+        relax(blocks, reverse ? blocks->count - 1 - n : n, from_zero && n == 0 ? NULL : halo, b, x);
+}
+
+void blocks_solve_last(const void *blocks, const struct vector *b, struct vector *x)
+{
+    relax(blocks, ((const struct blocks *)blocks)->count - 1, NULL, b, x);
 }

@@ -41,4 +41,7 @@ void blocks_destroy(struct blocks *blocks);
 void blocks_sweep(const struct blocks *blocks, const struct box_halo *halo, bool from_zero,
                   bool reverse, const struct vector *b, struct vector *x);
 
+/* Relaxes the last colour alone from x = 0, as a plane_solver's function. */
+void blocks_solve_last(const void *blocks, const struct vector *b, struct vector *x);
+
 #endif

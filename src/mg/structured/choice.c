@@ -62,10 +62,11 @@ starmg_status structured_settle(const struct stencil_source *source, struct meth
         method->smoother = !structured_is_semi(method) ? SMOOTHER_GAUSS_SEIDEL
                            : source->dimensions == 2   ? SMOOTHER_LINE
                                                        : SMOOTHER_PLANE;
-    const bool simultaneous =
-        method->smoother == SMOOTHER_JACOBI || method->smoother == SMOOTHER_CHEBYSHEV;
+    const int sweeps = structured_has_blocks(method)               ? 1
+                       : method->smoother == SMOOTHER_GAUSS_SEIDEL ? 2
+                                                                   : 3;
     if (method->sweeps.pre + method->sweeps.post == 0)
-        method->sweeps = simultaneous ? (struct sweeps){2, 2} : (struct sweeps){1, 1};
+        method->sweeps = (struct sweeps){sweeps, sweeps};
     if (method->omega == 0)
         method->omega = method->smoother == SMOOTHER_JACOBI ? 0.8 : 1;
     return STARMG_OK;

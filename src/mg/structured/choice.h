@@ -23,6 +23,13 @@ static inline bool structured_wanted(const struct method *method)
            structured_has_blocks(method) || method->cycle == CHOOSE_U;
 }
 
+/* A Galerkin product holds weak couplings as differences of strong ones. Semicoarsening, within
+ * planes too, widens that gap with every level, up to the operator's condition number. */
+static inline bool structured_needs_double(const struct method *method, double condition)
+{
+    return (structured_is_semi(method) || structured_has_blocks(method)) && condition > 1e8;
+}
+
 /* For matrices and elements, which have no lines or planes. */
 starmg_status structured_refuse(const struct method *method, const char *kind);
 

@@ -50,6 +50,7 @@ static starmg_status add_blocks(struct structured_level *self, const struct reci
     TRY(blocks_create(self->coefficients, recipe, axes, size, &self->blocks));
     const struct zebra *last = &self->blocks.colours[self->blocks.count - 1];
     const struct tiling *tiling = self->coefficients->grid->tiling;
+    self->spans = set_size(halved) == 1 && last->axes == (live & ~halved);
     self->injects =
         size == 1 && self->blocks.count == 2 && last->lattice.axes == halved && last->omega == 1;
     for (int axis = X; axis < AXES; axis++)
@@ -161,7 +162,15 @@ starmg_status structured_direct_fill(const struct coefficients *coefficients,
 static starmg_status form_product(void *context, struct coefficients *coarse)
 {
     const struct structured_level *self = context;
-    return halving_fill(&self->halving, self->coefficients, coarse);
+    if (!self->spans)
+        return halving_fill(&self->halving, self->coefficients, NULL, coarse);
+    struct plane_solver solver = {blocks_solve_last, &self->blocks, &self->halo, self->residual,
+                                  NULL};
+    starmg_status status = vector_create(self->level.layout, self->level.precision, &solver.x);
+    if (status == STARMG_OK)
+        status = halving_fill(&self->halving, self->coefficients, &solver, coarse);
+    vector_destroy(solver.x);
+    return status;
 }
 
 static starmg_status fill_below(void *context)

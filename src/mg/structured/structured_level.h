@@ -19,6 +19,7 @@ struct structured_level {
     struct halving halving;
     struct subgrid coarse;
     struct vector *residual;
+    bool spans;            /* a block is a whole plane across the one halved axis */
     bool injects;          /* a sweep leaves no residual but in the coarse cells */
     struct method *bottom; /* for the level below, if that is solved directly */
 };

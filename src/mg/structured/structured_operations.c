@@ -11,8 +11,9 @@ struct colouring {
     uint8_t turns[2 * ROW_CLASSES][ROW_CLASSES];
 };
 
-/* Red and black for a star of points. Otherwise rows take turns by the parities of j and k, and
- * within a row the even cells go first: in one pass, unless the odd ones need new ghosts. */
+/* Rows take turns by the parities of j and k, or for a star of points by that of j + k. Within a
+ * row the even cells go first: in the same pass, unless the odd ones need new ghosts. So a sweep
+ * reads the operator once, where red and black would read it twice and smooth no better. */
 static struct colouring colour_points(const struct coefficients *coefficients)
 {
     const uint32_t points = coefficients->form.points;
@@ -20,20 +21,19 @@ static struct colouring colour_points(const struct coefficients *coefficients)
     uint32_t star = 0;
     for (int axis = X; axis < AXES; axis++)
         star |= points_without(points, ~(1U << axis));
-    if (star == points)
-        return (struct colouring){
-            2, {{ROW_EVEN, ROW_ODD, ROW_ODD, ROW_EVEN}, {ROW_ODD, ROW_EVEN, ROW_EVEN, ROW_ODD}}};
     const bool at_once = set_has(live, X) && !lines_are_joined(coefficients->grid->tiling, X);
-    const unsigned across = live >> 1;
+    const int passes = at_once ? 1 : 2; /* for each turn of rows */
+    const unsigned across = live >> Y;
     struct colouring colouring = {0};
-    for (unsigned first = 0; first < ROW_CLASSES; first++)
-        for (int half = 0; (first & ~across) == 0 && half < (at_once ? 1 : 2); half++) {
-            for (unsigned rows = first; rows < ROW_CLASSES; rows++)
-                if ((rows & across) == first)
-                    colouring.turns[colouring.count][rows] =
-                        at_once ? ROW_EVEN_ODD : ROW_EVEN + half;
-            colouring.count++;
-        }
+    for (unsigned rows = 0; rows < ROW_CLASSES; rows++) {
+        const unsigned parities = rows & across;
+        const int turn =
+            star == points || set_size(across) < 2 ? set_size(parities) % 2 : (int)parities;
+        for (int half = 0; half < passes; half++)
+            colouring.turns[passes * turn + half][rows] = at_once ? ROW_EVEN_ODD : ROW_EVEN + half;
+        if (colouring.count < passes * (turn + 1))
+            colouring.count = passes * (turn + 1);
+    }
     return colouring;
 }
 
