@@ -12,12 +12,11 @@ static struct form product_form(const struct axis_step *step)
 {
     struct form form = step->form;
     const int reach = step->coarse.tiling->cells[step->axis] > 1 ? point_stride(step->axis) : 0;
-    form.points = 0;
-    for (int point = 0; point < POINTS; point++) {
-        const int middle = point_project(point, 1U << step->axis);
-        if (set_has(step->form.points, point))
-            form.points |= 1U << (middle - reach) | 1U << middle | 1U << (middle + reach);
-    }
+    uint32_t middles = 0;
+    for (int point = 0; point < POINTS; point++)
+        if (set_has(form.points, point))
+            middles |= 1U << point_project(point, 1U << step->axis);
+    form.points = middles >> reach | middles | middles << reach;
     return form;
 }
 
