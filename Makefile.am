@@ -7,6 +7,7 @@
 #                      KERNEL_VECTOR_BYTES = 16|32|64. config.h, which every file gets, defines
 #                      HAVE_KERNELS_AVX2 and HAVE_KERNELS_AVX512 for the sets that are built.
 #   double_kernel_sources +=  The same, for KERNEL_BITS = 64 alone.
+#   device_sources +=  Kernels for OpenCL and CUDA (*.cl), and the headers that they include.
 #   io_sources +=      File formats: libio.la, for the program, benchmarks and tests.
 #
 #   unit_tests +=      A CUnit program (see tests/support/harness.h), built from NAME.c unless it
@@ -28,6 +29,7 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -fvisibility=hidden -fno-math-errno
 core_sources =
 kernel_sources =
 double_kernel_sources =
+device_sources =
 io_sources =
 unit_tests =
 mpi_tests =
@@ -55,10 +57,17 @@ libstarmg_la_LDFLAGS = -version-info 0:0:0 -no-undefined
 
 noinst_LTLIBRARIES = libcore.la libio.la $(kernel_libs)
 libcore_la_SOURCES = $(core_sources)
+nodist_libcore_la_SOURCES = device_sources.c
 libcore_la_LIBADD = $(kernel_libs) $(STARPU_LIBS) $(MPI_LIBS) $(HWLOC_LIBS) $(OPENBLAS_LIBS) \
-	$(SCOTCH_LIBS) -lm
+	$(SCOTCH_LIBS) $(DEVICE_LIBS) -lm
 libio_la_SOURCES = $(io_sources)
 libio_la_LIBADD = $(ZLIB_LIBS) $(MPI_LIBS) -lm
+
+EXTRA_DIST += $(device_sources)
+CLEANFILES += device_sources.c
+device_sources.c: $(device_sources) scripts/embed-kernels
+	$(AM_V_GEN)NVCC='$(PTX_COMPILER)' bash $(srcdir)/scripts/embed-kernels $(srcdir) \
+	    $(device_sources) >$@.new && mv $@.new $@
 
 kernel_flags = $(AM_CFLAGS) -ffp-contract=fast
 baseline_flags = $(kernel_flags) -DKERNEL_ISA=baseline -DKERNEL_VECTOR_BYTES=16
@@ -128,6 +137,7 @@ include tests/runtime/Makefile.inc
 include tests/data/Makefile.inc
 include tests/codelets/grid/Makefile.inc
 include tests/codelets/sparse/Makefile.inc
+include tests/devices/Makefile.inc
 include tests/graphs/Makefile.inc
 include tests/mg/Makefile.inc
 include tests/mg/element/Makefile.inc

@@ -85,6 +85,27 @@ AC_DEFUN([STARMG_SYSTEM_INCLUDES],
 STARMG_SYSTEM_INCLUDES([DEPENDENCY_CPPFLAGS],
     [$STARPU_CFLAGS $MPI_CFLAGS $HWLOC_CFLAGS $OPENBLAS_CFLAGS $SCOTCH_CFLAGS $ZLIB_CFLAGS $CUNIT_CFLAGS])
 
+dnl ---- Devices: those that StarPU was built for. ----
+
+AC_ARG_VAR([NVCC], [the CUDA compiler and its flags, if StarPU has CUDA])
+AC_CHECK_PROGS([NVCC], [nvcc])
+device_kinds=
+saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+CPPFLAGS="$CPPFLAGS $STARPU_CFLAGS"
+AC_CHECK_DECL([STARPU_USE_OPENCL], [DEVICE_LIBS=-lOpenCL device_kinds=" opencl"], [],
+              [[#include <starpu_config.h>]])
+AC_CHECK_DECL([STARPU_USE_CUDA], [starpu_has_cuda=yes], [starpu_has_cuda=no],
+              [[#include <starpu_config.h>]])
+AS_IF([test $starpu_has_cuda = yes && test -n "$NVCC"],
+      [LIBS="$STARPU_LIBS $LIBS"
+       AC_CHECK_LIB([cuda], [cuLaunchKernel],
+           [DEVICE_LIBS="$DEVICE_LIBS -lcuda" device_kinds="$device_kinds cuda" PTX_COMPILER=$NVCC
+            AC_DEFINE([HAVE_CUDA_KERNELS], [1], [Define if the kernels are built for CUDA.])],
+           [AC_MSG_ERROR([StarPU has CUDA, but libcuda was not found: add its folder to LDFLAGS])])])
+CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
+AC_SUBST([DEVICE_LIBS])
+AC_SUBST([PTX_COMPILER])
+
 dnl hypre has no pkg-config module.
 AC_ARG_VAR([HYPRE_CFLAGS], [compiler flags for hypre, which only make bench uses])
 AC_ARG_VAR([HYPRE_LIBS], [linker flags for hypre])
@@ -125,7 +146,7 @@ STARMG_KERNEL_SET([AVX512], [avx512], [-mavx512f -mavx512vl -mavx512dq -mavx512b
 AC_CONFIG_FILES([Makefile starmg.pc])
 AC_OUTPUT
 
-AC_MSG_NOTICE([kernels: $kernel_sets])
+AC_MSG_NOTICE([kernels: $kernel_sets$device_kinds])
 AS_IF([test $have_cunit = no],
       [AC_MSG_NOTICE([make check needs CUnit. On Debian: apt-get install libcunit1-dev])])
 AS_IF([test $have_hypre = no],

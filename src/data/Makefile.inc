@@ -26,7 +26,11 @@ core_sources += \
 	src/data/scalars.h \
 	src/data/selection.c \
 	src/data/selection.h \
+	src/data/selection_device.h \
 	src/data/tiling.c \
 	src/data/tiling.h \
 	src/data/vector.c \
 	src/data/vector.h
+device_sources += \
+	src/data/copy.cl \
+	src/data/copy.h

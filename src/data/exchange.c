@@ -1,6 +1,8 @@
 /* The tasks of an exchange. Within a rank, one task for each receiving tile reads straight from its
- * neighbours; between ranks, entries are packed, sent, and read by that same task. */
+ * neighbours; between ranks, entries are packed, sent, and read by that same task. Where there are
+ * devices they are packed within a rank too, or a whole tile would travel for its rim. */
 #include "data/exchange_plan.h"
+#include "data/selection_device.h"
 
 /* Buffer 0 is the tile, and buffer 1 + i the other end of channel i. */
 struct transfer {
@@ -11,7 +13,12 @@ struct transfer {
     const struct channel *channels[TASK_MAX_BUFFERS - 1];
 };
 
-static void pack(void *const data[], const void *arguments)
+static bool is_packed(const struct channel *channel, int end)
+{
+    return !channel->pieces[!end] || channel->message.handle;
+}
+
+static void pack_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct transfer *transfer = arguments;
     for (int i = 0; i < transfer->count; i++) {
@@ -20,30 +27,44 @@ static void pack(void *const data[], const void *arguments)
         for (int piece = 0; piece < channel->piece_count; piece++) {
             const struct selection *from = &channel->pieces[transfer->end][piece];
             packed = selection_run(packed.offset + packed.extent[0], selection_size(from));
-            selection_copy(transfer->precision, data[0], from, data[1 + i], &packed, false);
+            selection_copy_on(device, transfer->precision, data[0], from, data[1 + i], &packed,
+                              false);
         }
     }
 }
 
-static void gather(void *const data[], const void *arguments)
+static void gather_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct transfer *transfer = arguments;
     for (int i = 0; i < transfer->count; i++) {
         const struct channel *channel = transfer->channels[i];
-        const struct selection *local_source = channel->pieces[!transfer->end];
+        const struct selection *local_source =
+            is_packed(channel, transfer->end) ? NULL : channel->pieces[!transfer->end];
         struct selection packed = selection_run(0, 0);
         for (int piece = 0; piece < channel->piece_count; piece++) {
             const struct selection *to = &channel->pieces[transfer->end][piece];
             packed = selection_run(packed.offset + packed.extent[0], selection_size(to));
-            selection_copy(transfer->precision, data[1 + i],
-                           local_source ? &local_source[piece] : &packed, data[0], to,
-                           transfer->add);
+            selection_copy_on(device, transfer->precision, data[1 + i],
+                              local_source ? &local_source[piece] : &packed, data[0], to,
+                              transfer->add);
         }
     }
 }
 
-static struct codelet pack_codelet = {.name = "pack", .run = pack, .urgency = URGENT};
-static struct codelet gather_codelet = {.name = "gather", .run = gather, .urgency = URGENT};
+static void pack(void *const data[], const void *arguments)
+{
+    pack_on(NULL, data, arguments);
+}
+
+static void gather(void *const data[], const void *arguments)
+{
+    gather_on(NULL, data, arguments);
+}
+
+static struct codelet pack_codelet = {
+    .name = "pack", .run = pack, .on_device = pack_on, .urgency = URGENT};
+static struct codelet gather_codelet = {
+    .name = "gather", .run = gather, .on_device = gather_on, .urgency = URGENT};
 
 static void submit(struct task *task, struct transfer *transfer)
 {
@@ -68,12 +89,13 @@ static void send_out(const struct exchange *exchange, int end, const struct vect
 {
     const struct side *side = &exchange->sides[end];
     const struct layout *receivers = exchange->sides[!end].layout;
-    for (int local = 0; side->remote_count > 0 && local < side->layout->count; local++) {
+    for (int local = 0; (side->remote_count > 0 || devices_kinds()) && local < side->layout->count;
+         local++) {
         struct task task = {.codelet = &pack_codelet};
         struct transfer transfer = {.precision = exchange->precision, .end = end};
         task_read(&task, from, local);
         for (int i = side->first[local]; i < side->first[local + 1]; i++)
-            if (!side->channels[i]->pieces[!end])
+            if (is_packed(side->channels[i], end))
                 add_channel(&task, &transfer, side->channels[i], &side->channels[i]->message,
                             STARPU_W);
         submit(&task, &transfer);
@@ -99,7 +121,7 @@ static void take_in(const struct exchange *exchange, int end, const struct vecto
         for (int i = side->first[local]; i < side->first[local + 1]; i++) {
             const struct channel *channel = side->channels[i];
             add_channel(&task, &transfer, channel,
-                        channel->pieces[!end]
+                        !is_packed(channel, end)
                             ? &from->tiles[channel->tile[!end] - senders->first_tile]
                             : &channel->message,
                         STARPU_R);

@@ -170,9 +170,10 @@ static starmg_status index_side(struct exchange *exchange, int end)
             continue;
         side->channels[count++] = channel;
         side->first[channel->tile[end] - side->layout->first_tile + 1]++;
-        if (channel->pieces[!end])
+        if (!channel->pieces[!end])
+            side->remote[side->remote_count++] = channel;
+        else if (end == SOURCE || !devices_kinds())
             continue;
-        side->remote[side->remote_count++] = channel;
         int64_t entries = 0;
         for (int piece = 0; piece < channel->piece_count; piece++)
             entries += selection_size(&channel->pieces[end][piece]);

@@ -11,7 +11,7 @@ struct channel {
     int tile[2];
     int piece_count;
     struct selection *pieces[2]; /* an end on another rank has none */
-    struct buffer message;       /* only if the ends are on different ranks */
+    struct buffer message;       /* if the ends are on different ranks, or there are devices */
 };
 
 /* The channels that end on this rank's tiles of one layout. */

@@ -68,7 +68,7 @@ static starmg_status copy(struct port *port, double *array, struct vector *in,
         exchange_forward(port->exchange, whole, in);
     else if (status == STARMG_OK)
         exchange_backward(port->exchange, out, whole, false);
-    tasks_wait();
+    tasks_finish();
     vector_destroy(whole);
     return status;
 }
@@ -83,6 +83,6 @@ starmg_status port_open(struct port *port, const double *array, struct vector **
 
 starmg_status port_store(struct port *port, const struct vector *vector, double *array)
 {
-    tasks_wait();
+    tasks_finish();
     return port->exchange ? copy(port, array, NULL, vector) : STARMG_OK;
 }

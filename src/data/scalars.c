@@ -185,7 +185,8 @@ double *scalars_wait(struct scalars *scalars)
         scalars_request(scalars);
         scalars_await(scalars);
     } else {
-        tasks_wait();
+        buffer_fetch(&scalars->values, STARPU_RW);
+        tasks_finish();
     }
     return scalars->values.data;
 }

@@ -36,8 +36,8 @@ void scalars_reduce(struct scalars *scalars, int slot, int count, void (*derive)
 /* What one reduction sends over all ranks, and in how many rounds. */
 struct traffic scalars_traffic(int ranks, int *rounds);
 
-/* Waits for all tasks, or with `waits_alone` only for those that use the values. The values may be
- * changed until the next submission. */
+/* As tasks_finish, or with `waits_alone` waits only for those that use the values. The values may
+ * be changed until the next submission. */
 double *scalars_wait(struct scalars *scalars);
 
 /* The values as they are after all that was submitted before the request, without waiting for

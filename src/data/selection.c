@@ -1,4 +1,5 @@
-#include "data/selection.h"
+#include "data/copy.h"
+#include "data/selection_device.h"
 #include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
@@ -64,4 +65,29 @@ void selection_copy(enum precision precision, const void *source, const struct s
             else
                 copy_row(PRECISION_DOUBLE, false, count, s, in.index, t, out.index);
         }
+}
+
+void selection_copy_on(struct device *device, enum precision precision, void *source,
+                       const struct selection *from, void *target, const struct selection *to,
+                       bool add)
+{
+    if (!device) {
+        selection_copy(precision, source, from, target, to, add);
+        return;
+    }
+    const struct selection in = shaped_like(from, to);
+    const struct selection out = shaped_like(to, from);
+    const struct copy_launch launch = {
+        {in.offset, out.offset},
+        {{in.stride[0], in.stride[1]}, {out.stride[0], out.stride[1]}},
+        (int32_t)in.extent[0],
+        (int32_t)in.extent[1],
+        (int32_t)selection_size(&in),
+        add};
+    const struct device_kernel kernel = {"copy", "copy", precision_bytes(precision)};
+    const size_t index_bytes = (size_t)in.extent[0] * sizeof *in.index;
+    if (launch.count > 0)
+        DEVICE_LAUNCH(device, kernel, launch.count, launch, source,
+                      device_constant(device, in.index, index_bytes), target,
+                      device_constant(device, out.index, index_bytes));
 }

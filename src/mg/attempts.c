@@ -88,7 +88,7 @@ starmg_status solve_attempt(struct solve *solve, int most)
 {
     solve->iteration.listen = listen;
     TRY(attempt(solve, most));
-    tasks_wait();
+    tasks_finish();
     record_sweeps(&solve->solver->record, cycle_take_tally(solve->iteration.cycle));
     return STARMG_OK;
 }

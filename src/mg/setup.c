@@ -7,7 +7,7 @@
 
 static void discard_hierarchy(starmg_solver *solver)
 {
-    tasks_wait();
+    tasks_reclaim();
     cycle_destroy(solver->cycle);
     levels_destroy(solver->finest);
     solver->cycle = NULL;
@@ -139,8 +139,10 @@ static starmg_status update(starmg_solver *solver)
         TRY(create_problem(solver));
         return build(solver);
     }
-    if (changed[VALUES] > 0)
+    if (changed[VALUES] > 0) {
+        tasks_reclaim();
         TRY(problem->operations->load(problem));
+    }
     bool usable = changed[HIERARCHY] == 0 && choose_precision(solver) == solver->chosen.precision;
     if (usable && changed[VALUES] > 0) {
         TRY(problem->operations->refill(problem, &solver->chosen, solver->finest, &usable));
@@ -156,7 +158,9 @@ static starmg_status update(starmg_solver *solver)
 static starmg_status timed(starmg_solver *solver, starmg_status (*work)(starmg_solver *solver))
 {
     const double start = runtime_seconds();
+    const bool allowed = tasks_allow_devices(false);
     const starmg_status status = team_agree(solver->op->team, work(solver));
+    tasks_allow_devices(allowed);
     solver->record.report.setup_seconds += runtime_seconds() - start + solver->op->seconds;
     solver->op->seconds = 0;
     return status;

@@ -185,7 +185,11 @@ starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
     const double start = runtime_seconds();
     const double setup_before = report->setup_seconds;
     struct solve solve = {.solver = solver, .began = start - setup_before};
-    const starmg_status status = team_agree(solver->op->team, run(&solve, b, x));
+    tasks_allow_devices(true);
+    const starmg_status ran = run(&solve, b, x);
+    tasks_allow_devices(false);
+    const starmg_status devices = devices_status();
+    const starmg_status status = team_agree(solver->op->team, devices != STARMG_OK ? devices : ran);
     if (solver->problem->operations->pause)
         solver->problem->operations->pause(solver->problem);
     vector_destroy(solve.b);

@@ -1,6 +1,13 @@
 core_sources += \
 	src/runtime/cores.c \
 	src/runtime/cores.h \
+	src/runtime/device/arrays.c \
+	src/runtime/device/cuda.c \
+	src/runtime/device/device.c \
+	src/runtime/device/device.h \
+	src/runtime/device/driver.h \
+	src/runtime/device/opencl.c \
+	src/runtime/device/state.h \
 	src/runtime/error.c \
 	src/runtime/error.h \
 	src/runtime/launch.c \
@@ -13,6 +20,8 @@ core_sources += \
 	src/runtime/pages.h \
 	src/runtime/phase.c \
 	src/runtime/phase.h \
+	src/runtime/roaming.c \
+	src/runtime/roaming.h \
 	src/runtime/runtime.c \
 	src/runtime/runtime.h \
 	src/runtime/scratch.c \
@@ -23,3 +32,7 @@ core_sources += \
 	src/runtime/team.h \
 	src/runtime/yield.c \
 	src/runtime/yield.h
+device_sources += \
+	src/runtime/device/dialect.h \
+	src/runtime/device/groups.h \
+	src/runtime/device/sums.cl

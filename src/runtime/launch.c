@@ -122,8 +122,13 @@ starmg_status launch_starpu(const struct core_share *share, struct starpu_driver
         return fail(STARMG_BAD_INPUT, "STARPU_NCPU is 0, but starmg needs a CPU worker");
     if (conf.ncpus < 0)
         conf.ncpus = share->cores < STARPU_MAXCPUS ? share->cores : STARPU_MAXCPUS;
-    conf.ncuda = 0;
-    conf.nopencl = 0;
+    /* Devices are used only if asked for, or each rank of a node would take them all. */
+    conf.ncuda = conf.ncuda > 0 ? conf.ncuda : 0;
+    if (conf.nopencl < 0 && starpu_get_env_number("STARPU_OPENCL_ON_CPUS") <= 0)
+        conf.nopencl = 0;
+    /* The usual scheduler does not mind where a task's data is. */
+    if (!conf.sched_policy_name && (conf.ncuda != 0 || conf.nopencl != 0))
+        conf.sched_policy_name = "dmdas";
     conf.catch_signals = 0;
     *caller = (struct starpu_driver){.type = STARPU_CPU_WORKER, .id.cpu_id = 0};
     conf.not_launched_drivers = caller;

@@ -1,4 +1,5 @@
 #include "runtime/memory.h"
+#include "runtime/device/device.h"
 #include "runtime/pages.h"
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -138,6 +139,7 @@ void memory_free(void *block)
     if (!block)
         return;
     const struct header header = *header_of(block);
+    devices_forget(block, header.bytes);
     in_use -= header.bytes;
     if (header.mapped > 0)
         pages_give(header.base, header.mapped);

@@ -42,7 +42,7 @@ starmg_status phase_run(struct team *team, const char *name, int count, phase_fu
                           .context = context,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .failed_index = count};
-    tasks_wait();
+    tasks_reclaim();
     for (int index = 0; index < count; index++) {
         struct task task = {.codelet = &step_codelet, .name = name};
         task_submit(&task, &(struct step){&phase, index}, sizeof(struct step));

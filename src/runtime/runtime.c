@@ -62,6 +62,7 @@ static int stop(MPI_Comm comm, int key, void *value, void *extra)
 {
     (void)comm, (void)key, (void)value, (void)extra;
     runtime.stopped = true;
+    devices_close();
     if (runtime.owns_starpu) {
         starpu_resume();
         become_driver();
@@ -139,6 +140,7 @@ static starmg_status start_workers(struct team *team)
         TRY(launch_starpu_mpi(&runtime.share, team->comm));
         runtime.owns_starpu_mpi = true;
     }
+    devices_survey();
     return STARMG_OK;
 }
 
@@ -194,7 +196,7 @@ starmg_status runtime_enter(void)
 
 void runtime_leave(void)
 {
-    tasks_wait();
+    tasks_finish();
     if (runtime.owns_starpu)
         starpu_pause();
     openblas_set_num_threads(runtime.blas_threads);

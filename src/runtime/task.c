@@ -1,5 +1,6 @@
 #include "runtime/task.h"
 #include "runtime/memory.h"
+#include "runtime/roaming.h"
 #include "runtime/runtime.h"
 #include <pthread.h>
 #include <stdalign.h>
@@ -9,7 +10,7 @@
 
 /* A task's argument block. */
 struct envelope {
-    codelet_function *run;
+    const struct codelet *codelet;
     int count;
     uint64_t present; /* a bit for each buffer that StarPU was given */
     alignas(max_align_t) char arguments[];
@@ -17,6 +18,7 @@ struct envelope {
 
 static atomic_long outstanding;
 static atomic_long executed[WORKER_KINDS];
+static atomic_bool devices_allowed;
 static _Thread_local bool inline_tasks;
 
 void buffer_register(struct buffer *buffer, void *data, size_t count, size_t size)
@@ -37,7 +39,8 @@ void buffer_unregister(struct buffer *buffer)
 {
     if (buffer->handle && runtime_is_running()) {
         /* Unregistering blocks, and this thread may be the only worker. */
-        tasks_wait();
+        tasks_finish();
+        roaming_forget(buffer);
         starpu_data_unregister(buffer->handle);
     }
     *buffer = (struct buffer){0};
@@ -59,20 +62,32 @@ void buffer_destroy(struct buffer *buffer)
     memory_free(data);
 }
 
+static void unpack(const struct envelope *envelope, void *interfaces[], int kind, void *data[])
+{
+    for (int i = 0; i < envelope->count; i++) {
+        const struct starpu_vector_interface *vector =
+            envelope->present >> i & 1 ? *interfaces++ : NULL;
+        data[i] =
+            !vector ? NULL : (void *)(kind == WORKER_OPENCL ? vector->dev_handle : vector->ptr);
+    }
+    executed[kind]++;
+}
+
 static void run_on_cpu(void *interfaces[], void *block)
 {
     const struct envelope *envelope = block;
     void *data[TASK_MAX_BUFFERS];
-    int given = 0;
-    for (int i = 0; i < envelope->count; i++) {
-        data[i] = NULL;
-        if (envelope->present >> i & 1) {
-            data[i] = (void *)STARPU_VECTOR_GET_PTR(interfaces[given]);
-            given++;
-        }
-    }
-    envelope->run(data, envelope->arguments);
-    executed[WORKER_CPU]++;
+    unpack(envelope, interfaces, WORKER_CPU, data);
+    envelope->codelet->run(data, envelope->arguments);
+}
+
+static void run_on_device(void *interfaces[], void *block)
+{
+    const struct envelope *envelope = block;
+    const bool is_cuda = starpu_worker_get_type(starpu_worker_get_id()) == STARPU_CUDA_WORKER;
+    void *data[TASK_MAX_BUFFERS];
+    unpack(envelope, interfaces, is_cuda ? WORKER_CUDA : WORKER_OPENCL, data);
+    envelope->codelet->on_device(device_of_worker(), data, envelope->arguments);
 }
 
 /* Microseconds. Memory traffic bounds every codelet, so a model needs no calibration runs. */
@@ -97,6 +112,11 @@ static struct starpu_codelet *starpu_form(struct codelet *codelet)
         codelet->model.type = STARPU_COMMON;
         codelet->model.cost_function = traffic_cost;
         codelet->starpu.cpu_funcs[0] = run_on_cpu;
+        if (codelet->on_device) {
+            codelet->starpu.opencl_funcs[0] = codelet->starpu.cuda_funcs[0] = run_on_device;
+            codelet->starpu.opencl_flags[0] = STARPU_OPENCL_ASYNC;
+            codelet->starpu.cuda_flags[0] = STARPU_CUDA_ASYNC;
+        }
         codelet->starpu.nbuffers = STARPU_VARIABLE_NBUFFERS;
         codelet->starpu.model = &codelet->model;
         codelet->starpu.name = codelet->name;
@@ -142,18 +162,27 @@ static bool attach_buffers(const struct task *task, struct starpu_task *job, uin
     return true;
 }
 
+static unsigned workers_for(const struct task *task)
+{
+    const unsigned asked = task->workers ? task->workers : ~0U;
+    const unsigned devices =
+        task->codelet->on_device && devices_allowed ? devices_kinds() & asked : 0;
+    return devices && roaming_note(task) ? devices | (STARPU_CPU & asked) : STARPU_CPU;
+}
+
 static bool hand_to_starpu(const struct task *task, const void *arguments, size_t bytes)
 {
     struct envelope *envelope = malloc(sizeof *envelope + bytes);
     if (!envelope)
         return false;
-    *envelope = (struct envelope){.run = task->codelet->run, .count = task->count};
+    *envelope = (struct envelope){.codelet = task->codelet, .count = task->count};
     if (bytes > 0)
         memcpy(envelope->arguments, arguments, bytes);
 
     struct starpu_task *job = starpu_task_create();
     job->cl = starpu_form(task->codelet);
     job->name = task->name;
+    job->where = (int32_t)workers_for(task);
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;
     job->cl_arg_free = 1;
@@ -174,13 +203,21 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     return false;
 }
 
+static void fetch_now(const struct task *task)
+{
+    for (int i = 0; devices_kinds() && i < task->count; i++)
+        if (task->buffers[i] && starpu_data_acquire(task->buffers[i]->handle, task->modes[i]) == 0)
+            starpu_data_release(task->buffers[i]->handle);
+}
+
 void task_submit(struct task *task, const void *arguments, size_t bytes)
 {
     if (inline_tasks) {
         run_here(task, arguments);
     } else if (!hand_to_starpu(task, arguments, bytes)) {
         /* Out of memory, or no worker for it: doing it in turn needs neither. */
-        tasks_wait();
+        tasks_finish();
+        fetch_now(task);
         run_here(task, arguments);
     }
 }
@@ -195,10 +232,46 @@ bool tasks_are_inline(void)
     return inline_tasks;
 }
 
-void tasks_wait(void)
+bool tasks_allow_devices(bool on)
+{
+    return atomic_exchange(&devices_allowed, on);
+}
+
+static void do_nothing(void *const data[], const void *arguments)
+{
+    (void)data, (void)arguments;
+}
+
+void buffer_fetch(const struct buffer *buffer, enum starpu_data_access_mode mode)
+{
+    static struct codelet fetch = {.name = "fetch", .run = do_nothing, .urgency = URGENT};
+    if (!devices_kinds())
+        return;
+    struct task task = {.codelet = &fetch};
+    task_use(&task, buffer, mode);
+    task_submit(&task, NULL, 0);
+}
+
+void tasks_finish(void)
 {
     while (outstanding > 0)
         runtime_work();
+}
+
+/* Tasks may submit others, so the buffers to fetch are known only once all have run. */
+void tasks_wait(void)
+{
+    tasks_finish();
+    roaming_fetch(false);
+    tasks_finish();
+}
+
+void tasks_reclaim(void)
+{
+    tasks_finish();
+    roaming_fetch(true);
+    tasks_finish();
+    devices_forget(NULL, SIZE_MAX);
 }
 
 void tasks_expect(void)

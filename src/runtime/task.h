@@ -3,12 +3,12 @@
 #ifndef STARMG_RUNTIME_TASK_H
 #define STARMG_RUNTIME_TASK_H
 
-#include "runtime/error.h"
+#include "runtime/device/device.h"
 #include <starpu.h>
 #include <stdbool.h>
 
-/* An array under a StarPU handle. The host may touch `data` while no task uses it: before the first
- * one, or after tasks_wait. */
+/* An array under a StarPU handle. The host may touch `data` before the first task, read it after
+ * tasks_wait, and write it after tasks_reclaim. */
 struct buffer {
     starpu_data_handle_t handle; /* NULL if the array is empty */
     void *data;
@@ -28,6 +28,9 @@ void buffer_destroy(struct buffer *buffer);
 /* `data` holds the task's buffers in the order of task_use. */
 typedef void codelet_function(void *const data[], const void *arguments);
 
+/* The same on a device, whose arrays `data` then holds. */
+typedef void device_function(struct device *device, void *const data[], const void *arguments);
+
 /* An urgent task is short, and others wait for it. One in the background is not waited for by
  * tasks_wait either, so its owner sees to its end. */
 enum urgency { IN_BACKGROUND = -2, CAN_WAIT, USUAL, URGENT };
@@ -35,6 +38,7 @@ enum urgency { IN_BACKGROUND = -2, CAN_WAIT, USUAL, URGENT };
 struct codelet {
     const char *name;
     codelet_function *run;
+    device_function *on_device; /* may be NULL */
     enum urgency urgency;
     /* Filled on first use. */
     _Atomic bool ready;
@@ -48,6 +52,7 @@ enum { TASK_MAX_BUFFERS = 40 };
 struct task {
     struct codelet *codelet;
     const char *name; /* where it says more than the codelet's */
+    unsigned workers; /* if not 0, the kinds that may run it, such as STARPU_CPU */
     int count;
     const struct buffer *buffers[TASK_MAX_BUFFERS];
     enum starpu_data_access_mode modes[TASK_MAX_BUFFERS];
@@ -64,8 +69,22 @@ void task_submit(struct task *task, const void *arguments, size_t bytes);
 void tasks_run_inline(bool on);
 bool tasks_are_inline(void);
 
-/* Waits for starmg's own tasks and messages on this rank, working meanwhile. */
+/* Waits for starmg's own tasks and messages on this rank, working meanwhile. What devices have
+ * written stays there. */
+void tasks_finish(void);
+
+/* The same, but it is fetched, so that the host can read any buffer. */
 void tasks_wait(void);
+
+/* The same, and devices give up their copies and constants, so that the host can write too. */
+void tasks_reclaim(void);
+
+/* Submits a task that brings one buffer to the host, if there are devices. */
+void buffer_fetch(const struct buffer *buffer, enum starpu_data_access_mode mode);
+
+/* Tasks go to devices only while this is on: in a solve, but not in its setup. Returns the setting
+ * before. */
+bool tasks_allow_devices(bool on);
 
 /* Lets tasks_wait cover something else that finishes in a callback. */
 void tasks_expect(void);

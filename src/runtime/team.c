@@ -177,7 +177,7 @@ static void combine_ballots(void *incoming, void *total, int *count, MPI_Datatyp
 
 static starmg_status vote(struct team *team, starmg_status status, struct ballot *ballot)
 {
-    tasks_wait();
+    tasks_finish();
     if (!team_has_me(team) || team->size == 1 || (status != STARMG_OK && all_members_know(team)))
         return status;
     if (ballot_type == MPI_DATATYPE_NULL) {

@@ -1,9 +1,13 @@
 core_sources += \
 	src/codelets/grid/axis.h \
+	src/codelets/grid/device_map.c \
+	src/codelets/grid/device_map.h \
 	src/codelets/grid/formulas.h \
 	src/codelets/grid/kernels.h \
 	src/codelets/grid/pass.c \
 	src/codelets/grid/pass.h \
+	src/codelets/grid/pass_device.c \
+	src/codelets/grid/pass_task.h \
 	src/codelets/grid/remap.c \
 	src/codelets/grid/remap.h \
 	src/codelets/grid/row_stencil.h \
@@ -15,3 +19,8 @@ kernel_sources += \
 	src/codelets/grid/assembly_kernels.c \
 	src/codelets/grid/pass_kernel.c \
 	src/codelets/grid/remap_kernels.c
+device_sources += \
+	src/codelets/grid/launches.h \
+	src/codelets/grid/pass.cl \
+	src/codelets/grid/point.h \
+	src/codelets/grid/remap.cl

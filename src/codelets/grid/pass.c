@@ -1,31 +1,9 @@
-#include "codelets/grid/pass.h"
 #include "codelets/denormals.h"
 #include "codelets/dispatch.h"
+#include "codelets/grid/pass_task.h"
 #include "runtime/scratch.h"
 
 DEFINE_KERNEL_DISPATCH(pass_kernels)
-
-/* Each input is followed by its ghosts. */
-enum {
-    X_BODY = 0,
-    P_BODY = 2,
-    B_BODY = 4,
-    STENCIL = 6,
-    COARSE,
-    NEW_X,
-    OUT,
-    X_FACTOR,
-    P_FACTOR,
-    SUMS
-};
-
-struct pass_arguments {
-    struct pass pass;
-    struct pass_data data; /* without the addresses of buffers */
-    enum precision precision;
-    struct factor x_factor, p_factor;
-    bool in_place;
-};
 
 static void run_pass(void *const buffers[], const void *arguments)
 {
@@ -55,11 +33,16 @@ static void run_pass(void *const buffers[], const void *arguments)
 /* One function, under the names of what it is used for. */
 static struct codelet *codelet_for(const struct pass *pass, bool prolongs)
 {
-    static struct codelet smooth = {.name = "grid_smooth", .run = run_pass};
-    static struct codelet ascend = {.name = "grid_ascend", .run = run_pass};
-    static struct codelet descend = {.name = "grid_descend", .run = run_pass};
-    static struct codelet residual = {.name = "grid_residual", .run = run_pass};
-    static struct codelet redirect = {.name = "grid_redirect", .run = run_pass};
+    static struct codelet smooth = {
+        .name = "grid_smooth", .run = run_pass, .on_device = pass_on_device};
+    static struct codelet ascend = {
+        .name = "grid_ascend", .run = run_pass, .on_device = pass_on_device};
+    static struct codelet descend = {
+        .name = "grid_descend", .run = run_pass, .on_device = pass_on_device};
+    static struct codelet residual = {
+        .name = "grid_residual", .run = run_pass, .on_device = pass_on_device};
+    static struct codelet redirect = {
+        .name = "grid_redirect", .run = run_pass, .on_device = pass_on_device};
     switch (pass->finish) {
     case FINISH_ENERGY:
         return &redirect;

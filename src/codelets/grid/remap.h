@@ -29,6 +29,7 @@ struct remap {
     const struct axis_map *maps;
     const struct tiled_grid *fine;
     struct halo *windows;
+    char (*device_keys)[4]; /* of each tile; see device_table */
 };
 
 /* Collective on the fine grid's team. */

@@ -29,7 +29,18 @@ struct stencil_tile {
     int64_t half;   /* pairs, padded */
     struct row_map rows[FIELDS];
     int64_t alike_first, alike_end; /* pairs between which no row changes, if any */
+    char device_keys[8];            /* whose addresses name its tables on devices */
 };
+
+static inline struct box stencil_tile_grown(const struct stencil_tile *tile, int depth)
+{
+    struct box box = tile->box;
+    for (int axis = X; axis < AXES; axis++) {
+        box.first[axis] -= depth;
+        box.count[axis] += 2 * depth;
+    }
+    return box_intersection(&box, &tile->reach);
+}
 
 /* A row holds its odd half and then its even half. Faces across x have one more even entry. */
 static inline int64_t stencil_pitch(const struct stencil_tile *tile, int field)

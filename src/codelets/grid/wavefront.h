@@ -50,16 +50,6 @@ KERNEL_INLINE struct split halves(const struct wavefront *wave, real *row)
     return (struct split){{row, row + wave->gap}};
 }
 
-static struct box grown(const struct stencil_tile *tile, int depth)
-{
-    struct box box = tile->box;
-    for (int axis = X; axis < AXES; axis++) {
-        box.first[axis] -= depth;
-        box.count[axis] += 2 * depth;
-    }
-    return box_intersection(&box, &tile->reach);
-}
-
 static void plan_stages(struct wavefront *wave)
 {
     const struct pass *pass = wave->pass;
@@ -73,7 +63,7 @@ static void plan_stages(struct wavefront *wave)
     wave->finish_lag = wave->step_count + (wave->has_x && pass->finish >= FINISH_ENERGY);
     wave->b_lag = wave->seed ? 0 : wave->step_count > 0 ? 1 : wave->finish_lag;
     for (int lag = 0; lag <= wave->finish_lag; lag++)
-        wave->range[lag] = grown(
+        wave->range[lag] = stencil_tile_grown(
             wave->tile, pass->frozen ? lag == 0 : pass->finish_depth + wave->step_count - lag);
 }
 

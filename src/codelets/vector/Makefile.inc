@@ -8,3 +8,6 @@ core_sources += \
 	src/codelets/vector/operations.h
 kernel_sources += \
 	src/codelets/vector/kernels.c
+device_sources += \
+	src/codelets/vector/launches.h \
+	src/codelets/vector/vector.cl

@@ -1,8 +1,8 @@
 #include "codelets/vector/operations.h"
 #include "codelets/dispatch.h"
 #include "codelets/vector/kernels.h"
+#include "codelets/vector/launches.h"
 #include "runtime/memory.h"
-#include "runtime/phase.h"
 #include <math.h>
 
 DEFINE_KERNEL_DISPATCH(vector_kernels)
@@ -18,9 +18,10 @@ struct combination {
     struct factor a, b;
 };
 
+enum { Y, X, WEIGHTS, A, B, SUMS };
+
 static void run_combine(void *const data[], const void *arguments)
 {
-    enum { Y, X, WEIGHTS, A, B, SUMS };
     const struct combination *c = arguments;
     const double sum = vector_kernels_for(c->y_precision)
                            ->combine(c->length, data[Y], factor_value(c->a, data[A]), data[WEIGHTS],
@@ -30,7 +31,28 @@ static void run_combine(void *const data[], const void *arguments)
         *(double *)data[SUMS] = sum;
 }
 
-static struct codelet combine_codelet = {.name = "combine", .run = run_combine};
+static struct device_kernel kernel_called(const char *name)
+{
+    return (struct device_kernel){"vector", name, sizeof(double)};
+}
+
+static void combine_on_device(struct device *device, void *const data[], const void *arguments)
+{
+    const struct combination *c = arguments;
+    const struct combine_launch launch = {c->a.value,
+                                          c->b.value,
+                                          c->a.slot,
+                                          c->b.slot,
+                                          (int32_t)c->length,
+                                          c->y_precision == PRECISION_SINGLE,
+                                          c->x_precision == PRECISION_SINGLE};
+    DEVICE_LAUNCH(device, kernel_called("combine"), c->length, launch, data[Y], data[X],
+                  data[WEIGHTS], data[A], data[B], device_partials(device, data[SUMS]));
+    device_add_partials(device, c->length, 1, data[SUMS], 0);
+}
+
+static struct codelet combine_codelet = {
+    .name = "combine", .run = run_combine, .on_device = combine_on_device};
 
 static void submit_combine(struct vector *y, struct factor a, const struct vector *weights,
                            const struct vector *x, struct factor b, struct scalars *sums)
@@ -178,8 +200,53 @@ static void run_add_many(void *const data[], const void *arguments)
         *(double *)data[MANY_SUMS] = sum;
 }
 
-static struct codelet dots_codelet = {.name = "dots", .run = run_dots};
-static struct codelet add_many_codelet = {.name = "add_many", .run = run_add_many};
+/* For as many of the others as a kernel takes, from `first` on. */
+static struct many_launch list_on_device(const struct many *many, void *const data[], int first,
+                                         void *others[MOST_DEVICE_SUMS])
+{
+    struct many_launch launch = {.scale = many->scale,
+                                 .length = (int32_t)many->length,
+                                 .slot = many->slot + first,
+                                 .is_single = many->precision == PRECISION_SINGLE};
+    for (int i = 0; i < MOST_DEVICE_SUMS; i++) {
+        const bool present = first + i < many->count;
+        others[i] = present ? data[MANY_OTHERS + first + i] : NULL;
+        launch.count += present;
+        launch.other_is_single[i] = present && many->other_precision[first + i] == PRECISION_SINGLE;
+        launch.other_is_itself[i] = others[i] == data[MANY_VECTOR];
+    }
+    return launch;
+}
+
+static void dots_on_device(struct device *device, void *const data[], const void *arguments)
+{
+    const struct many *many = arguments;
+    for (int first = 0; first < many->count; first += MOST_DEVICE_SUMS) {
+        void *others[MOST_DEVICE_SUMS];
+        const struct many_launch launch = list_on_device(many, data, first, others);
+        DEVICE_LAUNCH(device, kernel_called("dots"), many->length, launch, data[MANY_VECTOR],
+                      others[0], others[1], others[2], others[3],
+                      device_partials(device, data[MANY_SUMS]));
+        device_add_partials(device, many->length, launch.count, data[MANY_SUMS], first);
+    }
+}
+
+static void add_many_on_device(struct device *device, void *const data[], const void *arguments)
+{
+    const struct many *many = arguments;
+    for (int first = 0; first == 0 || first < many->count; first += MOST_DEVICE_SUMS) {
+        void *others[MOST_DEVICE_SUMS];
+        const struct many_launch launch = list_on_device(many, data, first, others);
+        DEVICE_LAUNCH(device, kernel_called("add_many"), many->length, launch, data[MANY_VECTOR],
+                      others[0], others[1], others[2], others[3], data[MANY_VALUES],
+                      device_partials(device, data[MANY_SUMS]));
+    }
+    device_add_partials(device, many->length, 1, data[MANY_SUMS], 0);
+}
+
+static struct codelet dots_codelet = {.name = "dots", .run = run_dots, .on_device = dots_on_device};
+static struct codelet add_many_codelet = {
+    .name = "add_many", .run = run_add_many, .on_device = add_many_on_device};
 
 static void submit_many(struct task *task, struct many many, const struct vector *vector,
                         const struct vector *const others[], int local)
@@ -225,34 +292,39 @@ void vector_add_many(struct vector *y, double a, int count, const struct vector 
 }
 
 struct scan {
-    const struct vector *x;
-    struct extremes *tiles;
+    int64_t length;
+    enum precision precision;
+    struct extremes *found;
 };
 
-static starmg_status scan_tile(void *context, int local)
+static void run_scan(void *const data[], const void *arguments)
 {
-    const struct scan *scan = context;
-    const struct vector *x = scan->x;
-    scan->tiles[local].largest = vector_kernels_for(x->precision)
-                                     ->largest(x->layout->length[local], x->tiles[local].data,
-                                               &scan->tiles[local].first_bad);
-    return STARMG_OK;
+    const struct scan *scan = arguments;
+    scan->found->largest = vector_kernels_for(scan->precision)
+                               ->largest(scan->length, data[0], &scan->found->first_bad);
 }
+
+static struct codelet scan_codelet = {.name = "scan", .run = run_scan};
 
 starmg_status vector_extremes(const struct vector *x, struct extremes *extremes)
 {
     const struct layout *layout = x->layout;
-    struct scan scan = {.x = x};
-    TRY(ALLOCATE_ZEROED(scan.tiles, layout->count));
-    const starmg_status status = phase_run(layout->team, "scan", layout->count, scan_tile, &scan);
+    struct extremes *tiles = NULL;
+    TRY(ALLOCATE_ZEROED(tiles, layout->count));
+    for (int local = 0; local < layout->count; local++) {
+        struct task task = {.codelet = &scan_codelet};
+        task_read(&task, x, local);
+        task_submit(&task, &(struct scan){layout->length[local], x->precision, &tiles[local]},
+                    sizeof(struct scan));
+    }
+    tasks_finish();
     *extremes = (struct extremes){0, -1};
     for (int local = layout->count - 1; local >= 0; local--) {
-        extremes->largest = fmax(extremes->largest, scan.tiles[local].largest);
-        if (scan.tiles[local].first_bad >= 0)
+        extremes->largest = fmax(extremes->largest, tiles[local].largest);
+        if (tiles[local].first_bad >= 0)
             extremes->first_bad =
-                unknown_name(layout->first_tile + local, (int32_t)scan.tiles[local].first_bad);
+                unknown_name(layout->first_tile + local, (int32_t)tiles[local].first_bad);
     }
-    memory_free(scan.tiles);
-    TRY(status);
+    memory_free(tiles);
     return team_max(layout->team, &extremes->largest, 1);
 }

@@ -1,0 +1,12 @@
+#!/bin/bash
+# Every device source is valid CUDA in both precisions.
+set -euo pipefail
+command -v nvcc >/dev/null || {
+    echo "there is no nvcc"
+    exit 77
+}
+cd "$STARMG_SOURCE"
+mapfile -t sources < <(find src -name '*.cl')
+NVCC="nvcc --Werror all-warnings --diag-suppress 177" scripts/embed-kernels . "${sources[@]}" >"$TMPDIR/sources.c"
+kernels=$(cat "${sources[@]}" | grep -c '^KERNEL ')
+[ "$(grep -c '\.visible \.entry ' "$TMPDIR/sources.c")" = $((2 * kernels)) ]
