@@ -182,6 +182,7 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     struct starpu_task *job = starpu_task_create();
     job->cl = starpu_form(task->codelet);
     job->name = task->name;
+    job->flops = task->flops;
     job->where = (int32_t)workers_for(task);
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;

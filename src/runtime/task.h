@@ -52,6 +52,7 @@ enum { TASK_MAX_BUFFERS = 40 };
 struct task {
     struct codelet *codelet;
     const char *name; /* where it says more than the codelet's */
+    double flops;     /* that it will do, for schedulers and traces */
     unsigned workers; /* if not 0, the kinds that may run it, such as STARPU_CPU */
     int count;
     const struct buffer *buffers[TASK_MAX_BUFFERS];
