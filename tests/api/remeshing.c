@@ -54,6 +54,25 @@ static void fitted_levels_keep_jumps(void)
     }
 }
 
+static void round_inclusions_get_boxmg(void)
+{
+    enum { SIDE = 30 };
+    struct model model = model_box(SIDE, SIDE, SIDE);
+    double *k = vector_of(model.unknowns, 1);
+    for (int64_t cell = 0; cell < model.unknowns; cell++) {
+        double square = 0;
+        for (int axis = 0; axis < 3; axis++)
+            square += pow((double)model_position(&model, cell, axis) - 14 - 0.3 * axis, 2);
+        k[cell] = square < 150 ? 1e4 : 1;
+    }
+    model_set_coefficient(&model, (struct field){.values = k});
+    const double *b = vector_random(model.unknowns);
+    const struct outcome outcome = solve_grid(SHARE_EVEN, &model, b, "");
+    CHECK_SOLVED(outcome, 10);
+    CHECK_CONTAINS(outcome.method, "coarsening=boxmg");
+    CHECK_SOLVED(solve_grid(SHARE_EVEN, &model, b, "smoother=ilu"), 20);
+}
+
 /* Rows that are alike are stored once, so new values must not be read through the old layout. */
 static void jumps_may_move_between_solves(void)
 {
@@ -146,6 +165,7 @@ static void what_cannot_work_is_refused(void)
 }
 
 TEST_MAIN(TEST(stretched_grids_get_fitted_levels), TEST(fitted_levels_keep_jumps),
-          TEST(jumps_may_move_between_solves), TEST(the_dynamic_cycle_converges_on_uniform_levels),
+          TEST(round_inclusions_get_boxmg), TEST(jumps_may_move_between_solves),
+          TEST(the_dynamic_cycle_converges_on_uniform_levels),
           TEST(further_visits_make_up_for_weak_transfers),
           TEST(the_per_volume_form_has_its_own_residual), TEST(what_cannot_work_is_refused))

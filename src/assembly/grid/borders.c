@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 /* Rediscretising with mean coefficients copes with lower jumps. */
-static const double least_wall = 8;
+enum { LEAST_WALL = 3 * LOG_UNIT };
 
 /* A step is 0 between equal values, and otherwise about the logarithm of their ratio. Each tile
  * keeps the highest at each of its planes, along x, y and z in turn. */
@@ -14,6 +14,7 @@ struct stepping {
     const struct mesh *mesh;
     int64_t room; /* for each tile */
     int32_t *steps;
+    int64_t *jumps; /* of each tile: its faces across y and z with a wall's step */
 };
 
 static int32_t step_between(double a, double b)
@@ -29,20 +30,22 @@ static void raise_step(int32_t *highest, int32_t step, int32_t limit)
 
 /* Returns whether the rows are equal. */
 static bool compare_rows(const double *row, const double *before, int64_t count, int32_t limit,
-                         int32_t *highest)
+                         int32_t *highest, int64_t *jumps)
 {
     if (memcmp(row, before, (size_t)count * sizeof *row) == 0)
         return true;
-    int32_t step = 1;
+    int32_t step = 1, high = 0;
     for (int64_t i = 0; i < count; i++) {
         const int32_t here = abs(log_of(row[i]) - log_of(before[i]));
         step = here > step ? here : step;
+        high += here > LEAST_WALL;
     }
     raise_step(highest, step, limit);
+    *jumps += limit > LEAST_WALL ? high : 0;
     return false;
 }
 
-static void step_through(const struct view *view, int32_t limit, int32_t *steps)
+static void step_through(const struct view *view, int32_t limit, int32_t *steps, int64_t *jumps)
 {
     const struct window *window = view->window;
     const struct box *box = &window->box;
@@ -54,12 +57,12 @@ static void step_through(const struct view *view, int32_t limit, int32_t *steps)
             bool known = false;
             if (j > window->reach.first[Y])
                 known = compare_rows(row, view_row(view, window_region(window, j - 1, k), j - 1, k),
-                                     count, limit, &along_y[j - box->first[Y]]) &&
+                                     count, limit, &along_y[j - box->first[Y]], jumps) &&
                         j > box->first[Y];
             if (k > window->reach.first[Z])
                 known |=
                     compare_rows(row, view_row(view, window_region(window, j, k - 1), j, k - 1),
-                                 count, limit, &along_z[k - box->first[Z]]) &&
+                                 count, limit, &along_z[k - box->first[Z]], jumps) &&
                     k > box->first[Z];
             for (int64_t i = 1; !known && i < count; i++)
                 raise_step(&steps[i], step_between(row[i], row[i - 1]), limit);
@@ -81,7 +84,7 @@ static starmg_status step_through_tile(void *context, int local)
         const struct field_view values = mesh_view(mesh, field, local);
         /* A jump in the shift is no wall. */
         step_through(&values.view, field == FIELD_SHIFT ? 1 : INT32_MAX,
-                     stepping->steps + local * stepping->room);
+                     stepping->steps + local * stepping->room, &stepping->jumps[local]);
     }
     return STARMG_OK;
 }
@@ -96,6 +99,7 @@ static starmg_status find_steps(struct mesh *mesh, struct stepping *stepping, do
         stepping->room = planes > stepping->room ? planes : stepping->room;
     }
     TRY(ALLOCATE_ZEROED(stepping->steps, layout->count * stepping->room));
+    TRY(ALLOCATE_ZEROED(stepping->jumps, layout->count));
     /* The system's stencil needs this depth next. */
     TRY(mesh_reach(mesh, 2));
     mesh_share(mesh);
@@ -118,19 +122,31 @@ static void set_borders(struct mesh *mesh, const double *highest, bool again, st
             const enum border before = axis->borders[plane];
             const double ratio = exp2(*highest / LOG_UNIT);
             const bool alike = *highest == 0 && (!again || before == BORDER_ALIKE);
-            axis->borders[plane] = alike                ? BORDER_ALIKE
-                                   : ratio > least_wall ? BORDER_WALL
-                                                        : BORDER_SMOOTH;
+            axis->borders[plane] = alike                   ? BORDER_ALIKE
+                                   : *highest > LEAST_WALL ? BORDER_WALL
+                                                           : BORDER_SMOOTH;
             survey->jump = fmax(survey->jump, ratio);
-            survey->has_walls |= ratio > least_wall;
+            survey->has_walls |= *highest > LEAST_WALL;
             survey->rows_changed |= again && before == BORDER_ALIKE && !alike;
-            survey->walls_changed |= again && (before == BORDER_WALL) != (ratio > least_wall);
+            survey->walls_changed |= again && (before == BORDER_WALL) != (*highest > LEAST_WALL);
         }
+}
+
+static starmg_status count_jumps(const struct stepping *stepping, struct survey *survey)
+{
+    const struct layout *layout = stepping->mesh->grid.layout;
+    int64_t jumps = 0;
+    for (int local = 0; local < layout->count; local++)
+        jumps += stepping->jumps[local];
+    TRY(team_sum(layout->team, &jumps, 1));
+    survey->roughness = (double)jumps / (double)layout->unknowns;
+    return STARMG_OK;
 }
 
 starmg_status mesh_survey_borders(struct mesh *mesh, bool again, struct survey *survey)
 {
     survey->jump = 1;
+    survey->roughness = 0;
     survey->has_walls = survey->rows_changed = survey->walls_changed = false;
     bool varies = false;
     for (int field = 0; field < FIELDS; field++)
@@ -146,6 +162,9 @@ starmg_status mesh_survey_borders(struct mesh *mesh, bool again, struct survey *
         status = team_max(mesh->grid.layout->team, highest, (int)planes);
     if (status == STARMG_OK)
         set_borders(mesh, highest, again, survey);
+    if (status == STARMG_OK && survey->has_walls)
+        status = count_jumps(&stepping, survey);
+    memory_free(stepping.jumps);
     memory_free(stepping.steps);
     memory_free(highest);
     return status;

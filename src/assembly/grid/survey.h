@@ -12,7 +12,8 @@ struct survey {
     double largest_shift;
 
     /* From mesh_survey_borders: */
-    double jump; /* the largest ratio of K between neighbours */
+    double jump;      /* the largest ratio of K between neighbours */
+    double roughness; /* about how many of a cell's faces have a jump */
     bool has_walls;
     /* Since the values before: rows that were alike no longer are, or the walls are others. */
     bool rows_changed, walls_changed;

@@ -18,6 +18,10 @@ static const double most_fitted = 8;
 /* Blocks between walls are by then a cell or two wide, which rediscretising serves badly. */
 static const double last_walled = 4000;
 
+/* Around inclusions in 3D, BoxMG takes a third of the time of an algebraic hierarchy. In 2D, or
+ * with jumps at most cells, it takes as long or longer. */
+static const double most_roughness = 0.1, most_boxmg_anisotropy = 4;
+
 bool choose_halving(const struct mesh *mesh, const struct survey *survey,
                     enum coarsening coarsening, bool halve[AXES])
 {
@@ -64,6 +68,14 @@ static double excess_anisotropy(const struct mesh *mesh, const struct survey *su
 bool suits_halving(const struct mesh *mesh, const struct survey *survey)
 {
     return excess_anisotropy(mesh, survey, true) <= most_anisotropy && survey->jump <= most_jump;
+}
+
+bool suits_boxmg(const struct mesh *mesh, const struct survey *survey)
+{
+    bool halve[AXES];
+    return mesh->dimensions == 3 && survey->roughness <= most_roughness &&
+           excess_anisotropy(mesh, survey, true) <= most_boxmg_anisotropy &&
+           choose_halving(mesh, survey, COARSENING_SEMI, halve);
 }
 
 bool same_anisotropy(const double before[AXES], const double now[AXES])

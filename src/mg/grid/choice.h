@@ -17,6 +17,9 @@ bool suits_halving(const struct mesh *mesh, const struct survey *survey);
 /* The same for fitted levels, which must also be cheaper than algebraic ones. Collective. */
 starmg_status suits_fitting(const struct mesh *mesh, const struct survey *survey, bool *suits);
 
+/* The same for Galerkin levels with transfers that follow the operator. */
+bool suits_boxmg(const struct mesh *mesh, const struct survey *survey);
+
 /* Whether algebraic levels take over from fitted ones here. */
 bool fitting_ends(const struct axis axes[AXES], const struct survey *survey);
 

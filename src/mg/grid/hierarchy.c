@@ -194,6 +194,10 @@ starmg_status grid_hierarchy_build(struct mesh *mesh, const struct survey *surve
     if (free_to_choose && !suits_halving(mesh, survey)) {
         bool fits = false;
         TRY(suits_fitting(mesh, survey, &fits));
+        if (!fits && structured_can_serve(method) && suits_boxmg(mesh, survey)) {
+            method->coarsening = COARSENING_BOXMG;
+            return structured_mesh_build(mesh, gain, method, finest);
+        }
         if (!fits)
             return with_rows(&descent, build_sparse);
         method->coarsening = COARSENING_FITTED;

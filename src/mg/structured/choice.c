@@ -1,5 +1,6 @@
 #include "mg/structured/choice.h"
 #include "assembly/grid/input.h"
+#include "mg/subdomains.h"
 
 static const char *block_name(const struct method *method)
 {
@@ -36,9 +37,8 @@ static starmg_status check(const struct stencil_source *source, const struct met
     if (method->stack.count != LIST_AUTO)
         return fail(STARMG_BAD_INPUT, "%s are all Galerkin products, so they take no stack",
                     levels);
-    if (method->smoother == SMOOTHER_ILU || method->smoother == SMOOTHER_KRYLOV ||
-        method->subdomains.count != LIST_AUTO)
-        return fail(STARMG_BAD_INPUT, "%s take no subdomains, and no smoother ilu or krylov",
+    if (subdomains_wanted(method))
+        return fail(STARMG_BAD_INPUT, "%s take no subdomains, and no smoother ilu or schwarz",
                     levels);
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT, "%s take only strict dependencies, and no chaotic cycle",

@@ -23,6 +23,13 @@ static inline bool structured_wanted(const struct method *method)
            structured_has_blocks(method) || method->cycle == CHOOSE_U;
 }
 
+/* Whether "auto" may choose them for the caller's other options. */
+static inline bool structured_can_serve(const struct method *method)
+{
+    return method->smoother <= SMOOTHER_CHEBYSHEV && method->subdomains.count == LIST_AUTO &&
+           !method_is_relaxed(method);
+}
+
 /* A Galerkin product holds weak couplings as differences of strong ones. Semicoarsening, within
  * planes too, widens that gap with every level, up to the operator's condition number. */
 static inline bool structured_needs_double(const struct method *method, double condition)
