@@ -120,6 +120,7 @@ static void add_partials(struct scalars *scalars, struct addition addition, bool
         start_addition(&task, scalars, false, last && done + addition.partial_count == tiles);
         for (int i = 0; i < addition.partial_count; i++)
             task_use(&task, &scalars->partial[done++], STARPU_R);
+        task.flops = addition.count * addition.partial_count;
         task_submit(&task, &addition, sizeof addition);
     } while (done < tiles);
 }
@@ -130,6 +131,7 @@ static void add_from(struct scalars *scalars, int member, struct addition additi
     struct task task;
     message_receive(team, member * team->stride, &scalars->reduction->incoming);
     start_addition(&task, scalars, true, last);
+    task.flops = addition.count;
     task_submit(&task, &addition, sizeof addition);
 }
 

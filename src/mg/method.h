@@ -91,6 +91,13 @@ struct machine {
 /* A dense factorisation of the second size takes many seconds. */
 enum { USUAL_DIRECT_SIZE = 128, MOST_DIRECT_SIZE = 4096 };
 
+enum { PATH_CAPACITY = 1024 };
+
+/* Where to write what a solve did; empty for nowhere. */
+struct observation {
+    char trace[PATH_CAPACITY], graph[PATH_CAPACITY];
+};
+
 struct method {
     double rtol, atol;
     int max_iterations;
@@ -114,6 +121,7 @@ struct method {
     int least_size;
     struct whole_list agglomerate;
     struct machine machine;
+    struct observation observation;
 
     /* No options: */
     bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */

@@ -61,6 +61,8 @@ void element_step_ripple(const struct element_mesh *fine, struct element_step *s
         for (int part = 0; part < CELL_PARTS; part++)
             task_update(&task, step->above.parts[part], local);
         task_update(&task, step->transfer, local);
+        task.flops =
+            element_mesh_flops(fine, local) * cell_corners(fine->stencil.tiles[local].dimensions);
         task_submit(&task, &arguments, sizeof arguments);
     }
     step->rippled = mark;

@@ -241,6 +241,8 @@ void element_port_lift(const struct element_port *port, struct vector *opened_b)
         task_use(&task, &mesh->stencil.homes[local], STARPU_R);
         task_read(&task, port->frames, local);
         task_update(&task, opened_b, local);
+        task.flops = 2.0 * cell_children(mesh->stencil.tiles[local].dimensions) *
+                     (double)port->frame_layout->length[local];
         task_submit(&task, &lifting, sizeof lifting);
     }
 }

@@ -180,6 +180,12 @@ static void run_assemble(void *const data[], const void *arguments)
 
 static struct codelet assemble_codelet = {.name = "assemble_stencil", .run = run_assemble};
 
+double element_mesh_flops(const struct element_mesh *mesh, int local)
+{
+    const struct element_tile *tile = &mesh->stencil.tiles[local];
+    return 4.0 * cell_pairs(tile->dimensions) * (double)box_size(&tile->own);
+}
+
 void element_mesh_assemble(struct element_mesh *mesh, double mark)
 {
     for (int part = 0; part < CELL_PARTS; part++)
@@ -190,6 +196,7 @@ void element_mesh_assemble(struct element_mesh *mesh, double mark)
         task_read_cells(&task, mesh, local);
         task_use(&task, &mesh->stencil.arrays[local], STARPU_RW);
         task_use(&task, &mesh->stencil.homes[local], STARPU_RW);
+        task.flops = element_mesh_flops(mesh, local);
         task_submit(&task, &(struct assembly_task){mesh, local, mesh->assembled},
                     sizeof(struct assembly_task));
     }

@@ -56,4 +56,7 @@ enum { CELL_BUFFERS = 2 * CELL_PARTS };
 void task_read_cells(struct task *task, const struct element_mesh *mesh, int local);
 struct tile_cells tile_cells_of(const struct element_mesh *mesh, int local, void *const data[]);
 
+/* Of a walk over the matrices of all cells of a tile, as when all have changed. */
+double element_mesh_flops(const struct element_mesh *mesh, int local);
+
 #endif

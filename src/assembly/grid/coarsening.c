@@ -127,6 +127,7 @@ void mesh_step_average(struct mesh_step *step)
                                                 step->boxes[local]};
             task_read_field(&task, fine, field, local);
             task_write(&task, means, local);
+            task.flops = 2 * (double)fine->grid.layout->length[local];
             task_submit(&task, &averaging, sizeof averaging);
         }
         landing_end(&step->fields, step->coarse.values[field]);

@@ -155,6 +155,7 @@ void stencil_assemble(struct stencil *stencil, const struct mesh *mesh, double g
             task_read_field(&task, mesh, field, local);
         }
         task_use(&task, &stencil->values[local], STARPU_W);
+        task.flops = 6.0 * AXES * (double)box_size(&assembly.tile->reach);
         task_submit(&task, &assembly, sizeof assembly);
     }
 }

@@ -1,5 +1,6 @@
 #include "assembly/tree/operators.h"
 #include "codelets/tree/assembly.h"
+#include "codelets/tree/kernels.h"
 #include "runtime/phase.h"
 #include <string.h>
 
@@ -66,6 +67,8 @@ static void submit(struct tree_mesh *mesh, int depth, struct codelet *codelet)
             task_update(&task, fields[FIELD_BLOCK_VALUES], local);
             task_update(&task, fields[FIELD_BLOCK_MATRICES], local);
         }
+        task.flops = deepest_flops((struct patch_level){tile, depth}) *
+                     (codelet == &galerkin_codelet ? cell_corners(tile->dimensions) : 1);
         task_submit(&task, &(struct job){mesh, local, depth}, sizeof(struct job));
     }
 }

@@ -66,6 +66,7 @@ static void submit(const struct tree_mesh *mesh, int depth, struct codelet *code
         task_write(&task, operands.result, local);
         task_write(&task, operands.returns ? own->returns : NULL, local);
         task_sum(&task, operands.sums, local);
+        task.flops = patch_flops(product.level.tile, slot_count(product.level));
         task_submit(&task, &product, sizeof product);
     }
     if (operands.returns)

@@ -69,6 +69,24 @@ static struct usage usage_of(const struct program *program)
     return usage;
 }
 
+/* On the tile's own rows. */
+static double pass_flops(const struct element_tile *tile, const struct program *program)
+{
+    double vertex = 0;
+    for (const struct instruction *at = program->instructions;
+         at < program->instructions + program->count; at++) {
+        const bool one_colour = at->opcode == OP_RELAX && at->colour != ALL_COLOURS;
+        if (applies_operator(at->opcode))
+            vertex += 3.0 * cell_children(tile->dimensions) /
+                      (one_colour ? row_colours(tile->dimensions) : 1);
+        else if (at->opcode == OP_PROLONG || at->opcode == OP_RESTRICT)
+            vertex += 2 * cell_corners(tile->dimensions);
+        else if (at->opcode != OP_STORE)
+            vertex += 2;
+    }
+    return vertex * (double)box_size(&tile->own);
+}
+
 static void submit_tile(const struct element_stencil *stencil, const struct element_pass *pass,
                         const struct usage *usage, int local)
 {
@@ -95,6 +113,7 @@ static void submit_tile(const struct element_stencil *stencil, const struct elem
         arguments.windows[i] = has_ghosts ? &halo->windows[local] : NULL;
         task_read(&task, has_ghosts ? halo_peek(halo->halo) : NULL, local);
     }
+    task.flops = pass_flops(arguments.tile, &pass->program);
     task_submit(&task, &arguments, sizeof arguments);
 }
 
@@ -160,7 +179,8 @@ void element_solve_submit(const struct element_stencil *stencil, const struct ve
     vector_touch(x);
     if (stencil->grid.layout->count == 0)
         return;
-    struct task task = {.codelet = &solve_codelet};
+    const double count = cell_corners(stencil->tiles->dimensions);
+    struct task task = {.codelet = &solve_codelet, .flops = count * count * count};
     task_use(&task, stencil->arrays, STARPU_R);
     task_use(&task, stencil->homes, STARPU_R);
     task_read(&task, b, 0);

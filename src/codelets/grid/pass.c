@@ -61,6 +61,24 @@ static struct view view_of(const struct stencil *stencil, struct pass_input inpu
                          .precision = input.vector ? input.vector->precision : stencil->precision};
 }
 
+/* On the tile's own cells. A face takes a difference, a product and a sum. */
+static double pass_flops(const struct stencil_tile *tile, const struct pass *pass,
+                         const struct pass_vectors *vectors)
+{
+    int faces = 0;
+    for (int axis = X; axis < AXES; axis++)
+        faces += 2 * (tile->reach.count[axis] > 1);
+    const double product = 3 * faces + 2, transfer = faces;
+    double cell = 1 + (vectors->p.vector ? 2 : 0) + (vectors->coarse ? transfer : 0);
+    for (int i = 0; i < pass->step_count; i++)
+        cell += (product + faces + 3) / (pass->steps[i].colour == BOTH_COLOURS ? 1 : 2);
+    if (pass->finish >= FINISH_ENERGY)
+        cell += product;
+    if (pass->finish != FINISH_NOTHING)
+        cell += pass->finish == FINISH_RESTRICT ? transfer : 2;
+    return cell * (double)box_size(&tile->box);
+}
+
 void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
                       const struct pass_vectors *vectors, int local)
 {
@@ -99,6 +117,7 @@ void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
     task_factor(&task, vectors->x_factor);
     task_factor(&task, vectors->p_factor);
     task_sum(&task, vectors->sums, local);
+    task.flops = pass_flops(&stencil->tiles[local], pass, vectors);
     task_submit(&task, &arguments, sizeof arguments);
 }
 

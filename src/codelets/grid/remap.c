@@ -129,6 +129,8 @@ static void submit(const struct remap *remap, struct codelet *codelet, const str
                                              add};
         task_read(&task, from, local);
         (add ? task_update : task_write)(&task, to, local);
+        task.flops = 2 * (double)box_size(&arguments.tile) *
+                     (remap->maps[X].taps + remap->maps[Y].taps + remap->maps[Z].taps);
         task_submit(&task, &arguments, sizeof arguments);
     }
 }

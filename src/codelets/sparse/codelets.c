@@ -24,6 +24,31 @@ static void write_or_update(struct task *task, struct vector *x, int local, bool
     (overwrite ? task_write : task_update)(task, x, local);
 }
 
+/* Of a product with a tile's own columns, and with its ghosts. */
+static double own_flops(const struct sparse_tile *tile)
+{
+    const double apart = tile->bands.pitch > 0 ? 2.0 * tile->bands.count * tile->rows
+                         : tile->lower.start
+                             ? (double)tile->lower.start[tile->rows] + tile->upper.start[tile->rows]
+                             : 0;
+    return 2 * (apart + 3.0 * tile->rows);
+}
+
+static double border_flops(const struct sparse_tile *tile)
+{
+    return tile->border.start ? 2.0 * tile->border.start[tile->border_count + 1] : 0;
+}
+
+static double product_flops(const struct sparse_tile *tile)
+{
+    return own_flops(tile) + border_flops(tile);
+}
+
+static double transfer_flops(const struct prolongation *prolongation)
+{
+    return 2.0 * prolongation->rows * prolongation->width;
+}
+
 static void run_sweep(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
@@ -46,6 +71,7 @@ void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero
         task_read(&task, ghosts, local);
         write_or_update(&task, x, local, from_zero);
         job.tile = &tiles[local];
+        task.flops = from_zero ? own_flops(job.tile) / 2 : product_flops(job.tile);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -69,6 +95,7 @@ void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
         task_read(&task, r, local);
         write_or_update(&task, x, local, !add);
         job.tile = &tiles[local];
+        task.flops = own_flops(job.tile) / (how == BLOCK_FACTORED ? 1 : 2);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -97,6 +124,7 @@ void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, cons
         write_or_update(&task, step, local, how.keep == 0);
         write_or_update(&task, x, local, how.from_zero);
         job.tile = &tiles[local];
+        task.flops = 5.0 * job.tile->rows + (how.from_zero ? 0 : product_flops(job.tile));
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -118,6 +146,7 @@ void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, st
         read_operand(&task, x, local);
         task_write(&task, r, local);
         const struct job job = {.tile = &tiles[local], .precision = r->precision};
+        task.flops = product_flops(job.tile);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -147,6 +176,8 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
         task_write(&task, windows, local);
         job.tile = x.own ? &tiles[local] : NULL;
         job.prolongation = &prolongations[local];
+        task.flops = transfer_flops(job.prolongation) +
+                     (job.tile ? product_flops(job.tile) / (b ? 1 : 2) : 0);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -168,6 +199,7 @@ void sparse_prolong(const struct prolongation *prolongations, const struct vecto
         task_read(&task, windows, local);
         write_or_update(&task, x, local, !add);
         job.prolongation = &prolongations[local];
+        task.flops = transfer_flops(job.prolongation);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -193,6 +225,7 @@ void sparse_redirect(const struct sparse_tile *tiles, const struct vector *z, st
         write_or_update(&task, p, local, beta.value == 0);
         task_sum(&task, sums, local);
         job.tile = &tiles[local];
+        task.flops = 4.0 * job.tile->rows + own_flops(job.tile) / 2;
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -213,6 +246,7 @@ void sparse_add_border_energy(const struct sparse_tile *tiles, struct operand p,
         read_operand(&task, p, local);
         task_use(&task, &sums->partial[local], STARPU_RW);
         const struct job job = {.tile = &tiles[local], .precision = p.own->precision};
+        task.flops = border_flops(job.tile);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -239,6 +273,7 @@ void dense_apply(const double *matrix, const struct vector *b, struct vector *x)
     task_read(&task, b, 0);
     task_write(&task, x, 0);
     const struct dense_job job = {matrix, (int32_t)x->layout->length[0], x->precision};
+    task.flops = 2.0 * job.rows * job.rows;
     task_submit(&task, &job, sizeof job);
 }
 
@@ -276,6 +311,10 @@ void csr_residual(const struct csr *tiles, const struct vector *b, struct operan
         task_write(&task, r, local);
         task_sum(&task, sums, local);
         job.tile = &tiles[local];
+        task.flops = job.tile->rows > 0
+                         ? 2.0 * (job.tile->start[job.tile->rows] - job.tile->start[0]) +
+                               4.0 * job.tile->rows
+                         : 0;
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -299,6 +338,7 @@ void csr_advance(struct factor step, const struct vector *p, struct vector *x)
         task_read(&task, p, local);
         task_update(&task, x, local);
         job.rows = (int32_t)x->layout->length[local];
+        task.flops = 2.0 * job.rows;
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -322,6 +362,7 @@ void csr_pin(const struct pins *pins, const struct vector *b, struct vector *x)
         struct task task = {.codelet = &codelet};
         task_read(&task, b, local);
         task_update(&task, x, local);
+        task.flops = pins[local].count;
         task_submit(&task, &pins[local], sizeof pins[local]);
     }
 }

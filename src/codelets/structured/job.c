@@ -27,6 +27,34 @@ static const char *const names[STENCIL_KERNELS] = {
     "stencil_restrict", "stencil_prolong",  "lines_factor",   "lines_factor_joins",
     "lines_begin",      "lines_end"};
 
+static double job_flops(const struct job *job)
+{
+    const double points = set_size(job->points), product = 3 * (points + 1);
+    const double per_cell[STENCIL_KERNELS] = {[KERNEL_RELAX] = product + points + 3,
+                                              [KERNEL_RESIDUAL] = product,
+                                              [KERNEL_ENERGY] = product + 2,
+                                              [KERNEL_CORRECT] = 2,
+                                              [KERNEL_EXTRACT] = 1 + set_size(job->summed),
+                                              [KERNEL_WEIGH] = points + 4,
+                                              [KERNEL_ADOPT] = 1,
+                                              [KERNEL_GALERKIN] = 2 * product,
+                                              [KERNEL_RESTRICT] = 3,
+                                              [KERNEL_PROLONG] = 3,
+                                              [KERNEL_FACTOR_LINES] = points + 8,
+                                              [KERNEL_FACTOR_JOINS] =
+                                                  8.0 * job->tiling->count[job->axis] /
+                                                  (double)job->box.count[job->axis],
+                                              [KERNEL_BEGIN_LINES] = product + 7,
+                                              [KERNEL_END_LINES] = 6};
+    const double of_row[] = {
+        [ROW_EVEN] = 0.5, [ROW_ODD] = 0.5, [ROW_ALL] = 1, [ROW_EVEN_ODD] = 1, [ROW_ODD_EVEN] = 1};
+    double share = job->kernel != KERNEL_RELAX;
+    for (int row = 0; job->kernel == KERNEL_RELAX && row < 4; row++)
+        share += of_row[job->turns[row]] / 4;
+    const struct box cells = lattice_box(job->lattice, &job->box);
+    return share * per_cell[job->kernel] * (double)box_size(&cells);
+}
+
 void job_submit(const struct tiled_grid *grid, struct job job, struct operands operands)
 {
     const struct box_halo *halo = operands.halo;
@@ -50,6 +78,7 @@ void job_submit(const struct tiled_grid *grid, struct job job, struct operands o
             else
                 task_read(&task, operands.read[slot], local);
         task_sum(&task, operands.sums, local);
+        task.flops = job_flops(&job);
         task_submit(&task, &job, sizeof job);
     }
 }

@@ -21,6 +21,18 @@ static inline int32_t slot_count(struct patch_level level)
     return level.tile->slot_end[level.depth];
 }
 
+/* Of a product with the stencils of so many patches. A transfer takes about a quarter as many. */
+static inline double patch_flops(const struct patch_tile *tile, int32_t patches)
+{
+    return 3.0 * cell_children(tile->dimensions) * cube_size(tile->dimensions, PATCH_SIDE) *
+           patches;
+}
+
+static inline double deepest_flops(struct patch_level level)
+{
+    return patch_flops(level.tile, slot_count(level) - first_deepest(level));
+}
+
 struct patch_boundary {
     starmg_function function; /* or NULL for 0 */
     void *context;

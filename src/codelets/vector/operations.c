@@ -68,6 +68,8 @@ static void submit_combine(struct vector *y, struct factor a, const struct vecto
         task_factor(&task, a);
         task_factor(&task, b);
         task_sum(&task, sums, local);
+        task.flops =
+            (double)c.length * (1 + (weights != NULL) + 2 * (b.value != 0) + 2 * (sums != NULL));
         task_submit(&task, &c, sizeof c);
     }
 }
@@ -137,6 +139,7 @@ void vector_randomise(struct vector *y, uint64_t seed)
                                   unknown_name(y->layout->first_tile + local, 0), y->precision,
                                   seed};
         task_write(&task, y, local);
+        task.flops = 2 * (double)draw.length;
         task_submit(&task, &draw, sizeof draw);
     }
 }
@@ -156,6 +159,7 @@ void vector_invert(struct vector *y)
     for (int local = 0; local < y->layout->count; local++) {
         struct task task = {.codelet = &invert_codelet};
         task_update(&task, y, local);
+        task.flops = (double)y->layout->length[local];
         task_submit(&task, &y->layout->length[local], sizeof(int64_t));
     }
 }
@@ -257,6 +261,7 @@ static void submit_many(struct task *task, struct many many, const struct vector
         many.other_precision[i] = precision_of(others[i]);
         task_read(task, others[i], local);
     }
+    task->flops = 2 * (double)many.length * many.count;
     task_submit(task, &many, sizeof many);
 }
 
@@ -314,6 +319,7 @@ starmg_status vector_extremes(const struct vector *x, struct extremes *extremes)
     for (int local = 0; local < layout->count; local++) {
         struct task task = {.codelet = &scan_codelet};
         task_read(&task, x, local);
+        task.flops = (double)layout->length[local];
         task_submit(&task, &(struct scan){layout->length[local], x->precision, &tiles[local]},
                     sizeof(struct scan));
     }

@@ -79,6 +79,7 @@ static void submit_sweep(const struct level *level, struct codelet *codelet, int
     task_read(&task, b, local);
     task_use(&task, &x->tiles[local], sweep.from_zero ? STARPU_W : STARPU_RW);
     task_read(&task, sweep.from_zero ? NULL : halo_peek(exchanges_of(level)->deepest), local);
+    task.flops = deepest_flops(job.level);
     task_submit(&task, &job, sizeof job);
 }
 
@@ -178,6 +179,7 @@ static void coarsen(struct level *level, struct codelet *codelet, const struct v
         task_read(&task, fine, local);
         task_write(&task, sums, local);
         task_write(&task, shallow < 0 ? NULL : coarse, shallow);
+        task.flops = deepest_flops(job.level) / 4;
         task_submit(&task, &job, sizeof job);
     }
     halo_return(feet, coarse);
@@ -205,6 +207,7 @@ static void prolong(struct level *level, const struct vector *coarse_x, struct v
         (add ? task_update : task_write)(&task, x, local);
         task_read(&task, feet, local);
         task_read(&task, shallow < 0 ? NULL : coarse_x, shallow);
+        task.flops = deepest_flops(job.level) / 4;
         task_submit(&task, &job, sizeof job);
     }
 }
