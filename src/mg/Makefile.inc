@@ -19,6 +19,8 @@ core_sources += \
 	src/mg/provisional.c \
 	src/mg/record.c \
 	src/mg/record.h \
+	src/mg/schwarz.c \
+	src/mg/schwarz.h \
 	src/mg/setup.c \
 	src/mg/solve.c \
 	src/mg/solve.h \

@@ -32,7 +32,8 @@ enum smoother {
     SMOOTHER_LINE,
     SMOOTHER_PLANE,
     SMOOTHER_HYBRID,
-    SMOOTHER_KRYLOV
+    SMOOTHER_KRYLOV,
+    SMOOTHER_SCHWARZ
 };
 
 enum cycle_choice {
@@ -107,6 +108,7 @@ struct method {
     struct whole_list stack;
     enum smoother smoother;
     struct whole_list subdomains;
+    int overlap;
     struct sweeps sweeps;
     double omega;
     enum cycle_choice cycle;
@@ -126,7 +128,7 @@ struct method {
     /* No options: */
     bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */
     bool has_walls;     /* its levels were fitted to jumps, and need a W-cycle */
-    bool forward_only;  /* the hierarchy converges faster if post-smoothing is not mirrored */
+    bool forward_only;  /* post-smoothing is not the adjoint of pre-smoothing */
 };
 
 static inline bool method_is_algebraic(const struct method *method)

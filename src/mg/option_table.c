@@ -33,16 +33,20 @@ const struct option option_table[] = {
       "On a grid, so many rediscretised levels, the finest included, then so many Galerkin levels "
       "with the grid's transfers, and then algebraic ones"},
      LIST, SCOPE_HIERARCHY, FIELD(stack), .least = 0, .most = 64, .longest = 2},
-    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|hybrid|krylov", "auto",
+    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|hybrid|krylov|schwarz", "auto",
       "Gauss-Seidel is red-black on grid levels, unless subdomains are given; ilu is ILU(0) within "
       "sub-domains, which by default are the tiles. line and plane are zebra, across the halved axis "
       "or else along each in turn; hybrid is plane (line in 2D), but Jacobi on levels with fewer "
-      "planes than the finest has tiles; krylov is conjugate gradients, for at most so many sweeps"},
+      "planes than the finest has tiles; krylov is conjugate gradients, for at most so many sweeps; "
+      "schwarz is chebyshev within each tile and its overlap"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(smoother)},
     {{"subdomains", "N|NXxNY[xNZ]", "auto",
       "The sub-domains of the ilu or gauss-seidel smoother, whatever the tiles and ranks: so many, "
       "or so many along each axis of a grid. With these, smoother auto is ilu"},
      SHAPE, SCOPE_HIERARCHY, FIELD(subdomains), .least = 1, .most = 1 << 22, .longest = 3},
+    {{"overlap", "N", "1",
+      "The layers of unknowns by which the smoother schwarz extends each tile"},
+     WHOLE, SCOPE_HIERARCHY, FIELD(overlap), .most = 64},
     {{"sweeps", "PRE,POST", "auto",
       "Sweeps before and after a coarse correction; for Chebyshev, the degrees"},
      SWEEPS, SCOPE_HIERARCHY, FIELD(sweeps), .most = 1000},

@@ -9,6 +9,7 @@
 #include "mg/placement.h"
 #include "mg/strategy.h"
 #include "mg/structured/choice.h"
+#include "mg/subdomains.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 #include <math.h>
@@ -70,14 +71,15 @@ static starmg_status create_mesh(struct rehearsal *run, int dimensions, const in
 
 static starmg_status check_method(const struct method *method)
 {
-    if (method_is_algebraic(method) || method->stack.count > 0 ||
-        method->smoother == SMOOTHER_ILU || method->subdomains.count > 0)
+    if (method_is_algebraic(method) || method->stack.count > 0 || subdomains_wanted(method))
         return fail(STARMG_BAD_INPUT, "a plan needs grid levels and point smoothers: sparse ones "
                                       "depend on the operator's values");
     if (structured_wanted(method) || method_remeshes(method) || method_is_steered(method))
-        return fail(STARMG_BAD_INPUT,
-                    "a plan is for coarsening full or semi with point smoothers, so not for boxmg, semi-x, -y or -z, "
-                    "fitted or uniform, smoother line, plane, hybrid or krylov, or cycle u or dynamic");
+        return fail(
+            STARMG_BAD_INPUT,
+            "a plan is for coarsening full or semi with point smoothers, so not for boxmg, semi-x, "
+            "-y or -z, "
+            "fitted or uniform, smoother line, plane, hybrid or krylov, or cycle u or dynamic");
     TRY(strategy_check(method));
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT,

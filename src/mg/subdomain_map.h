@@ -11,6 +11,7 @@ struct subdomain_request {
     struct tiling *tiling; /* of the level, or NULL if its unknowns are not the cells of a grid */
     int dimensions;        /* of the grid that the hierarchy is for */
     bool finest;
+    bool is_grid_level;
 };
 
 /* Sub-domains are the level's own tiles, or boxes, or runs of rows in the order of the tiles. */

@@ -2,7 +2,8 @@
 #include "assembly/sparse/blocks.h"
 #include "assembly/sparse/ilu.h"
 #include "assembly/sparse/packing.h"
-#include "codelets/sparse/codelets.h"
+#include "codelets/sparse/schwarz.h"
+#include "mg/schwarz.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
 
@@ -14,6 +15,7 @@ struct subdomains {
     enum smoother smoother;
     double omega;
     int repeats;
+    struct schwarz schwarz; /* in place of the map and the blocks */
     struct subdomain_map map;
     struct sparse_tile *blocks; /* of each local sub-domain: its rows, or their factors */
     struct vector *residual;
@@ -25,6 +27,9 @@ static starmg_status check_subdomains(const struct method *method, int dimension
     const struct whole_list *asked = &method->subdomains;
     if (asked->count == LIST_AUTO)
         return STARMG_OK;
+    if (method->smoother == SMOOTHER_SCHWARZ)
+        return fail(STARMG_BAD_INPUT,
+                    "the sub-domains of schwarz are the tiles: set tiles, and not subdomains");
     if (method->smoother == SMOOTHER_JACOBI || method->smoother == SMOOTHER_CHEBYSHEV)
         return fail(STARMG_BAD_INPUT, "subdomains are for the smoothers ilu and gauss-seidel: "
                                       "jacobi and chebyshev treat each unknown alone");
@@ -47,6 +52,7 @@ starmg_status subdomains_settle(struct method *method, int dimensions)
     TRY(check_subdomains(method, dimensions));
     if (method->smoother == SMOOTHER_AUTO && method->subdomains.count != LIST_AUTO)
         method->smoother = SMOOTHER_ILU;
+    method->forward_only = method->smoother == SMOOTHER_SCHWARZ;
     /* Under anisotropy M^-1 A has eigenvalues near 2, which a full step leaves as they are. */
     if (method->smoother == SMOOTHER_ILU && method->omega == 0)
         method->omega = method->coarsening == COARSENING_NONE ? 1 : 0.9;
@@ -72,11 +78,17 @@ static void smooth(struct level *level, struct smoothing smoothing, const struct
     const enum block_solve how = self->smoother == SMOOTHER_ILU ? BLOCK_FACTORED
                                  : smoothing.reverse            ? BLOCK_BACKWARD
                                                                 : BLOCK_FORWARD;
-    for (int sweep = 0; sweep < smoothing.sweeps * self->repeats; sweep++) {
+    const bool at_once = self->smoother == SMOOTHER_SCHWARZ;
+    const int sweeps = smoothing.sweeps * self->repeats;
+    for (int sweep = 0; sweep < sweeps; sweep += at_once ? sweeps : 1) {
         const bool from_zero = smoothing.from_zero && sweep == 0;
         if (!from_zero)
             self->plain->residual(level, b, x, self->residual);
-        correct(self, how, from_zero ? b : self->residual, !from_zero, x);
+        const struct vector *r = from_zero ? b : self->residual;
+        if (at_once)
+            schwarz_correct(&self->schwarz, sweeps, r, !from_zero, x);
+        else
+            correct(self, how, r, !from_zero, x);
     }
 }
 
@@ -97,6 +109,7 @@ static void destroy(struct level *level)
     vector_destroy(self->residual);
     vector_destroy(self->moved_residual);
     vector_destroy(self->correction);
+    schwarz_clear(&self->schwarz);
     subdomain_map_destroy(&self->map);
     self->plain->destroy(level);
     memory_free(self);
@@ -118,10 +131,17 @@ starmg_status subdomains_attach(struct level *level, const struct subdomain_requ
     self->operations.destroy = destroy;
     level->operations = &self->operations;
 
+    TRY(vector_create(level->layout, level->precision, &self->residual));
+    if (self->smoother == SMOOTHER_SCHWARZ) {
+        /* With the polynomial of the level's own Chebyshev smoother. */
+        self->schwarz = (struct schwarz){
+            .layers = request->method->overlap * repeats,
+            .lowest = request->is_grid_level ? 1.0 / request->dimensions : LOWEST_SMOOTHED};
+        return team_agree(level->layout->team, STARMG_OK);
+    }
     TRY(subdomain_map_create(level, request, &self->map));
     const struct layout *layout = self->map.layout;
     TRY(ALLOCATE_ZEROED(self->blocks, layout->count));
-    TRY(vector_create(level->layout, level->precision, &self->residual));
     if (self->map.move) {
         TRY(vector_create(layout, level->precision, &self->moved_residual));
         TRY(vector_create(layout, level->precision, &self->correction));
@@ -175,6 +195,8 @@ static starmg_status take_block(void *context, int local, const struct rows_tile
 
 starmg_status subdomains_fill(struct subdomains *subdomains, const struct rows *rows, double gain)
 {
+    if (subdomains->smoother == SMOOTHER_SCHWARZ)
+        return schwarz_fill(&subdomains->schwarz, rows, gain, subdomains->residual->precision);
     struct filling filling = {subdomains, rows->symmetric, gain};
     return rows_blocks(
         rows, &(struct block_request){subdomains->map.layout, name_rows, take_block, &filling});

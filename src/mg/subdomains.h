@@ -1,6 +1,7 @@
 /* Block smoothers for any level that can give its rows: x += M^-1 (b - A x), where M is ILU(0) or
- * Gauss-Seidel within each sub-domain. The level forms the residual on its tiles; it moves to the
- * sub-domains, wherever they are, and the correction moves back (May et al., 3.3.4 and 3.3.5). */
+ * Gauss-Seidel within each sub-domain, or Schwarz's method. The level forms the residual on its
+ * tiles; it moves to the sub-domains, wherever they are, and the correction moves back (May et
+ * al., 3.3.4 and 3.3.5). */
 #ifndef STARMG_MG_SUBDOMAINS_H
 #define STARMG_MG_SUBDOMAINS_H
 
@@ -9,7 +10,8 @@
 
 static inline bool subdomains_wanted(const struct method *method)
 {
-    return method->smoother == SMOOTHER_ILU || method->subdomains.count != LIST_AUTO;
+    return method->smoother == SMOOTHER_ILU || method->smoother == SMOOTHER_SCHWARZ ||
+           method->subdomains.count != LIST_AUTO;
 }
 
 /* Refuses sub-domains that cannot work, and replaces "auto" for the smoother of those that can and

@@ -56,3 +56,7 @@ sweep: tests/api/random_grids$(EXEEXT)
 unit_tests += tests/api/remeshing
 shell_tests += tests/api/remeshing.sh
 tests_api_remeshing_LDADD = $(api_libs)
+
+unit_tests += tests/api/schwarz
+shell_tests += tests/api/schwarz.sh
+tests_api_schwarz_LDADD = $(api_libs)

@@ -1,7 +1,11 @@
 core_sources += \
 	src/codelets/sparse/band_rows.h \
-	src/codelets/sparse/codelets.c src/codelets/sparse/codelets.h \
-	src/codelets/sparse/kernels.c src/codelets/sparse/kernels.h \
+	src/codelets/sparse/codelets.c \
+	src/codelets/sparse/codelets.h \
+	src/codelets/sparse/kernels.c \
+	src/codelets/sparse/kernels.h \
+	src/codelets/sparse/schwarz.c \
+	src/codelets/sparse/schwarz.h \
 	src/codelets/sparse/tile.h
 
 kernel_sources += \

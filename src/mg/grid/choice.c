@@ -146,9 +146,9 @@ void choose_grid_smoother(const struct mesh *mesh, const struct survey *survey,
     /* Red, black, red, black halves the convergence factor of red, black, black, red, which is
      * worth more than the symmetry. Not so for the rough coefficients that a stack is for. */
     method->has_walls = method->coarsening == COARSENING_FITTED && survey->has_walls;
-    method->forward_only = red_black && !method->has_walls &&
-                           method->coarsening != COARSENING_NONE &&
-                           method->stack.count == LIST_AUTO;
+    method->forward_only |= red_black && !method->has_walls &&
+                            method->coarsening != COARSENING_NONE &&
+                            method->stack.count == LIST_AUTO;
     if (method->omega > 0)
         return;
     if (method->smoother == SMOOTHER_JACOBI)

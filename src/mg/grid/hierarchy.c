@@ -159,7 +159,8 @@ static starmg_status build(void *context)
     if (subdomains_wanted(method))
         TRY(subdomains_attach(
             &level->level,
-            &(struct subdomain_request){method, mesh->grid.tiling, mesh->dimensions, finest}, 1));
+            &(struct subdomain_request){method, mesh->grid.tiling, mesh->dimensions, finest, true},
+            1));
     return descend(descent, level, build);
 }
 

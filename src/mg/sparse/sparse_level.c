@@ -1,15 +1,11 @@
 #include "mg/sparse/sparse_level.h"
 #include "assembly/sparse/packing.h"
 #include "assembly/sparse/sharing.h"
-#include "codelets/sparse/codelets.h"
+#include "codelets/sparse/schwarz.h"
 #include "codelets/vector/operations.h"
 #include "mg/subdomains.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
-
-/* Jacobi's pivots put the eigenvalues of pivot^-1 A below 2, with no estimate. Chebyshev's
- * polynomial damps the part of them that the coarser level does not reach. */
-static const double HIGHEST_EIGENVALUE = 2, LOWEST_SMOOTHED = 0.25;
 
 static const struct vector *ghosts_of(const struct sparse_level *self, const struct vector *x)
 {
@@ -19,21 +15,6 @@ static const struct vector *ghosts_of(const struct sparse_level *self, const str
 static struct operand operand_of(const struct sparse_level *self, const struct vector *x)
 {
     return (struct operand){x, ghosts_of(self, x)};
-}
-
-/* The three-term recurrence, as in Saad's Iterative Methods, algorithm 12.1. */
-static struct jacobi_step chebyshev_step(int step)
-{
-    const double centre = (HIGHEST_EIGENVALUE + LOWEST_SMOOTHED) / 2;
-    const double radius = (HIGHEST_EIGENVALUE - LOWEST_SMOOTHED) / 2;
-    struct jacobi_step how = {.weight = 1 / centre};
-    double rho = radius / centre;
-    for (int earlier = 0; earlier < step; earlier++) {
-        const double next = 1 / (2 * centre / radius - rho);
-        how = (struct jacobi_step){.keep = next * rho, .weight = 2 * next / radius};
-        rho = next;
-    }
-    return how;
 }
 
 static void smooth(struct level *level, struct smoothing smoothing, const struct vector *b,
@@ -48,7 +29,7 @@ static void smooth(struct level *level, struct smoothing smoothing, const struct
             continue;
         }
         struct jacobi_step how = self->smoother == SMOOTHER_CHEBYSHEV
-                                     ? chebyshev_step(sweep)
+                                     ? chebyshev_step(LOWEST_SMOOTHED, sweep)
                                      : (struct jacobi_step){.weight = 1};
         how.from_zero = from_zero;
         sparse_jacobi(self->tiles, how, b, ghosts, self->step, x);

@@ -1,0 +1,81 @@
+#include "codelets/sparse/schwarz.h"
+#include "codelets/denormals.h"
+#include "codelets/sparse/kernels.h"
+#include "data/selection_device.h"
+#include "runtime/scratch.h"
+
+/* The three-term recurrence, as in Saad's Iterative Methods, algorithm 12.1. */
+struct jacobi_step chebyshev_step(double lowest, int step)
+{
+    const double centre = (2 + lowest) / 2, radius = (2 - lowest) / 2;
+    struct jacobi_step how = {.weight = 1 / centre};
+    double rho = radius / centre;
+    for (int earlier = 0; earlier < step; earlier++) {
+        const double next = 1 / (2 * centre / radius - rho);
+        how = (struct jacobi_step){.keep = next * rho, .weight = 2 * next / radius};
+        rho = next;
+    }
+    return how;
+}
+
+struct sweeps {
+    const struct sparse_tile *block;
+    enum precision precision;
+    int degree;
+    double lowest;
+    struct selection own;
+    bool add;
+};
+
+enum { RIGHT_SIDE, SOLUTION };
+enum { REST, STEP, CORRECTION, WORK_VECTORS };
+
+static size_t vector_bytes(const struct sparse_tile *block, enum precision precision)
+{
+    return (size_t)(block->rows / WIDEST_STRIP + 1) * WIDEST_STRIP * precision_bytes(precision);
+}
+
+size_t sparse_schwarz_scratch(const struct sparse_tile *block, enum precision precision)
+{
+    return WORK_VECTORS * vector_bytes(block, precision);
+}
+
+static void run_sweeps(void *const data[], const void *arguments)
+{
+    const struct sweeps *job = arguments;
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
+    void *work[WORK_VECTORS];
+    for (int n = 0; n < WORK_VECTORS; n++)
+        work[n] = (char *)scratch_get() + (size_t)n * vector_bytes(job->block, job->precision);
+    const unsigned before = denormals_flush(job->precision);
+    for (int step = 0; step < job->degree; step++) {
+        const struct jacobi_step how = chebyshev_step(job->lowest, step);
+        if (step > 0)
+            kernels->residual(job->block, data[RIGHT_SIDE], work[CORRECTION], NULL, work[REST]);
+        kernels->jacobi_step(job->block, step > 0 ? work[REST] : data[RIGHT_SIDE], how.keep,
+                             how.weight, step == 0, work[STEP], work[CORRECTION]);
+    }
+    denormals_restore(before);
+    selection_copy(job->precision, work[CORRECTION], &job->own, data[SOLUTION], &job->own,
+                   job->add);
+}
+
+void sparse_schwarz(const struct sparse_tile *blocks, int degree, double lowest,
+                    const struct vector *r, bool add, struct vector *x)
+{
+    static struct codelet codelet = {.name = "schwarz", .run = run_sweeps};
+    vector_touch(x);
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        const struct sweeps job = {&blocks[local],
+                                   x->precision,
+                                   degree,
+                                   lowest,
+                                   selection_run(0, x->layout->length[local]),
+                                   add};
+        task_read(&task, r, local);
+        (add ? task_update : task_write)(&task, x, local);
+        if (x->layout->length[local] > 0)
+            task_submit(&task, &job, sizeof job);
+    }
+}
