@@ -18,19 +18,43 @@ static bool is_packed(const struct channel *channel, int end)
     return !channel->pieces[!end] || channel->message.handle;
 }
 
+int64_t channel_entries(const struct channel *channel, int end)
+{
+    int64_t entries = 0;
+    for (int piece = 0; channel && piece < channel->piece_count; piece++)
+        entries += selection_size(&channel->pieces[end][piece]);
+    return entries;
+}
+
+void channel_pack(struct device *device, enum precision precision, const struct channel *channel,
+                  int end, void *tile, void *packed, int64_t first)
+{
+    struct selection run = selection_run(first, 0);
+    for (int piece = 0; channel && piece < channel->piece_count; piece++) {
+        const struct selection *from = &channel->pieces[end][piece];
+        run = selection_run(run.offset + run.extent[0], selection_size(from));
+        selection_copy_on(device, precision, tile, from, packed, &run, false);
+    }
+}
+
+void channel_unpack(struct device *device, enum precision precision, const struct channel *channel,
+                    int end, void *from, bool packed, void *tile, bool add)
+{
+    struct selection run = selection_run(0, 0);
+    for (int piece = 0; channel && piece < channel->piece_count; piece++) {
+        const struct selection *to = &channel->pieces[end][piece];
+        run = selection_run(run.offset + run.extent[0], selection_size(to));
+        selection_copy_on(device, precision, from, packed ? &run : &channel->pieces[!end][piece],
+                          tile, to, add);
+    }
+}
+
 static void pack_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct transfer *transfer = arguments;
-    for (int i = 0; i < transfer->count; i++) {
-        const struct channel *channel = transfer->channels[i];
-        struct selection packed = selection_run(0, 0);
-        for (int piece = 0; piece < channel->piece_count; piece++) {
-            const struct selection *from = &channel->pieces[transfer->end][piece];
-            packed = selection_run(packed.offset + packed.extent[0], selection_size(from));
-            selection_copy_on(device, transfer->precision, data[0], from, data[1 + i], &packed,
-                              false);
-        }
-    }
+    for (int i = 0; i < transfer->count; i++)
+        channel_pack(device, transfer->precision, transfer->channels[i], transfer->end, data[0],
+                     data[1 + i], 0);
 }
 
 static void gather_on(struct device *device, void *const data[], const void *arguments)
@@ -38,16 +62,8 @@ static void gather_on(struct device *device, void *const data[], const void *arg
     const struct transfer *transfer = arguments;
     for (int i = 0; i < transfer->count; i++) {
         const struct channel *channel = transfer->channels[i];
-        const struct selection *local_source =
-            is_packed(channel, transfer->end) ? NULL : channel->pieces[!transfer->end];
-        struct selection packed = selection_run(0, 0);
-        for (int piece = 0; piece < channel->piece_count; piece++) {
-            const struct selection *to = &channel->pieces[transfer->end][piece];
-            packed = selection_run(packed.offset + packed.extent[0], selection_size(to));
-            selection_copy_on(device, transfer->precision, data[1 + i],
-                              local_source ? &local_source[piece] : &packed, data[0], to,
-                              transfer->add);
-        }
+        channel_unpack(device, transfer->precision, channel, transfer->end, data[1 + i],
+                       is_packed(channel, transfer->end), data[0], transfer->add);
     }
 }
 

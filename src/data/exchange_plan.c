@@ -174,10 +174,7 @@ static starmg_status index_side(struct exchange *exchange, int end)
             side->remote[side->remote_count++] = channel;
         else if (end == SOURCE || !devices_kinds())
             continue;
-        int64_t entries = 0;
-        for (int piece = 0; piece < channel->piece_count; piece++)
-            entries += selection_size(&channel->pieces[end][piece]);
-        TRY(buffer_create(&channel->message, (size_t)entries,
+        TRY(buffer_create(&channel->message, (size_t)channel_entries(channel, end),
                           precision_bytes(exchange->precision)));
     }
     for (int local = 0; local < side->layout->count; local++)

@@ -14,6 +14,17 @@ struct channel {
     struct buffer message;       /* if the ends are on different ranks, or there are devices */
 };
 
+/* These take a NULL channel as empty, and a NULL device as the host. `tile` is that at `end`. */
+int64_t channel_entries(const struct channel *channel, int end);
+
+/* Into the entries of `packed` from `first` on. */
+void channel_pack(struct device *device, enum precision precision, const struct channel *channel,
+                  int end, void *tile, void *packed, int64_t first);
+
+/* `from` is the other end's tile, unless it is `packed`. */
+void channel_unpack(struct device *device, enum precision precision, const struct channel *channel,
+                    int end, void *from, bool packed, void *tile, bool add);
+
 /* The channels that end on this rank's tiles of one layout. */
 struct side {
     const struct layout *layout;

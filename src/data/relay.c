@@ -1,6 +1,7 @@
 /* The traffic on a relay's lines. */
 #include "data/relay_lines.h"
 #include "runtime/runtime.h"
+#include <string.h>
 
 /* Messages that may be on their way to a neighbour beyond those that have come from it. */
 enum { MOST_UNANSWERED = 2 };
@@ -10,22 +11,49 @@ static struct relay_note *note_in(const struct relay_parcel *parcel)
     return parcel->buffer.data;
 }
 
-/* From the tile's values into a parcel at the source's end, and out of it at the target's. */
-static void copy_values(const struct line *line, int end, void *tile,
+struct rim_job {
+    const struct relay *relay;
+    int local;
+};
+
+static void pack_rim_on(struct device *device, void *const data[], const void *arguments)
+{
+    const struct rim_job *job = arguments;
+    const struct relay *relay = job->relay;
+    for (int i = relay->first[job->local]; i < relay->first[job->local + 1]; i++)
+        channel_pack(device, relay->precision, relay->lines[i].out, SOURCE, data[0], data[1],
+                     relay->lines[i].rim_start);
+}
+
+static void pack_rim(void *const data[], const void *arguments)
+{
+    pack_rim_on(NULL, data, arguments);
+}
+
+const struct buffer *relay_prepare(struct relay *relay, const struct vector *x, int local)
+{
+    static struct codelet codelet = {
+        .name = "pack_rim", .run = pack_rim, .on_device = pack_rim_on, .urgency = URGENT};
+    if (!relay->rims)
+        return &x->tiles[local];
+    struct task task = {.codelet = &codelet};
+    task_read(&task, x, local);
+    task_use(&task, &relay->rims[local], STARPU_W);
+    task_submit(&task, &(struct rim_job){relay, local}, sizeof(struct rim_job));
+    return &relay->rims[local];
+}
+
+static void fill_parcel(const struct line *line, void *values, struct relay_note note,
                         const struct relay_parcel *parcel)
 {
-    const struct channel *channel = end == SOURCE ? line->out : line->in;
-    struct selection packed = selection_run(0, 0);
-    for (int piece = 0; channel && piece < channel->piece_count; piece++) {
-        const struct selection *chosen = &channel->pieces[end][piece];
-        packed = selection_run(packed.offset + packed.extent[0], selection_size(chosen));
-        if (end == SOURCE)
-            selection_copy(line->relay->precision, tile, chosen, note_in(parcel) + 1, &packed,
-                           false);
-        else
-            selection_copy(line->relay->precision, note_in(parcel) + 1, &packed, tile, chosen,
-                           false);
-    }
+    const enum precision precision = line->relay->precision;
+    const size_t size = precision_bytes(precision);
+    *note_in(parcel) = note;
+    if (line->relay->rims)
+        memcpy(note_in(parcel) + 1, (char *)values + (size_t)line->rim_start * size,
+               (size_t)channel_entries(line->out, SOURCE) * size);
+    else
+        channel_pack(NULL, precision, line->out, SOURCE, values, note_in(parcel) + 1, 0);
 }
 
 static void swap(int *a, int *b)
@@ -134,7 +162,8 @@ struct relay_note relay_read(struct relay *relay, int local, int64_t sweeps, voi
         line->fresh = false;
         pthread_mutex_unlock(&relay->lock);
         if (fresh)
-            copy_values(line, TARGET, ghosts, &line->inbox[line->reading]);
+            channel_unpack(NULL, relay->precision, line->in, TARGET,
+                           note_in(&line->inbox[line->reading]) + 1, true, ghosts, false);
         take_slower(&slowest, heard);
         /* A neighbour's final values are as new as they get. */
         const int64_t behind = sweeps > heard.sweeps && !heard.last ? sweeps - heard.sweeps : 0;
@@ -176,8 +205,7 @@ static bool send(struct line *line, void *values, struct relay_note note)
     }
     pthread_mutex_unlock(&relay->lock);
     if (goes) {
-        *note_in(parcel) = note;
-        copy_values(line, SOURCE, values, parcel);
+        fill_parcel(line, values, note, parcel);
         message_send_on(&line->sending, &parcel->buffer, departed, parcel);
     }
     return goes || !must;
@@ -192,9 +220,7 @@ bool relay_publish(struct relay *relay, int local, const void *values, struct re
             complete = send(line, (void *)values, note) && complete;
             continue;
         }
-        const struct relay_parcel *parcel = &line->far_end->inbox[line->far_end->filling];
-        *note_in(parcel) = note;
-        copy_values(line, SOURCE, (void *)values, parcel);
+        fill_parcel(line, (void *)values, note, &line->far_end->inbox[line->far_end->filling]);
         deliver(line->far_end);
     }
     return complete;

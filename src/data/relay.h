@@ -51,6 +51,10 @@ static inline void staleness_add(struct staleness *total, struct staleness part)
 struct relay_note relay_read(struct relay *relay, int local, int64_t sweeps, void *ghosts,
                              struct staleness *staleness);
 
+/* The buffer whose values a task gives to relay_publish. It is the tile; but with devices this
+ * submits a task that packs the tile's rim, so that only that travels to the host. */
+const struct buffer *relay_prepare(struct relay *relay, const struct vector *x, int local);
+
 /* Returns false if a message that must go out found no free buffer. It is then due again when
  * relay_can_publish says so. */
 bool relay_publish(struct relay *relay, int local, const void *values, struct relay_note note);

@@ -31,10 +31,8 @@ static void list_lines(struct relay *relay, const struct exchange *exchange, int
 static starmg_status create_parcels(struct line *line, const struct channel *channel, int end,
                                     struct relay_parcel parcels[PARCELS])
 {
-    size_t bytes = sizeof(struct relay_note);
-    for (int piece = 0; channel && piece < channel->piece_count; piece++)
-        bytes += (size_t)selection_size(&channel->pieces[end][piece]) *
-                 precision_bytes(line->relay->precision);
+    const size_t bytes = sizeof(struct relay_note) + (size_t)channel_entries(channel, end) *
+                                                         precision_bytes(line->relay->precision);
     for (int i = 0; i < PARCELS; i++) {
         parcels[i].line = line;
         TRY(buffer_create(&parcels[i].buffer, bytes, 1));
@@ -53,6 +51,23 @@ static starmg_status complete_line(struct relay *relay, const struct layout *lay
     line->far_end = &relay->lines[relay->first[line->neighbour - layout->first_tile]];
     while (line->far_end->neighbour != line->tile)
         line->far_end++;
+    return STARMG_OK;
+}
+
+/* None is empty, since it also makes a tile's publishing wait for its sweep. */
+static starmg_status create_rims(struct relay *relay, int count)
+{
+    TRY(ALLOCATE_ZEROED(relay->rims, count));
+    for (; relay->rim_count < count; relay->rim_count++) {
+        const int local = relay->rim_count;
+        int64_t entries = 0;
+        for (int i = relay->first[local]; i < relay->first[local + 1]; i++) {
+            relay->lines[i].rim_start = entries;
+            entries += channel_entries(relay->lines[i].out, SOURCE);
+        }
+        TRY(buffer_create(&relay->rims[local], entries > 0 ? (size_t)entries : 1,
+                          precision_bytes(relay->precision)));
+    }
     return STARMG_OK;
 }
 
@@ -101,6 +116,8 @@ starmg_status relay_create(struct halo *halo, void (*listener)(void *context), v
         list_lines(created, exchange, local);
     for (int i = 0; i < created->line_count; i++)
         TRY(complete_line(created, layout, &created->lines[i]));
+    if (devices_kinds())
+        TRY(create_rims(created, layout->count));
     return number_lines(created, layout->team);
 }
 
@@ -114,6 +131,9 @@ void relay_destroy(struct relay *relay)
             buffer_destroy(&relay->lines[i].inbox[parcel].buffer);
             buffer_destroy(&relay->lines[i].outbox[parcel].buffer);
         }
+    for (int local = 0; local < relay->rim_count; local++)
+        buffer_destroy(&relay->rims[local]);
+    memory_free(relay->rims);
     memory_free(relay->lines);
     memory_free(relay->first);
     memory_free(relay);

@@ -23,6 +23,7 @@ struct line {
     struct relay *relay;
     int tile, neighbour, rank;
     const struct channel *in, *out;
+    int64_t rim_start;    /* of what goes out, in the tile's rim */
     struct line *far_end; /* NULL if it is on another rank */
 
     struct relay_parcel inbox[PARCELS];
@@ -43,6 +44,8 @@ struct relay {
     struct line *lines; /* by local tile, then by neighbour */
     int *first;         /* of each local tile, and last their number */
     int line_count, remote_count;
+    struct buffer *rims; /* only with devices: all that each local tile sends, packed */
+    int rim_count;
     void (*listener)(void *context);
     void *context;
 

@@ -119,7 +119,7 @@ static void submit_turn(const struct turn *turn)
                                        chaos->b, chaos->x);
     }
     struct task publish = {.codelet = &publish_codelet};
-    task_read(&publish, chaos->x, turn->local);
+    task_use(&publish, relay_prepare(chaos->relay, chaos->x, turn->local), STARPU_R);
     task_use(&publish, &chaos->runners[turn->local].token, STARPU_RW);
     task_submit(&publish, turn, sizeof *turn);
 }

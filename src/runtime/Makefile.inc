@@ -6,6 +6,7 @@ core_sources += \
 	src/runtime/device/device.c \
 	src/runtime/device/device.h \
 	src/runtime/device/driver.h \
+	src/runtime/device/notes.h \
 	src/runtime/device/opencl.c \
 	src/runtime/device/state.h \
 	src/runtime/error.c \

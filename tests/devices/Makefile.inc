@@ -10,4 +10,8 @@ unit_tests += tests/devices/grids
 tests_devices_grids_LDADD = $(twin_libs)
 tests_devices_grids_LDFLAGS = $(twin_flags)
 
+unit_tests += tests/devices/matrices
+tests_devices_matrices_LDADD = $(twin_libs)
+tests_devices_matrices_LDFLAGS = $(twin_flags)
+
 shell_tests += tests/devices/cuda.sh tests/devices/together.sh

@@ -1,17 +1,7 @@
 #include "codelets/sparse/codelets.h"
+#include "codelets/sparse/jobs.h"
 #include "codelets/sparse/kernels.h"
 #include "runtime/scratch.h"
-
-/* What any codelet on packed tiles may need. */
-struct job {
-    const struct sparse_tile *tile;
-    const struct prolongation *prolongation;
-    enum precision precision;
-    bool backward, from_zero, add;
-    enum block_solve block;
-    struct jacobi_step jacobi;
-    struct factor beta;
-};
 
 static void read_operand(struct task *task, struct operand x, int local)
 {
@@ -62,7 +52,8 @@ static void run_sweep(void *const data[], const void *arguments)
 void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero,
                   const struct vector *b, const struct vector *ghosts, struct vector *x)
 {
-    static struct codelet codelet = {.name = "sparse_sweep", .run = run_sweep};
+    static struct codelet codelet = {
+        .name = "sparse_sweep", .run = run_sweep, .on_device = sparse_sweep_on};
     struct job job = {.precision = x->precision, .backward = backward, .from_zero = from_zero};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
@@ -87,7 +78,8 @@ static void run_block_solve(void *const data[], const void *arguments)
 void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
                         const struct vector *r, bool add, struct vector *x)
 {
-    static struct codelet codelet = {.name = "sparse_block_solve", .run = run_block_solve};
+    static struct codelet codelet = {
+        .name = "sparse_block_solve", .run = run_block_solve, .on_device = sparse_block_solve_on};
     struct job job = {.precision = x->precision, .block = how, .add = add};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
@@ -114,7 +106,8 @@ static void run_jacobi(void *const data[], const void *arguments)
 void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, const struct vector *b,
                    const struct vector *ghosts, struct vector *step, struct vector *x)
 {
-    static struct codelet codelet = {.name = "sparse_jacobi", .run = run_jacobi};
+    static struct codelet codelet = {
+        .name = "sparse_jacobi", .run = run_jacobi, .on_device = sparse_jacobi_on};
     struct job job = {.precision = x->precision, .jacobi = how};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
@@ -138,7 +131,8 @@ static void run_residual(void *const data[], const void *arguments)
 void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, struct operand x,
                      struct vector *r)
 {
-    static struct codelet codelet = {.name = "sparse_residual", .run = run_residual};
+    static struct codelet codelet = {
+        .name = "sparse_residual", .run = run_residual, .on_device = sparse_residual_on};
     vector_touch(r);
     for (int local = 0; local < r->layout->count; local++) {
         struct task task = {.codelet = &codelet};
@@ -166,7 +160,8 @@ static void run_restrict(void *const data[], const void *arguments)
 void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation *prolongations,
                      const struct vector *b, struct operand x, struct vector *windows)
 {
-    static struct codelet codelet = {.name = "sparse_restrict", .run = run_restrict};
+    static struct codelet codelet = {
+        .name = "sparse_restrict", .run = run_restrict, .on_device = sparse_restrict_on};
     struct job job = {.precision = windows->precision};
     vector_touch(windows);
     for (int local = 0; local < windows->layout->count; local++) {
@@ -191,7 +186,8 @@ static void run_prolong(void *const data[], const void *arguments)
 void sparse_prolong(const struct prolongation *prolongations, const struct vector *windows,
                     bool add, struct vector *x)
 {
-    static struct codelet codelet = {.name = "sparse_prolong", .run = run_prolong};
+    static struct codelet codelet = {
+        .name = "sparse_prolong", .run = run_prolong, .on_device = sparse_prolong_on};
     struct job job = {.precision = x->precision, .add = add};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
@@ -215,7 +211,8 @@ static void run_redirect(void *const data[], const void *arguments)
 void sparse_redirect(const struct sparse_tile *tiles, const struct vector *z, struct factor beta,
                      struct vector *p, struct scalars *sums)
 {
-    static struct codelet codelet = {.name = "sparse_redirect", .run = run_redirect};
+    static struct codelet codelet = {
+        .name = "sparse_redirect", .run = run_redirect, .on_device = sparse_redirect_on};
     struct job job = {.precision = p->precision, .beta = beta};
     vector_touch(p);
     for (int local = 0; local < p->layout->count; local++) {
@@ -240,7 +237,9 @@ static void run_border_energy(void *const data[], const void *arguments)
 void sparse_add_border_energy(const struct sparse_tile *tiles, struct operand p,
                               struct scalars *sums)
 {
-    static struct codelet codelet = {.name = "sparse_border_energy", .run = run_border_energy};
+    static struct codelet codelet = {.name = "sparse_border_energy",
+                                     .run = run_border_energy,
+                                     .on_device = sparse_border_energy_on};
     for (int local = 0; local < p.own->layout->count; local++) {
         struct task task = {.codelet = &codelet};
         read_operand(&task, p, local);
@@ -277,14 +276,6 @@ void dense_apply(const double *matrix, const struct vector *b, struct vector *x)
     task_submit(&task, &job, sizeof job);
 }
 
-struct csr_job {
-    const struct csr *tile;
-    int32_t rows;
-    enum precision precision;
-    struct factor factor;
-    bool conserving;
-};
-
 static void run_csr_residual(void *const data[], const void *arguments)
 {
     const struct csr_job *job = arguments;
@@ -299,7 +290,8 @@ void csr_residual(const struct csr *tiles, const struct vector *b, struct operan
                   const struct vector *weights, bool conserving, struct vector *r,
                   struct scalars *sums)
 {
-    static struct codelet codelet = {.name = "csr_residual", .run = run_csr_residual};
+    static struct codelet codelet = {
+        .name = "csr_residual", .run = run_csr_residual, .on_device = csr_residual_on};
     struct csr_job job = {
         .precision = r->precision, .factor = factor_of(scale), .conserving = conserving};
     vector_touch(r);
@@ -329,7 +321,8 @@ static void run_advance(void *const data[], const void *arguments)
 
 void csr_advance(struct factor step, const struct vector *p, struct vector *x)
 {
-    static struct codelet codelet = {.name = "csr_advance", .run = run_advance};
+    static struct codelet codelet = {
+        .name = "csr_advance", .run = run_advance, .on_device = csr_advance_on};
     struct csr_job job = {.precision = p->precision, .factor = step};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
@@ -354,7 +347,7 @@ static void run_pin(void *const data[], const void *arguments)
 
 void csr_pin(const struct pins *pins, const struct vector *b, struct vector *x)
 {
-    static struct codelet codelet = {.name = "csr_pin", .run = run_pin};
+    static struct codelet codelet = {.name = "csr_pin", .run = run_pin, .on_device = csr_pin_on};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
         if (pins[local].count == 0)

@@ -3,6 +3,7 @@
 #ifndef STARMG_CODELETS_SPARSE_CODELETS_H
 #define STARMG_CODELETS_SPARSE_CODELETS_H
 
+#include "codelets/sparse/launches.h"
 #include "codelets/sparse/tile.h"
 #include "data/scalars.h"
 #include "data/vector.h"
@@ -63,10 +64,7 @@ void csr_advance(struct factor step, const struct vector *p, struct vector *x);
 /* The rows of a tile that hold only a diagonal. */
 struct pins {
     int32_t count;
-    struct pin {
-        int32_t row;
-        double diagonal;
-    } * list;
+    struct pin *list;
 };
 
 /* Solves those rows. */

@@ -1,11 +1,8 @@
 /* Between double-precision rows and a cycle's precision. */
 #include "codelets/kernel.h"
 #include "codelets/sparse/kernels.h"
-#include <float.h>
+#include "codelets/sparse/launches.h"
 #include <math.h>
-
-/* Row sums, relative to the sum of magnitudes. */
-static const double NEARLY_BALANCED = 1e-3, SUM_ROUNDING = 2 * DBL_EPSILON;
 
 enum { CHUNK = 4 };
 typedef double pair __attribute__((vector_size(16), aligned(sizeof(double)), may_alias));

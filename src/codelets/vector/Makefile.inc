@@ -1,4 +1,5 @@
 core_sources += \
+	src/codelets/vector/combination.h \
 	src/codelets/dispatch.c \
 	src/codelets/dispatch.h \
 	src/codelets/denormals.h \

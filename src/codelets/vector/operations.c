@@ -1,5 +1,6 @@
 #include "codelets/vector/operations.h"
 #include "codelets/dispatch.h"
+#include "codelets/vector/combination.h"
 #include "codelets/vector/kernels.h"
 #include "codelets/vector/launches.h"
 #include "runtime/memory.h"
@@ -12,23 +13,16 @@ static enum precision precision_of(const struct vector *vector)
     return vector ? vector->precision : PRECISION_DOUBLE;
 }
 
-struct combination {
-    int64_t length;
-    enum precision y_precision, x_precision;
-    struct factor a, b;
-};
-
-enum { Y, X, WEIGHTS, A, B, SUMS };
-
 static void run_combine(void *const data[], const void *arguments)
 {
     const struct combination *c = arguments;
-    const double sum = vector_kernels_for(c->y_precision)
-                           ->combine(c->length, data[Y], factor_value(c->a, data[A]), data[WEIGHTS],
-                                     (struct operand){data[X], c->x_precision},
-                                     factor_value(c->b, data[B]), data[SUMS] != NULL);
-    if (data[SUMS])
-        *(double *)data[SUMS] = sum;
+    const double sum =
+        vector_kernels_for(c->y_precision)
+            ->combine(c->length, data[COMBINED_Y], factor_value(c->a, data[COMBINED_A]),
+                      data[COMBINED_WEIGHTS], (struct operand){data[COMBINED_X], c->x_precision},
+                      factor_value(c->b, data[COMBINED_B]), data[COMBINED_SUMS] != NULL);
+    if (data[COMBINED_SUMS])
+        *(double *)data[COMBINED_SUMS] = sum;
 }
 
 static struct device_kernel kernel_called(const char *name)
@@ -36,7 +30,7 @@ static struct device_kernel kernel_called(const char *name)
     return (struct device_kernel){"vector", name, sizeof(double)};
 }
 
-static void combine_on_device(struct device *device, void *const data[], const void *arguments)
+void combine_on_device(struct device *device, void *const data[], const void *arguments)
 {
     const struct combination *c = arguments;
     const struct combine_launch launch = {c->a.value,
@@ -46,9 +40,10 @@ static void combine_on_device(struct device *device, void *const data[], const v
                                           (int32_t)c->length,
                                           c->y_precision == PRECISION_SINGLE,
                                           c->x_precision == PRECISION_SINGLE};
-    DEVICE_LAUNCH(device, kernel_called("combine"), c->length, launch, data[Y], data[X],
-                  data[WEIGHTS], data[A], data[B], device_partials(device, data[SUMS]));
-    device_add_partials(device, c->length, 1, data[SUMS], 0);
+    DEVICE_LAUNCH(device, kernel_called("combine"), c->length, launch, data[COMBINED_Y],
+                  data[COMBINED_X], data[COMBINED_WEIGHTS], data[COMBINED_A], data[COMBINED_B],
+                  device_partials(device, data[COMBINED_SUMS]));
+    device_add_partials(device, c->length, 1, data[COMBINED_SUMS], 0);
 }
 
 static struct codelet combine_codelet = {

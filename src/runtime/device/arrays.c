@@ -1,4 +1,5 @@
 /* Device memory that is under no StarPU handle: scratch arrays and copies of constants. */
+#include "runtime/device/notes.h"
 #include "runtime/device/state.h"
 #include <pthread.h>
 #include <stdatomic.h>
@@ -8,7 +9,7 @@ struct constant {
     struct constant *next;
     struct device *device;
     uintptr_t key;
-    size_t bytes;
+    size_t bytes; /* 0 for notes, whose array is on the host */
     void *array;
 };
 
@@ -53,6 +54,15 @@ static void *find(const struct device *device, const void *key, size_t bytes)
     return array;
 }
 
+static void insert(struct constant *constant)
+{
+    pthread_mutex_lock(&lock);
+    constant->next = buckets[constant->key % BUCKETS];
+    buckets[constant->key % BUCKETS] = constant;
+    constant_count++;
+    pthread_mutex_unlock(&lock);
+}
+
 /* `contents` is NULL if there was no memory for them. */
 static void *keep(struct device *device, const void *key, size_t bytes, const void *contents)
 {
@@ -65,12 +75,8 @@ static void *keep(struct device *device, const void *key, size_t bytes, const vo
         free(constant);
         return NULL;
     }
-    pthread_mutex_lock(&lock);
-    struct constant **bucket = &buckets[(uintptr_t)key % BUCKETS];
-    *constant = (struct constant){*bucket, device, (uintptr_t)key, bytes, array};
-    *bucket = constant;
-    constant_count++;
-    pthread_mutex_unlock(&lock);
+    *constant = (struct constant){NULL, device, (uintptr_t)key, bytes, array};
+    insert(constant);
     return array;
 }
 
@@ -85,8 +91,10 @@ void *device_constant(struct device *device, const void *host, size_t bytes)
 void *device_table(struct device *device, const void *key, size_t bytes,
                    void (*fill)(const void *context, void *table), const void *context)
 {
+    if (bytes == 0)
+        return NULL;
     void *array = find(device, key, bytes);
-    if (array || bytes == 0)
+    if (array)
         return array;
     void *table = calloc(bytes, 1);
     if (table)
@@ -94,6 +102,29 @@ void *device_table(struct device *device, const void *key, size_t bytes,
     array = keep(device, key, bytes, table);
     free(table);
     return array;
+}
+
+void device_lacks_memory(struct device *device)
+{
+    device_check(device, NO_MEMORY, "finding memory for", "a table");
+}
+
+const void *device_notes(struct device *device, const void *key, void *(*make)(const void *context),
+                         const void *context)
+{
+    void *notes = find(device, key, 0);
+    if (notes)
+        return notes;
+    struct constant *constant = malloc(sizeof *constant);
+    notes = constant ? make(context) : NULL;
+    if (!notes) {
+        device_lacks_memory(device);
+        free(constant);
+        return NULL;
+    }
+    *constant = (struct constant){NULL, device, (uintptr_t)key, 0, notes};
+    insert(constant);
+    return notes;
 }
 
 /* Of one device, or of all for NULL. */
@@ -110,7 +141,10 @@ static void drop(const struct device *device, uintptr_t first, size_t bytes)
                 continue;
             }
             *link = constant->next;
-            release(constant->device, constant->array);
+            if (constant->bytes > 0)
+                release(constant->device, constant->array);
+            else
+                free(constant->array);
             free(constant);
             constant_count--;
         }
