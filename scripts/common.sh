@@ -36,7 +36,7 @@ install_packages() {
 prepare_build_tree() {
     install_packages gcc libc6-dev make autoconf automake libtool pkgconf libstarpu-dev \
         libopenmpi-dev openmpi-bin libhwloc-dev libopenblas-dev libscotch-dev zlib1g-dev \
-        libcunit1-dev pocl-opencl-icd
+        libcunit1-dev pocl-opencl-icd pajeng graphviz
     [ -x "$source_tree/configure" ] || "$source_tree/autogen.sh"
     if [ -f "$source_tree/config.status" ]; then
         build_tree=$source_tree # configured in place, which rules out a second tree

@@ -14,6 +14,7 @@
  * smoothing waits for restrictions and for no other level's smoothing. */
 #include "graphs/additive.h"
 #include "codelets/vector/operations.h"
+#include "runtime/label.h"
 
 static const double level_damping = 0.7;
 
@@ -125,16 +126,19 @@ static void delegate(const struct additive *stage, stage_work *work, struct cycl
                      const struct vector *r, struct vector *e)
 {
     struct additive *coarser = stage->coarser;
+    const int level = label_level(stage->depth + 1);
     if (coarser && (!coarser->is_tail || tasks_are_inline())) {
         work(coarser, plan, r, e);
     } else if (coarser && e->layout->count > 0) {
-        struct task task = {.codelet = &tail_codelet};
+        struct task task = {.codelet = &tail_codelet,
+                            .flops = levels_flops(coarser->level, plan.pre + plan.post)};
         const struct tail tail = {work, coarser, plan, *r, *e};
         task_read(&task, r, 0);
         task_write(&task, e, 0);
         task_use(&task, &coarser->token, STARPU_RW);
         task_submit(&task, &tail, sizeof tail);
     }
+    label_level(level);
     vector_touch(e);
 }
 

@@ -4,6 +4,7 @@
  * turn. */
 #include "graphs/chaos.h"
 #include "codelets/vector/operations.h"
+#include "runtime/label.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 #include "runtime/yield.h"
@@ -35,6 +36,7 @@ struct chaos {
     struct relaxation relaxation;
     const struct vector *b;
     struct vector *x, *ghosts;
+    int depth; /* for the labels of tasks, which any thread may submit */
     bool ending;
     _Atomic int unended, unmeasured;
 
@@ -108,6 +110,7 @@ static void submit_turn(const struct turn *turn)
 {
     struct chaos *chaos = turn->chaos;
     struct level *level = chaos->level;
+    const int depth_before = label_level(chaos->depth);
     if (turn->sweeps) {
         struct task take_in = {.codelet = &take_in_codelet};
         task_use(&take_in, &chaos->ghosts->tiles[turn->local], STARPU_RW);
@@ -122,6 +125,7 @@ static void submit_turn(const struct turn *turn)
     task_use(&publish, relay_prepare(chaos->relay, chaos->x, turn->local), STARPU_R);
     task_use(&publish, &chaos->runners[turn->local].token, STARPU_RW);
     task_submit(&publish, turn, sizeof *turn);
+    label_level(depth_before);
 }
 
 static bool has_enough(const struct chaos *chaos, const struct runner *runner)
@@ -275,6 +279,7 @@ void chaos_begin(struct chaos *chaos, struct relaxation relaxation, const struct
 
     pthread_mutex_lock(&chaos->lock);
     chaos->relaxation = relaxation;
+    chaos->depth = label_for(NULL).level;
     chaos->b = b;
     chaos->x = x;
     chaos->ghosts = halo_ghosts(chaos->halo);

@@ -1,6 +1,7 @@
 #include "graphs/cycle.h"
 #include "codelets/vector/operations.h"
 #include "graphs/steering.h"
+#include "runtime/label.h"
 #include "runtime/memory.h"
 
 enum { MOST_VISITS = 4 };
@@ -16,6 +17,9 @@ struct cycle {
     int most_visits;           /* in a row, by a dynamic cycle */
     struct additive *additive; /* in place of the vectors and the coarser stages */
 };
+
+/* A plane smoother has cycles within a cycle, and all their tasks count for its level. */
+static _Thread_local int nesting;
 
 static starmg_status create_stage(struct level *level, bool may_be_tail, struct cycle **cycle)
 {
@@ -152,7 +156,8 @@ static void submit_tail(struct cycle *stage, struct cycle_plan plan, const struc
     vector_touch(x);
     if (x->layout->count == 0)
         return;
-    struct task task = {.codelet = &tail_codelet};
+    struct task task = {.codelet = &tail_codelet,
+                        .flops = levels_flops(stage->level, plan.pre + plan.post)};
     const struct tail tail = {stage, plan, *b, *x, from_zero};
     task_read(&task, b, 0);
     task_update(&task, x, 0);
@@ -193,6 +198,8 @@ static void smooth(struct cycle *stage, struct cycle_plan plan, struct smoothing
 static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
 {
     struct cycle *coarser = stage->coarser;
+    const int level = label_for(NULL).level;
+    label_level(level + (nesting <= 1));
     if (coarser) {
         visit(coarser, plan, stage->coarse_b, stage->coarse_x, true, NULL);
         const bool again = plan.shape == SHAPE_W || plan.shape == SHAPE_F;
@@ -203,6 +210,7 @@ static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
             visit(coarser, plan, stage->coarse_b, stage->coarse_x, false, NULL);
         }
     }
+    label_level(level);
     vector_touch(stage->coarse_x);
 }
 
@@ -266,8 +274,10 @@ static void visit(struct cycle *stage, struct cycle_plan plan, const struct vect
 void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vector *b,
                   struct vector *x, struct scalars *sums)
 {
+    nesting++;
     if (cycle->additive)
         additive_submit(cycle->additive, plan, b, x, sums);
     else
         visit(cycle, plan, b, x, true, sums);
+    nesting--;
 }

@@ -33,6 +33,14 @@ void level_ascend(struct level *level, struct smoothing smoothing, const struct 
         vector_dot(b, x, sums);
 }
 
+double levels_flops(const struct level *level, int sweeps)
+{
+    double flops = 0;
+    for (; level; level = level->coarser)
+        flops += 2 * (double)level->nonzeros * (level->operations->solve ? 1 : sweeps + 2);
+    return flops;
+}
+
 void levels_destroy(struct level *level)
 {
     if (!level)

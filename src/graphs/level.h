@@ -140,6 +140,9 @@ void level_descend(struct level *level, struct smoothing smoothing, const struct
 void level_ascend(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
                   const struct vector *b, struct vector *x, struct scalars *sums);
 
+/* Roughly, of one visit with so many sweeps to this level and to each coarser one. */
+double levels_flops(const struct level *level, int sweeps);
+
 /* Destroys a level and all coarser ones. Accepts NULL. */
 void levels_destroy(struct level *level);
 

@@ -6,6 +6,8 @@ core_sources += \
 	src/mg/explain.c \
 	src/mg/matrix_operator.c \
 	src/mg/method.h \
+	src/mg/observer.c \
+	src/mg/observer.h \
 	src/mg/operator.c \
 	src/mg/operator.h \
 	src/mg/option_table.c \

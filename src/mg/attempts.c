@@ -3,6 +3,7 @@
 #include "graphs/nullspace.h"
 #include "mg/solve.h"
 #include "mg/strategy.h"
+#include "runtime/label.h"
 #include "runtime/runtime.h"
 #include <math.h>
 
@@ -17,6 +18,7 @@ static starmg_status tell(struct solve *solve, double norm, bool stepped)
 
     norm = solve->guess && !stepped ? solve->guess_norm : hypot(norm, solve->unreachable);
     TRY(record_residual(&solver->record, solver->op->team, stepped, norm / solve->b_norm));
+    label_iteration(report->iterations + 1);
     if (stepped && report->iterations == 1)
         report->first_iteration_seconds = runtime_seconds() - solve->began;
     if (!solve->monitored)

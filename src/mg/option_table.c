@@ -107,6 +107,13 @@ const struct option option_table[] = {
     {{"task-overhead", "SECONDS", "1e-5",
       "Of a task or a message, for the cost model"},
      NUMBER, SCOPE_HIERARCHY, FIELD(machine.task_overhead), .most = 1},
+
+    {{"trace", "FILE", "off",
+      "Write when each task of the setup and the solve ran, on all ranks and workers, as a Paje trace"},
+     PATH, SCOPE_SOLVE, .offset = FIELD(observation.trace)},
+    {{"graph", "FILE", "off",
+      "Write the tasks of the last iteration's cycle, with their dependencies, as DOT"},
+     PATH, SCOPE_SOLVE, .offset = FIELD(observation.graph)},
     {.public = {0}},
 };
 /* clang-format on */

@@ -6,8 +6,9 @@
 #include "mg/options.h"
 
 /* LIST is a struct whole_list, written with commas, and SHAPE one written with x's. A SWITCH has
- * neither an argument nor a default: it is off until it is named. */
-enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE, DEPENDENCIES, SWITCH };
+ * neither an argument nor a default: it is off until it is named. A PATH is kept empty for "off",
+ * and is no part of the method. */
+enum option_type { CHOICE, WHOLE, NUMBER, SWEEPS, LIST, SHAPE, DEPENDENCIES, SWITCH, PATH };
 
 struct option {
     starmg_option public;

@@ -15,7 +15,8 @@ static size_t value_bytes(const struct option *option)
                                    [LIST] = sizeof(struct whole_list),
                                    [SHAPE] = sizeof(struct whole_list),
                                    [DEPENDENCIES] = sizeof(int),
-                                   [SWITCH] = sizeof(int)};
+                                   [SWITCH] = sizeof(int),
+                                   [PATH] = PATH_CAPACITY};
     return bytes[option->type];
 }
 
@@ -124,6 +125,16 @@ static starmg_status read_switch(const struct option *option, const char *text, 
                       text);
 }
 
+static starmg_status read_path(const struct option *option, const char *text, char *path)
+{
+    if (!*text || strlen(text) >= PATH_CAPACITY)
+        return fail(STARMG_BAD_INPUT, "%s is off, or a path of 1 to %d bytes", option->public.name,
+                    PATH_CAPACITY - 1);
+    if (strcmp(text, "off") != 0)
+        snprintf(path, PATH_CAPACITY, "%s", text);
+    return STARMG_OK;
+}
+
 static starmg_status read_value(const struct option *option, const char *text, void *value)
 {
     const char *name = option->public.name;
@@ -135,6 +146,8 @@ static starmg_status read_value(const struct option *option, const char *text, v
     if (option->type == SWITCH)
         return read_switch(option, text, value);
     memset(value, 0, value_bytes(option));
+    if (option->type == PATH)
+        return read_path(option, text, value);
     if (strcmp(option->public.default_value, "auto") == 0 && strcasecmp(text, "auto") == 0)
         return STARMG_OK;
     if (option->type == LIST || option->type == SHAPE)
@@ -291,7 +304,7 @@ void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY])
     for (const struct option *option = option_table;
          option->public.name && used < METHOD_TEXT_CAPACITY; option++) {
         char value[12 * LONGEST_LIST];
-        if (is_unset(option, (const char *)method + option->offset))
+        if (option->type == PATH || is_unset(option, (const char *)method + option->offset))
             continue;
         write_value(option, (const char *)method + option->offset, value, sizeof value);
         used += snprintf(text + used, (size_t)(METHOD_TEXT_CAPACITY - used), "%s%s=%s",

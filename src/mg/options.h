@@ -26,7 +26,7 @@ bool options_differ(const struct method *a, const struct method *b, enum scope s
 /* Fails if an option that only elements take is set. `kind` is what the operator is instead. */
 starmg_status options_refuse_elements(const struct method *method, const char *kind);
 
-/* As "name=value name=value ...", without those that are "auto" or switched off. */
+/* As "name=value name=value ...", without paths and those that are "auto" or switched off. */
 void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY]);
 
 #endif

@@ -80,6 +80,8 @@ static starmg_status check_method(const struct method *method)
             "a plan is for coarsening full or semi with point smoothers, so not for boxmg, semi-x, "
             "-y or -z, "
             "fitted or uniform, smoother line, plane, hybrid or krylov, or cycle u or dynamic");
+    if (method->observation.trace[0] || method->observation.graph[0])
+        return fail(STARMG_BAD_INPUT, "a plan runs no tasks, so it has no trace and no graph");
     TRY(strategy_check(method));
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT,

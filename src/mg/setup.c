@@ -3,6 +3,7 @@
 #include "mg/solver.h"
 #include "mg/strategy.h"
 #include "mg/structured/choice.h"
+#include "runtime/label.h"
 #include "runtime/runtime.h"
 
 static void discard_hierarchy(starmg_solver *solver)
@@ -159,7 +160,9 @@ static starmg_status timed(starmg_solver *solver, starmg_status (*work)(starmg_s
 {
     const double start = runtime_seconds();
     const bool allowed = tasks_allow_devices(false);
+    const int level = label_level(LEVEL_OF_SETUP);
     const starmg_status status = team_agree(solver->op->team, work(solver));
+    label_level(level);
     tasks_allow_devices(allowed);
     solver->record.report.setup_seconds += runtime_seconds() - start + solver->op->seconds;
     solver->op->seconds = 0;

@@ -2,6 +2,7 @@
 #include "mg/solve.h"
 #include "codelets/vector/operations.h"
 #include "mg/strategy.h"
+#include "runtime/label.h"
 #include "runtime/runtime.h"
 #include <inttypes.h>
 #include <math.h>
@@ -187,6 +188,7 @@ starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
     struct solve solve = {.solver = solver, .began = start - setup_before};
     tasks_allow_devices(true);
     const starmg_status ran = run(&solve, b, x);
+    label_iteration(0);
     tasks_allow_devices(false);
     const starmg_status devices = devices_status();
     const starmg_status status = team_agree(solver->op->team, devices != STARMG_OK ? devices : ran);

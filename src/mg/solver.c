@@ -45,6 +45,7 @@ starmg_status starmg_solver_destroy(starmg_solver *solver)
     /* After MPI_Finalize only memory is left to free. */
     const bool entered = runtime_is_running() && runtime_enter() == STARMG_OK;
     solver_discard(solver);
+    observer_clear(&solver->observer);
     record_destroy(&solver->record);
     starmg_operator_destroy(solver->op);
     memory_free(solver);
@@ -72,11 +73,20 @@ static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const 
 {
     struct record *record = &solver->record;
     record_open(record);
-    starmg_status status = solver_prepare(solver);
+    struct team *team = solver->op->team;
+    const struct observation paths = solver->asked.observation;
+    starmg_status status = observer_begin(&solver->observer, &paths, team);
+    if (status == STARMG_OK)
+        status = solver_prepare(solver);
     if (status == STARMG_OK && solves)
         status = solver_run(solver, b, x);
     record_close(record, solves);
-    TRY(record_share(record, solver->op->team));
+    const bool solved = solves && (status == STARMG_OK || status == STARMG_NOT_CONVERGED);
+    const starmg_status written = observer_end(&solver->observer, &paths, team, record, solved);
+    if (solves)
+        observer_clear(&solver->observer);
+    TRY(record_share(record, team));
+    TRY(written);
     return status;
 }
 

@@ -5,6 +5,7 @@
 #include "graphs/cycle.h"
 #include "graphs/progress.h"
 #include "graphs/workspace.h"
+#include "mg/observer.h"
 #include "mg/operator.h"
 #include "mg/record.h"
 
@@ -19,6 +20,7 @@ struct starmg_solver {
     starmg_monitor monitor;
     void *monitor_context;
     struct record record;
+    struct observer observer;
 
     /* As they were when the problem and the hierarchy were made. */
     struct method built_for;

@@ -11,6 +11,10 @@ core_sources += \
 	src/runtime/device/state.h \
 	src/runtime/error.c \
 	src/runtime/error.h \
+	src/runtime/forecast.c \
+	src/runtime/forecast.h \
+	src/runtime/label.c \
+	src/runtime/label.h \
 	src/runtime/launch.c \
 	src/runtime/launch.h \
 	src/runtime/memory.c \
@@ -21,6 +25,7 @@ core_sources += \
 	src/runtime/pages.h \
 	src/runtime/phase.c \
 	src/runtime/phase.h \
+	src/runtime/priority.h \
 	src/runtime/roaming.c \
 	src/runtime/roaming.h \
 	src/runtime/runtime.c \
@@ -31,6 +36,16 @@ core_sources += \
 	src/runtime/task.h \
 	src/runtime/team.c \
 	src/runtime/team.h \
+	src/runtime/timing.c \
+	src/runtime/timing.h \
+	src/runtime/trace/funnel.c \
+	src/runtime/trace/funnel.h \
+	src/runtime/trace/mark.h \
+	src/runtime/trace/paje.c \
+	src/runtime/trace/task_graph.c \
+	src/runtime/trace/task_graph.h \
+	src/runtime/trace/timeline.c \
+	src/runtime/trace/timeline.h \
 	src/runtime/yield.c \
 	src/runtime/yield.h
 device_sources += \

@@ -1,4 +1,5 @@
 #include "runtime/message.h"
+#include "runtime/trace/task_graph.h"
 #include <starpu_mpi.h>
 
 static _Atomic int64_t messages_sent, bytes_sent;
@@ -26,17 +27,19 @@ void message_send_on(struct message_line *line, const struct buffer *buffer, voi
 {
     messages_sent++;
     bytes_sent += (int64_t)buffer->bytes;
+    const int64_t tag = next_tag(line);
+    task_graph_add_message(buffer, true, line->root->member, line->rank, tag);
     tasks_expect();
-    starpu_mpi_isend_detached(buffer->handle, line->rank, next_tag(line), line->root->comm, done,
-                              context);
+    starpu_mpi_isend_detached(buffer->handle, line->rank, tag, line->root->comm, done, context);
 }
 
 void message_receive_on(struct message_line *line, const struct buffer *buffer,
                         void (*done)(void *), void *context)
 {
+    const int64_t tag = next_tag(line);
+    task_graph_add_message(buffer, false, line->rank, line->root->member, tag);
     tasks_expect();
-    starpu_mpi_irecv_detached(buffer->handle, line->rank, next_tag(line), line->root->comm, done,
-                              context);
+    starpu_mpi_irecv_detached(buffer->handle, line->rank, tag, line->root->comm, done, context);
 }
 
 void message_send(const struct team *team, int rank, const struct buffer *buffer)

@@ -1,4 +1,5 @@
 #include "runtime/phase.h"
+#include "runtime/label.h"
 #include "runtime/task.h"
 #include <pthread.h>
 
@@ -43,10 +44,12 @@ starmg_status phase_run(struct team *team, const char *name, int count, phase_fu
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .failed_index = count};
     tasks_reclaim();
+    const int level = label_level(LEVEL_OF_SETUP);
     for (int index = 0; index < count; index++) {
         struct task task = {.codelet = &step_codelet, .name = name};
         task_submit(&task, &(struct step){&phase, index}, sizeof(struct step));
     }
+    label_level(level);
     tasks_wait();
     if (phase.status != STARMG_OK)
         error_record("%s", phase.error.message);

@@ -1,7 +1,10 @@
 #include "runtime/task.h"
 #include "runtime/memory.h"
+#include "runtime/priority.h"
 #include "runtime/roaming.h"
 #include "runtime/runtime.h"
+#include "runtime/timing.h"
+#include "runtime/trace/task_graph.h"
 #include <pthread.h>
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -11,6 +14,8 @@
 /* A task's argument block. */
 struct envelope {
     const struct codelet *codelet;
+    struct timing timing;
+    bool is_awaited;
     int count;
     uint64_t present; /* a bit for each buffer that StarPU was given */
     alignas(max_align_t) char arguments[];
@@ -75,31 +80,46 @@ static void unpack(const struct envelope *envelope, void *interfaces[], int kind
 
 static void run_on_cpu(void *interfaces[], void *block)
 {
-    const struct envelope *envelope = block;
+    struct envelope *envelope = block;
     void *data[TASK_MAX_BUFFERS];
     unpack(envelope, interfaces, WORKER_CPU, data);
+    timing_begin(&envelope->timing, WORKER_CPU);
     envelope->codelet->run(data, envelope->arguments);
+    timing_return(&envelope->timing);
+}
+
+static int kind_of(enum starpu_worker_archtype type)
+{
+    return type == STARPU_CUDA_WORKER     ? WORKER_CUDA
+           : type == STARPU_OPENCL_WORKER ? WORKER_OPENCL
+                                          : WORKER_CPU;
 }
 
 static void run_on_device(void *interfaces[], void *block)
 {
-    const struct envelope *envelope = block;
-    const bool is_cuda = starpu_worker_get_type(starpu_worker_get_id()) == STARPU_CUDA_WORKER;
+    struct envelope *envelope = block;
+    const int kind = kind_of(starpu_worker_get_type(starpu_worker_get_id()));
     void *data[TASK_MAX_BUFFERS];
-    unpack(envelope, interfaces, is_cuda ? WORKER_CUDA : WORKER_OPENCL, data);
+    unpack(envelope, interfaces, kind, data);
+    timing_begin(&envelope->timing, kind);
     envelope->codelet->on_device(device_of_worker(), data, envelope->arguments);
+    timing_return(&envelope->timing);
 }
 
-/* Microseconds. Memory traffic bounds every codelet, so a model needs no calibration runs. */
-static double traffic_cost(struct starpu_task *task, unsigned implementation)
+static void conclude(void *block)
+{
+    struct envelope *envelope = block;
+    timing_end(&envelope->timing);
+    if (envelope->is_awaited)
+        tasks_arrived(NULL);
+}
+
+static double expected_microseconds(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
+                                    unsigned implementation)
 {
     (void)implementation;
-    const double overhead = 10;
-    const double bytes_per_microsecond = 1e4;
-    double bytes = 0;
-    for (unsigned i = 0; i < STARPU_TASK_GET_NBUFFERS(task); i++)
-        bytes += (double)starpu_data_get_size(STARPU_TASK_GET_HANDLE(task, i));
-    return overhead + bytes / bytes_per_microsecond;
+    const struct envelope *envelope = task->cl_arg;
+    return 1e6 * forecast_seconds(&envelope->timing.workload, kind_of(arch->devices[0].type));
 }
 
 static struct starpu_codelet *starpu_form(struct codelet *codelet)
@@ -109,8 +129,8 @@ static struct starpu_codelet *starpu_form(struct codelet *codelet)
         return &codelet->starpu;
     pthread_mutex_lock(&lock);
     if (!codelet->ready) {
-        codelet->model.type = STARPU_COMMON;
-        codelet->model.cost_function = traffic_cost;
+        codelet->model.type = STARPU_PER_ARCH;
+        codelet->model.arch_cost_function = expected_microseconds;
         codelet->starpu.cpu_funcs[0] = run_on_cpu;
         if (codelet->on_device) {
             codelet->starpu.opencl_funcs[0] = codelet->starpu.cuda_funcs[0] = run_on_device;
@@ -120,6 +140,7 @@ static struct starpu_codelet *starpu_form(struct codelet *codelet)
         codelet->starpu.nbuffers = STARPU_VARIABLE_NBUFFERS;
         codelet->starpu.model = &codelet->model;
         codelet->starpu.name = codelet->name;
+        codelet->starpu.color = label_colour(codelet->name);
         codelet->ready = true;
     }
     pthread_mutex_unlock(&lock);
@@ -137,6 +158,7 @@ static void run_here(const struct task *task, const void *arguments)
     void *data[TASK_MAX_BUFFERS];
     for (int i = 0; i < task->count; i++)
         data[i] = task->buffers[i] ? task->buffers[i]->data : NULL;
+    label_count_flops(task->flops);
     task->codelet->run(data, arguments);
 }
 
@@ -170,12 +192,24 @@ static unsigned workers_for(const struct task *task)
     return devices && roaming_note(task) ? devices | (STARPU_CPU & asked) : STARPU_CPU;
 }
 
+static struct timing timing_for(const struct task *task)
+{
+    const char *name = task->name ? task->name : task->codelet->name;
+    struct timing timing = {.label = label_for(name), .workload = {name, 0, task->flops}};
+    for (int i = 0; i < task->count; i++)
+        timing.workload.bytes += task->buffers[i] ? (double)task->buffers[i]->bytes : 0;
+    return timing;
+}
+
 static bool hand_to_starpu(const struct task *task, const void *arguments, size_t bytes)
 {
     struct envelope *envelope = malloc(sizeof *envelope + bytes);
     if (!envelope)
         return false;
-    *envelope = (struct envelope){.codelet = task->codelet, .count = task->count};
+    *envelope = (struct envelope){.codelet = task->codelet,
+                                  .timing = timing_for(task),
+                                  .is_awaited = task->codelet->urgency != IN_BACKGROUND,
+                                  .count = task->count};
     if (bytes > 0)
         memcpy(envelope->arguments, arguments, bytes);
 
@@ -187,17 +221,19 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;
     job->cl_arg_free = 1;
-    const enum urgency urgency = task->codelet->urgency;
-    job->priority = urgency == URGENT  ? STARPU_MAX_PRIO
-                    : urgency == USUAL ? STARPU_DEFAULT_PRIO
-                                       : STARPU_MIN_PRIO;
-    if (urgency != IN_BACKGROUND) {
-        job->callback_func = tasks_arrived;
+    job->priority = priority_of(task->codelet->urgency, envelope->timing.label.level,
+                                STARPU_MIN_PRIO, STARPU_MAX_PRIO);
+#ifdef STARPU_USE_FXT
+    job->color = task->name ? label_colour(task->name) : 0;
+#endif
+    job->callback_func = conclude;
+    job->callback_arg = envelope;
+    if (envelope->is_awaited)
         tasks_expect();
-    }
+    task_graph_add_task(task, envelope->timing.label);
     if (attach_buffers(task, job, &envelope->present) && starpu_task_submit(job) == 0)
         return true;
-    if (urgency != IN_BACKGROUND)
+    if (envelope->is_awaited)
         tasks_arrived(NULL);
     job->destroy = 0;
     starpu_task_destroy(job);

@@ -16,12 +16,15 @@ static bool integrate_cell(struct batch *batch, const struct round *round, const
 {
     const int64_t index = batch->done;
     const double before = round->from < 0 ? 0 : old[index];
+    const int64_t samples = batch->quadrature.samples;
     double value = round->from == 0 ? before : quadrature_centre(&batch->quadrature);
     batch->settled[index] =
         round->to > 0 && quadrature_refine(&batch->quadrature, round->to, &value);
     batch->unsettled |= !batch->settled[index];
     batch->drastic |= fabs(value - before) > drastic_change * before;
     new[index] = value;
+    /* A sample's place and its share of the mean; the material's own work is unknown. */
+    batch->flops += (2 * batch->quadrature.dimensions + 2) * (batch->quadrature.samples - samples);
     return value != before;
 }
 
@@ -31,6 +34,7 @@ static void fill_uniform(struct batch *batch, struct batch_block *block, int64_t
     const double value = quadrature_centre(&batch->quadrature);
     for (int64_t index = batch->done; index < end; index++)
         values[index] = value;
+    batch->flops += end - batch->done;
     batch->done = end;
     block->changed = batch->drastic = true;
 }

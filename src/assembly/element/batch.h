@@ -26,6 +26,7 @@ struct batch {
 
     /* In the present round: */
     int64_t done;  /* cells */
+    int64_t flops; /* of the running task */
     double *aside; /* where the values go while other tasks use the tile, or NULL */
     bool drastic, unsettled;
     struct quadrature quadrature;

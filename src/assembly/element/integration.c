@@ -4,6 +4,7 @@
 #include "assembly/element/integration.h"
 #include "assembly/element/batch.h"
 #include "data/scalars.h"
+#include "runtime/label.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 #include "runtime/yield.h"
@@ -17,6 +18,7 @@ struct strand {
     struct integration *integration;
     struct batch *batch; /* begun, or NULL */
     _Atomic bool running;
+    double flops; /* of its last turn, as a guess at the next */
 };
 
 struct integration {
@@ -59,8 +61,12 @@ static void run_strand(void *const data[], const void *arguments)
     struct integration *integration = strand->integration;
     const double deadline = runtime_seconds() + (integration->awaited ? long_turn : short_turn);
     while (!integration->pausing && (strand->batch || take_batch(strand))) {
-        if (!integration->out_of_memory &&
-            !batch_integrate(strand->batch, &integration->round, deadline)) {
+        strand->batch->flops = 0;
+        const bool done = integration->out_of_memory ||
+                          batch_integrate(strand->batch, &integration->round, deadline);
+        strand->flops = (double)strand->batch->flops;
+        label_count_flops(strand->flops);
+        if (!done) {
             if (integration->scalars->layout->team->size > 1 && !integration->awaited)
                 let_messages_move(true);
             submit_strand(strand);
@@ -78,7 +84,8 @@ static struct codelet strand_codelet = {
 
 static void submit_strand(struct strand *strand)
 {
-    task_submit(&(struct task){.codelet = &strand_codelet}, &strand, sizeof(struct strand *));
+    task_submit(&(struct task){.codelet = &strand_codelet, .flops = strand->flops}, &strand,
+                sizeof(struct strand *));
 }
 
 static void start_strands(struct integration *integration)

@@ -1,4 +1,5 @@
 #include "mg/element/rippling.h"
+#include "runtime/label.h"
 
 static void cut_off_invalid(const struct rippling *rippling, struct level *level)
 {
@@ -32,8 +33,10 @@ static void ripple(struct rippling *rippling, struct level *finest, int index)
     for (int above = 0; level && above < index; above++)
         level = level->coarser;
     rippling->clock++;
+    const int before = label_level(index);
     if (level)
         rippling->ripple(level, rippling->clock);
+    label_level(before);
     rippling->due &= ~(UINT64_C(1) << index);
     rippling->due |= (uint64_t)(index + 2 < rippling->level_count) << (index + 1);
 }

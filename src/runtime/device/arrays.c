@@ -1,6 +1,7 @@
 /* Device memory that is under no StarPU handle: scratch arrays and copies of constants. */
 #include "runtime/device/notes.h"
 #include "runtime/device/state.h"
+#include "runtime/forecast.h"
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -22,6 +23,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static void *allocate(struct device *device, size_t bytes)
 {
     void *array = NULL;
+    forecast_note_warm_up();
     const int code = device->driver->allocate(&device->queue, bytes > 0 ? bytes : 1, &array);
     return device_check(device, code, "allocating", "memory") ? array : NULL;
 }

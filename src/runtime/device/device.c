@@ -1,6 +1,7 @@
 /* Each worker's device, and its kernels, which are compiled on first use. */
 #include "runtime/device/groups.h"
 #include "runtime/device/state.h"
+#include "runtime/forecast.h"
 #include <pthread.h>
 #include <starpu.h>
 #include <stdatomic.h>
@@ -135,6 +136,7 @@ static void *find_kernel(struct device *device, struct device_kernel name)
                 return known->kernel;
             found.program = known->program ? known->program : found.program;
         }
+    forecast_note_warm_up();
     struct loaded_kernel *loaded = malloc(sizeof *loaded);
     if (!loaded) {
         device_check(device, NO_MEMORY, "finding memory for", name.name);

@@ -1,0 +1,169 @@
+#include "runtime/trace/funnel.h"
+#include "runtime/memory.h"
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* ---- The file ---- */
+
+struct draft {
+    const char *path;
+    char target[PATH_MAX], temporary[PATH_MAX];
+    FILE *file;
+};
+
+static starmg_status refuse(const char *path, int cause)
+{
+    const bool machine = cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO;
+    return fail(machine ? STARMG_FAILURE : STARMG_BAD_INPUT, "cannot write %s: %s", path,
+                strerror(cause));
+}
+
+/* Beside the file that `path` is or links to. */
+static starmg_status draft_open(const char *path, struct draft *draft)
+{
+    enum { ATTEMPTS = 100 };
+    struct stat older;
+    const bool exists = stat(path, &older) == 0;
+    if (!exists && errno != ENOENT)
+        return refuse(path, errno);
+    if (exists && !S_ISREG(older.st_mode))
+        return fail(STARMG_BAD_INPUT, "cannot write %s: it is not a regular file", path);
+    draft->path = path;
+    snprintf(draft->target, PATH_MAX, "%s", path);
+    if (exists && (access(path, W_OK) != 0 || !realpath(path, draft->target)))
+        return refuse(path, errno);
+    for (int attempt = 0; !draft->file; attempt++) {
+        if (snprintf(draft->temporary, PATH_MAX, "%s.%ld-%d.part", draft->target, (long)getpid(),
+                     attempt) >= PATH_MAX)
+            return refuse(path, ENAMETOOLONG);
+        draft->file = fopen(draft->temporary, "wxe");
+        if (!draft->file && (errno != EEXIST || attempt == ATTEMPTS))
+            return refuse(path, errno);
+    }
+    if (exists)
+        fchmod(fileno(draft->file), older.st_mode & 0777);
+    return STARMG_OK;
+}
+
+static starmg_status draft_close(struct draft *draft, bool keep)
+{
+    if (!draft->file)
+        return STARMG_OK;
+    int cause = 0;
+    if (keep && (fflush(draft->file) != 0 || ferror(draft->file) ||
+                 (fsync(fileno(draft->file)) != 0 && errno != EINVAL)))
+        cause = errno ? errno : EIO;
+    if (fclose(draft->file) != 0 && !cause)
+        cause = errno;
+    if (keep && !cause && rename(draft->temporary, draft->target) != 0)
+        cause = errno;
+    if (!keep || cause)
+        unlink(draft->temporary);
+    return keep && cause ? refuse(draft->path, cause) : STARMG_OK;
+}
+
+starmg_status funnel_check(struct team *team, const char *path)
+{
+    struct draft draft = {0};
+    const starmg_status status = team->member == 0 ? draft_open(path, &draft) : STARMG_OK;
+    draft_close(&draft, false);
+    return team_agree(team, status);
+}
+
+/* ---- The items, which travel in chunks. A short one is a rank's last. ---- */
+
+enum { CHUNK_BYTES = 1 << 14 };
+
+struct inflow {
+    _Alignas(max_align_t) char chunk[CHUNK_BYTES];
+    int held, taken;
+};
+
+struct funnel {
+    MPI_Comm comm;
+    struct items own;
+    int full; /* bytes of a chunk: whole items */
+    struct inflow *inflows;
+};
+
+/* Removes the next chunk from this rank's own items. */
+static const void *cut_chunk(struct funnel *funnel, int *bytes)
+{
+    struct items *own = &funnel->own;
+    const char *chunk = own->data;
+    const size_t left = own->count * own->size;
+    *bytes = left < (size_t)funnel->full ? (int)left : funnel->full;
+    own->data = chunk + *bytes;
+    own->count -= (size_t)*bytes / own->size;
+    return chunk;
+}
+
+static void refill(struct funnel *funnel, int rank)
+{
+    struct inflow *inflow = &funnel->inflows[rank];
+    inflow->taken = 0;
+    if (rank == 0) {
+        const void *chunk = cut_chunk(funnel, &inflow->held);
+        memcpy(inflow->chunk, chunk, (size_t)inflow->held);
+        return;
+    }
+    MPI_Status received;
+    MPI_Recv(inflow->chunk, funnel->full, MPI_BYTE, rank, 0, funnel->comm, &received);
+    MPI_Get_count(&received, MPI_BYTE, &inflow->held);
+}
+
+const void *funnel_peek(struct funnel *funnel, int rank)
+{
+    const struct inflow *inflow = &funnel->inflows[rank];
+    return inflow->taken < inflow->held ? inflow->chunk + inflow->taken : NULL;
+}
+
+void funnel_advance(struct funnel *funnel, int rank)
+{
+    funnel->inflows[rank].taken += (int)funnel->own.size;
+    if (funnel->inflows[rank].taken == funnel->full)
+        refill(funnel, rank);
+}
+
+static void pour(struct team *team, struct funnel *funnel, FILE *file, funnel_writer *writer)
+{
+    /* StarPU-MPI listens on the team's own communicator. */
+    if (team->size > 1)
+        MPI_Comm_dup(team->comm, &funnel->comm);
+    if (file) {
+        for (int rank = 0; rank < team->size; rank++)
+            refill(funnel, rank);
+        writer(file, funnel, team->size);
+    }
+    for (int bytes = funnel->full; !file && bytes == funnel->full;) {
+        const void *chunk = cut_chunk(funnel, &bytes);
+        MPI_Ssend(chunk, bytes, MPI_BYTE, 0, 0, funnel->comm);
+    }
+    if (team->size > 1)
+        MPI_Comm_free(&funnel->comm);
+}
+
+static starmg_status prepare(const char *path, int ranks, struct funnel *funnel,
+                             struct draft *draft)
+{
+    TRY(ALLOCATE(funnel->inflows, ranks));
+    return draft_open(path, draft);
+}
+
+starmg_status funnel_write(struct team *team, const char *path, struct items items,
+                           funnel_writer *writer)
+{
+    struct draft draft = {0};
+    struct funnel funnel = {.own = items, .full = (int)(CHUNK_BYTES / items.size * items.size)};
+    const starmg_status status = team_agree(
+        team, team->member == 0 ? prepare(path, team->size, &funnel, &draft) : STARMG_OK);
+    if (status == STARMG_OK)
+        pour(team, &funnel, draft.file, writer);
+    memory_free(funnel.inflows);
+    const starmg_status closed = draft_close(&draft, status == STARMG_OK);
+    return status == STARMG_OK ? team_agree(team, closed) : status;
+}

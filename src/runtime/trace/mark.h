@@ -1,0 +1,37 @@
+/* An entry of a timeline, as it travels to the rank that writes it. */
+#ifndef STARMG_RUNTIME_TRACE_MARK_H
+#define STARMG_RUNTIME_TRACE_MARK_H
+
+#include "runtime/trace/funnel.h"
+#include <string.h>
+
+enum { NAME_CAPACITY = 28 };
+
+enum mark_kind { WORKER_COMES, TASK_BEGINS, TASK_ENDS, ITERATION_BEGINS, WORKER_GOES, RANK_GOES };
+
+struct mark {
+    int64_t nanoseconds;
+    int32_t order; /* among the rank's marks of the same time */
+    int32_t iteration;
+    float flops;
+    int16_t kind, worker, level;
+    char name[NAME_CAPACITY];
+};
+
+/* Copies as much of a name as fits, without the characters that Paje or DOT would misread. */
+static inline void copy_name(char copy[NAME_CAPACITY], const char *name)
+{
+    int length = 0;
+    for (; name && name[length] && length < NAME_CAPACITY - 1; length++) {
+        const char letter = name[length];
+        copy[length] = (char)(letter <= ' ' || strchr("\"\\#%,", letter) ? '_' : letter);
+    }
+    if (length == 0)
+        copy[length++] = '_';
+    copy[length] = '\0';
+}
+
+/* Merges the ranks' marks, each in the order of time, into a Paje trace. */
+funnel_writer paje_write;
+
+#endif

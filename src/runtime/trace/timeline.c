@@ -1,0 +1,125 @@
+#include "runtime/trace/timeline.h"
+#include "runtime/memory.h"
+#include "runtime/runtime.h"
+#include "runtime/trace/mark.h"
+#include <math.h>
+#include <pthread.h>
+#include <starpu.h>
+#include <stdlib.h>
+
+enum { MOST_MARKS = 2 * MOST_TRACED_TASKS, CLOSING_MARKS = STARPU_NMAXWORKERS + 1 };
+
+/* Pages of `marks` that are never reached take no memory. */
+struct timeline {
+    double origin;
+    int32_t count;
+    bool full;
+    struct mark marks[MOST_MARKS + CLOSING_MARKS];
+};
+
+static struct timeline *_Atomic selected;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static struct mark *add(struct timeline *timeline, enum mark_kind kind, int worker, double time)
+{
+    struct mark *mark = &timeline->marks[timeline->count];
+    memset(mark, 0, sizeof *mark);
+    mark->nanoseconds = (int64_t)(1e9 * fmax(0, time - timeline->origin));
+    mark->order = timeline->count++;
+    mark->kind = (int16_t)kind;
+    mark->worker = (int16_t)worker;
+    return mark;
+}
+
+starmg_status timeline_create(struct timeline **timeline)
+{
+    TRY(ALLOCATE(*timeline, 1));
+    struct timeline *created = *timeline;
+    created->count = 0;
+    created->full = false;
+    created->origin = runtime_seconds();
+    for (int worker = 0; worker < (int)starpu_worker_get_count(); worker++) {
+        const enum starpu_worker_archtype type = starpu_worker_get_type(worker);
+        const char *kind = type == STARPU_CPU_WORKER      ? "cpu"
+                           : type == STARPU_OPENCL_WORKER ? "opencl"
+                           : type == STARPU_CUDA_WORKER   ? "cuda"
+                                                          : "worker";
+        snprintf(add(created, WORKER_COMES, worker, 0)->name, NAME_CAPACITY, "%s%d", kind, worker);
+    }
+    add(created, ITERATION_BEGINS, 0, 0);
+    return STARMG_OK;
+}
+
+void timeline_destroy(struct timeline *timeline)
+{
+    memory_free(timeline);
+}
+
+void timeline_select(struct timeline *timeline)
+{
+    pthread_mutex_lock(&lock);
+    selected = timeline;
+    pthread_mutex_unlock(&lock);
+}
+
+bool timeline_is_selected(void)
+{
+    return selected != NULL;
+}
+
+/* Under the lock. */
+static bool has_room(void)
+{
+    if (selected && selected->count + 2 > MOST_MARKS)
+        selected->full = true;
+    return selected && !selected->full;
+}
+
+void timeline_add_task(struct label label, double flops, int worker, double start, double end)
+{
+    pthread_mutex_lock(&lock);
+    if (has_room()) {
+        struct mark *mark = add(selected, TASK_BEGINS, worker, start);
+        mark->iteration = label.iteration;
+        mark->level = (int16_t)label.level;
+        mark->flops = (float)flops;
+        copy_name(mark->name, label.name);
+        add(selected, TASK_ENDS, worker, end);
+    }
+    pthread_mutex_unlock(&lock);
+}
+
+void timeline_add_iteration(int iteration)
+{
+    pthread_mutex_lock(&lock);
+    if (has_room())
+        add(selected, ITERATION_BEGINS, 0, runtime_seconds())->iteration = iteration;
+    pthread_mutex_unlock(&lock);
+}
+
+bool timeline_is_full(const struct timeline *timeline)
+{
+    return timeline->full;
+}
+
+static int compare_marks(const void *first, const void *second)
+{
+    const struct mark *a = first, *b = second;
+    if (a->nanoseconds != b->nanoseconds)
+        return a->nanoseconds < b->nanoseconds ? -1 : 1;
+    return a->order - b->order;
+}
+
+starmg_status timeline_write(struct timeline *timeline, struct team *team, int iterations,
+                             const char *path)
+{
+    const double now = runtime_seconds();
+    for (int worker = 0; worker < (int)starpu_worker_get_count(); worker++)
+        add(timeline, WORKER_GOES, worker, now);
+    add(timeline, RANK_GOES, 0, now);
+    for (struct mark *mark = timeline->marks; mark < timeline->marks + timeline->count; mark++)
+        mark->iteration = mark->iteration > iterations ? 0 : mark->iteration;
+    const struct items items = {timeline->marks, (size_t)timeline->count, sizeof(struct mark)};
+    qsort(timeline->marks, items.count, items.size, compare_marks);
+    return funnel_write(team, path, items, paje_write);
+}

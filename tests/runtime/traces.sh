@@ -1,0 +1,127 @@
+#!/bin/bash
+# The options trace and graph, and through the trace, the flop counts.
+# shellcheck source=../cli/common.sh
+source "$STARMG_SOURCE/tests/cli/common.sh"
+export STARPU_NCPU=1
+
+small=(--grid 24x24x24 --tiles 2 --least-size 1000)
+
+# tasks FILE: a line for each, with its worker, codelet, level, iteration and flops.
+tasks() {
+    awk '$1 == 7 { print $3, $5, $6, $7, $8 }' "$1"
+}
+
+holds_every_task() {
+    ranks=2 run 0 solve --grid 48x48x48 --tiles 4 --least-size 1000 --trace t.paje --graph g.dot --json
+    only_files err g.dot out t.paje
+    holds "$(tasks t.paje | wc -l) == $(value cpu)"
+    awk '$1 ~ /^[3-8]$/ { if ($2 < time) exit 1; time = $2 }' t.paje
+    [ "$(tasks t.paje | awk '{ print $1 }' | sort -u | xargs)" = "r0w0 r1w0" ]
+    # Each iteration takes each of the four tiles down from the finest level once.
+    [ "$(tasks t.paje | awk '$2 == "grid_descend" && $3 == 0 { print $4 }' | sort -n | uniq -c | xargs)" = \
+        "$(seq -f '4 %g' "$(value iterations)" | xargs)" ]
+    tasks t.paje | grep -q ' coarse_levels [1-9] '
+    tasks t.paje | grep -q ' grid_assemble -1 0 '
+    # The graph has the tasks of the last iteration, and each message has a sender and a receiver.
+    holds "$(grep -c '^t[0-9_]* \[label' g.dot) == $(tasks t.paje | awk -v last="$(value iterations)" '$4 == last' | wc -l)"
+    awk '$2 == "[label=\"0" || $2 == "[label=\"1" { messages[$1] }
+         $2 == "->" && NF == 3 { sent[$3]; received[$1] }
+         END { for (m in messages) { count++; if (!(m in received)) exit 1; packed += m in sent }
+               exit !(count > 0 && packed == count) }' g.dot
+    cp t.paje g.dot out ..
+}
+
+pj_dump_accepts() {
+    pj_dump -u ../t.paje >dump
+    cp ../out .
+    holds "$(grep -c '^State, rank[01]_cpu0, Codelet' dump) == $(value cpu)"
+    # No task lies within another.
+    awk -F ', ' '$1 == "State" && $7 != 0 { exit 1 }' dump
+}
+
+# With one tile, a cycle is a chain.
+dot_accepts() {
+    dot -Tsvg ../g.dot -o g.svg 2>err
+    [ ! -s err ]
+    run 0 solve --grid 24x24x24 --tiles 1 --cycle v --graph g.dot
+    dot -Tplain g.dot | awk '$1 == "node" { name[$2] = $7 } $1 == "edge" { print name[$2], name[$3] }' |
+        sed 's/\\nlevel//g; s/"//g' >edges
+    has edges "grid_descend coarse_levels"
+    has edges "coarse_levels grid_ascend"
+    [ "$(grep -c "^grid_ascend grid_descend" edges)" = 0 ]
+}
+
+devices_are_traced() {
+    STARPU_OPENCL_ON_CPUS=1 STARPU_NOPENCL=1 STARPU_SCHED=eager run 0 solve "${small[@]}" --trace t.paje --json
+    holds "$(tasks t.paje | grep -c '^r0w0 ') == ($(value opencl) > 0 ? $(value opencl) : $(value cpu))"
+    holds "$(tasks t.paje | wc -l) == $(value opencl) + $(value cpu)"
+}
+
+bad_paths_are_refused() {
+    refused "cannot write absent/t.paje: No such file" "${small[@]}" --trace absent/t.paje --graph g.dot
+    [ ! -s out ]
+    refused "cannot write .: it is not a regular file" "${small[@]}" --graph .
+    refused "they need a file each" "${small[@]}" --graph same --trace same
+    refused "a path of 1 to 1023 bytes" "${small[@]}" --trace "$(printf %01024d 0)"
+    run 2 plan --grid 64x64 --trace t.paje
+    has err "no trace"
+    only_files err out
+}
+
+a_failed_write_keeps_the_older_file() {
+    echo older >t.paje
+    (
+        trap '' XFSZ
+        ulimit -f 64
+        run 3 solve --grid 64x64 --tiles 16 --least-size 10 --trace t.paje
+    )
+    has err "cannot write t.paje: File too large"
+    has t.paje older
+    only_files err out t.paje
+}
+
+an_unconverged_solve_is_traced() {
+    run 1 solve "${small[@]}" --max-iterations 1 --trace "a b.paje" --graph g.dot
+    has err "iteration"
+    has g.dot 'label="iteration 1"'
+    tasks "a b.paje" | grep -q ' grid_ascend 0 1 '
+}
+
+# count WORD...: adds the solve's tasks to the file all.
+count() {
+    run 0 solve --trace t.paje --tiles 2 --least-size 20 --rtol 1e-4 "$@"
+    tasks t.paje >>all
+}
+
+every_codelet_counts_flops() {
+    count --grid 12x12x12 --krylov fgmres
+    count --grid 12x12x12 --coarsening fitted --cycle chaotic
+    count --grid 12x12x12 --coarsening semi-z --smoother plane
+    count --grid 24x24 --coarsening boxmg --smoother line --cycle adafac-pi
+    for smoother in gauss-seidel chebyshev ilu schwarz; do
+        count --grid 24x24 --coarsening classical --smoother "$smoother"
+    done
+    tridiagonal 50 >A.mtx
+    count A.mtx
+    count --elements 4 --material skew --assembly delayed
+    count --elements 4 --material skew --adapt
+    # These only copy, or keep books.
+    awk -v copies=" pack gather fetch snapshot take_in publish swap_in errand_done count_errands " '
+        $3 >= 0 && !index(copies, " " $2 " ") { flops[$2] += $5 }
+        END { for (name in flops) { count++; if (!(flops[name] > 0)) { print name, "has no flops"; bad = 1 } }
+              exit bad || count < 35 }' all
+    # The norm of b takes a product and a sum for each of a tile's cells.
+    awk '$2 == "dots" { exit $5 != 12^3 }' all
+}
+
+with_tools=()
+for tool in pj_dump dot; do
+    if command -v "$tool" >/dev/null; then
+        with_tools+=("${tool}_accepts")
+    else
+        echo "ok - ${tool}_accepts # SKIP $tool is not installed"
+    fi
+done
+
+cases holds_every_task "${with_tools[@]}" devices_are_traced bad_paths_are_refused \
+    a_failed_write_keeps_the_older_file an_unconverged_solve_is_traced every_codelet_counts_flops
