@@ -15,14 +15,50 @@ shared() {
     holds "$(value opencl) > 0 && $(value cpu) > 0"
 }
 
+agree() {
+    paste device.txt host.txt | awk '{ error += ($1 - $2)^2; norm += $2^2 } END { exit !(error < 1e-12 * norm) }'
+}
+
 grid() {
     shared --grid 48x40x44 --tiles 8 --least-size 1000 --rhs random --output device.txt
     STARPU_NOPENCL=0 run 0 solve --grid 48x40x44 --rhs random --output host.txt
-    paste device.txt host.txt | awk '{ error += ($1 - $2)^2; norm += $2^2 } END { exit !(error < 1e-12 * norm) }'
+    agree
 }
 
 ranks() {
     ranks=2 shared --grid 40x40x40 --tiles 8 --least-size 1000
 }
 
-cases grid ranks
+# cube N: the 7-point Laplacian on N^3 points.
+cube() {
+    awk -v n="$1" 'BEGIN { print "%%MatrixMarket matrix coordinate real symmetric"
+                           print n^3, n^3, 4 * n^3 - 3 * n^2
+                           for (i = 1; i <= n^3; i++) {
+                               print i, i, 6
+                               for (step = 1; step < n^3; step *= n)
+                                   if (int((i - 1) / step) % n > 0) print i, i - step, -1
+                           } }'
+}
+
+matrix() {
+    cube 36 >A.mtx
+    shared A.mtx --rhs random --output device.txt
+    holds "5 * $(value opencl) >= $(value opencl) + $(value cpu)"
+    STARPU_NOPENCL=0 run 0 solve A.mtx --rhs random --output host.txt
+    agree
+}
+
+chaotic() {
+    cube 24 >A.mtx
+    ranks=2 shared A.mtx --tiles 4 --cycle chaotic --rhs random --output device.txt
+    STARPU_NOPENCL=0 run 0 solve A.mtx --rhs random --output host.txt
+    agree
+    shared --grid 32x32x32 --tiles 4 --cycle chaotic
+}
+
+additive() {
+    cube 24 >A.mtx
+    shared A.mtx --tiles 2 --cycle adafac-jac --dependencies dropped
+}
+
+cases grid ranks matrix chaotic additive
