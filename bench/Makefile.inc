@@ -34,7 +34,7 @@ bench_time_hypre_SOURCES = bench/time_hypre.c bench/boomeramg.c bench/struct.c b
 bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
 EXTRA_DIST += bench/cases.txt bench/chaos.sh bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
-EXTRA_DIST += bench/additive.sh bench/additive_table.txt bench/planes.sh
+EXTRA_DIST += bench/additive.sh bench/additive_table.txt bench/planes.sh bench/schedulers.sh
 
 .PHONY: bench bench-programs
 if HAVE_HYPRE

@@ -38,6 +38,8 @@ source "$here/additive.sh"
 source "$here/assembly.sh"
 # shellcheck source=planes.sh
 source "$here/planes.sh"
+# shellcheck source=schedulers.sh
+source "$here/schedulers.sh"
 
 # Sets the variables that describe the case called $name.
 look_up() {
