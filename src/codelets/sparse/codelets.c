@@ -29,7 +29,7 @@ static double border_flops(const struct sparse_tile *tile)
     return tile->border.start ? 2.0 * tile->border.start[tile->border_count + 1] : 0;
 }
 
-static double product_flops(const struct sparse_tile *tile)
+double sparse_product_flops(const struct sparse_tile *tile)
 {
     return own_flops(tile) + border_flops(tile);
 }
@@ -62,7 +62,7 @@ void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero
         task_read(&task, ghosts, local);
         write_or_update(&task, x, local, from_zero);
         job.tile = &tiles[local];
-        task.flops = from_zero ? own_flops(job.tile) / 2 : product_flops(job.tile);
+        task.flops = from_zero ? own_flops(job.tile) / 2 : sparse_product_flops(job.tile);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -117,7 +117,7 @@ void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, cons
         write_or_update(&task, step, local, how.keep == 0);
         write_or_update(&task, x, local, how.from_zero);
         job.tile = &tiles[local];
-        task.flops = 5.0 * job.tile->rows + (how.from_zero ? 0 : product_flops(job.tile));
+        task.flops = 5.0 * job.tile->rows + (how.from_zero ? 0 : sparse_product_flops(job.tile));
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -140,7 +140,7 @@ void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, st
         read_operand(&task, x, local);
         task_write(&task, r, local);
         const struct job job = {.tile = &tiles[local], .precision = r->precision};
-        task.flops = product_flops(job.tile);
+        task.flops = sparse_product_flops(job.tile);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -172,7 +172,7 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
         job.tile = x.own ? &tiles[local] : NULL;
         job.prolongation = &prolongations[local];
         task.flops = transfer_flops(job.prolongation) +
-                     (job.tile ? product_flops(job.tile) / (b ? 1 : 2) : 0);
+                     (job.tile ? sparse_product_flops(job.tile) / (b ? 1 : 2) : 0);
         task_submit(&task, &job, sizeof job);
     }
 }

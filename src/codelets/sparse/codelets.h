@@ -15,6 +15,8 @@ struct operand {
 
 /* ---- Packed tiles. These need a tile of their precision as scratch space. ---- */
 
+double sparse_product_flops(const struct sparse_tile *tile);
+
 void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero,
                   const struct vector *b, const struct vector *ghosts, struct vector *x);
 

@@ -73,6 +73,8 @@ void sparse_schwarz(const struct sparse_tile *blocks, int degree, double lowest,
                                    lowest,
                                    selection_run(0, x->layout->length[local]),
                                    add};
+        task.flops =
+            5.0 * degree * job.block->rows + (degree - 1) * sparse_product_flops(job.block);
         task_read(&task, r, local);
         (add ? task_update : task_write)(&task, x, local);
         if (x->layout->length[local] > 0)
