@@ -44,7 +44,7 @@ TESTS =
 CLEANFILES = $(EXTRA_PROGRAMS)
 EXTRA_DIST = LICENSE autogen.sh .clang-format .clang-tidy doc scripts $(shell_tests)
 
-include_HEADERS = include/starmg.h
+include_HEADERS = include/starmg.h include/starmg_codelets.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = starmg.pc
 

@@ -24,9 +24,10 @@ dnl STARMG_MISSING(name, Debian package)
 AC_DEFUN([STARMG_MISSING],
          [missing_names="$missing_names $1" missing_packages="$missing_packages $2"])
 
-PKG_CHECK_MODULES([STARPU], [starpumpi-1.4], [],
-    [PKG_CHECK_MODULES([STARPU], [starpumpi-1.3], [],
+PKG_CHECK_MODULES([STARPU], [starpumpi-1.4], [STARPU_MODULE=starpumpi-1.4],
+    [PKG_CHECK_MODULES([STARPU], [starpumpi-1.3], [STARPU_MODULE=starpumpi-1.3],
         [STARMG_MISSING([StarPU-MPI], [libstarpu-dev])])])
+AC_SUBST([STARPU_MODULE])
 PKG_CHECK_MODULES([HWLOC], [hwloc], [], [STARMG_MISSING([hwloc], [libhwloc-dev])])
 PKG_CHECK_MODULES([OPENBLAS], [openblas], [], [STARMG_MISSING([OpenBLAS], [libopenblas-dev])])
 PKG_CHECK_MODULES([ZLIB], [zlib], [], [STARMG_MISSING([zlib], [zlib1g-dev])])

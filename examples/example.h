@@ -27,6 +27,15 @@ static inline void check(starmg_status status)
         exit(status);
 }
 
+/* The same for StarPU's calls. */
+static inline void check_starpu(int result)
+{
+    if (result != 0) {
+        fprintf(stderr, "StarPU: %s\n", strerror(-result));
+        exit(STARMG_FAILURE);
+    }
+}
+
 static inline void *zeros(int64_t count, size_t size)
 {
     void *memory = calloc(count > 0 ? count : 1, size);

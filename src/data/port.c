@@ -86,3 +86,13 @@ starmg_status port_store(struct port *port, const struct vector *vector, double 
     tasks_finish();
     return port->exchange ? copy(port, array, NULL, vector) : STARMG_OK;
 }
+
+const struct layout *port_pieces(const struct port *port)
+{
+    return port->exchange ? port->caller : port->layout;
+}
+
+struct exchange *port_exchange(const struct port *port)
+{
+    return port->exchange;
+}

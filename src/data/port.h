@@ -19,4 +19,10 @@ starmg_status port_open(struct port *port, const double *array, struct vector **
 /* Brings the array up to date with the vector that was opened on it, and waits. Collective. */
 starmg_status port_store(struct port *port, const struct vector *vector, double *array);
 
+/* The tiles that the caller's array is cut into: the vectors' own, or else one for each rank. */
+const struct layout *port_pieces(const struct port *port);
+
+/* From those to the vectors' tiles; NULL if they are the same. */
+struct exchange *port_exchange(const struct port *port);
+
 #endif

@@ -28,5 +28,7 @@ core_sources += \
 	src/graphs/tile_smoothing.c \
 	src/graphs/tile_smoothing.h \
 	src/graphs/turnover.c \
+	src/graphs/unwatched.c \
+	src/graphs/unwatched.h \
 	src/graphs/workspace.c \
 	src/graphs/workspace.h

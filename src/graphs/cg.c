@@ -20,6 +20,11 @@ static void derive_beta(double *values)
         change > 1e-10 && change < 1e10 ? (values[RHO] - values[OVERLAP]) / values[OLD_RHO] : 0;
 }
 
+static void clear_overlap(double *values)
+{
+    values[OVERLAP] = 0;
+}
+
 static void derive_step(double *values)
 {
     const double step = values[RHO] / values[ENERGY];
@@ -47,39 +52,34 @@ static starmg_status notice_rounding(struct iteration *iteration, bool *near_flo
     return STARMG_OK;
 }
 
-starmg_status iterate_cg(struct iteration *iteration)
+void cg_submit_step(struct iteration *iteration, struct directions *directions, bool afresh)
 {
     struct scalars *scalars = iteration->workspace->scalars;
     struct level *finest = iteration->finest;
-    const bool flexible = !cycle_is_symmetric(iteration->plan);
-    struct vector *r = NULL;
-    struct vector *z = NULL;
-    struct vector *p = NULL;
-    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, finest->precision, &r));
-    TRY(iteration_cycle_vector(iteration, 0, &z));
-    TRY(iteration_cycle_vector(iteration, 1, &p));
-    struct vector *other_r = r;
-    if (flexible)
-        TRY(iteration_cycle_vector(iteration, 2, &other_r));
+    struct vector *r = directions->r, *z = directions->z;
+    cycle_submit(iteration->cycle, iteration->plan, r, z, scalars);
+    scalars_reduce(scalars, RHO, 1, afresh ? clear_overlap : derive_beta);
+    if (directions->other_r != r && !afresh) {
+        vector_dot(z, directions->other_r, scalars);
+        scalars_reduce(scalars, OVERLAP, 1, derive_beta);
+    }
+    finest->operations->redirect(finest, z,
+                                 afresh ? factor_of(0) : (struct factor){1, scalars, BETA},
+                                 directions->p, scalars);
+    scalars_reduce(scalars, ENERGY, 1, derive_step);
+    directions->r = directions->other_r;
+    directions->other_r = r;
+}
 
-    TRY(iteration_start(iteration, r, true));
-    scalars_wait(scalars)[OVERLAP] = 0;
+starmg_status iterate_cg(struct iteration *iteration)
+{
+    struct directions directions;
+    TRY(directions_reserve(iteration, true, &directions));
+    TRY(iteration_start(iteration, directions.r, true));
     bool near_floor = false;
     for (bool afresh = true; iteration->verdict == GOING_ON; afresh = near_floor) {
-        cycle_submit(iteration->cycle, iteration->plan, r, z, scalars);
-        scalars_reduce(scalars, RHO, 1, afresh ? NULL : derive_beta);
-        if (flexible && !afresh) {
-            vector_dot(z, other_r, scalars);
-            scalars_reduce(scalars, OVERLAP, 1, derive_beta);
-        }
-        finest->operations->redirect(
-            finest, z, afresh ? factor_of(0) : (struct factor){1, scalars, BETA}, p, scalars);
-        scalars_reduce(scalars, ENERGY, 1, derive_step);
-
-        struct vector *new_r = other_r;
-        other_r = r;
-        r = new_r;
-        TRY(iteration_advance(iteration, p, r));
+        cg_submit_step(iteration, &directions, afresh);
+        TRY(iteration_advance(iteration, directions.p, directions.r));
         TRY(notice_rounding(iteration, &near_floor));
     }
     return STARMG_OK;

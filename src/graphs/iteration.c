@@ -14,6 +14,21 @@ starmg_status iteration_cycle_vector(struct iteration *iteration, int index, str
                             vector);
 }
 
+starmg_status directions_reserve(struct iteration *iteration, bool conjugate,
+                                 struct directions *directions)
+{
+    *directions = (struct directions){0};
+    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, iteration->finest->precision,
+                         &directions->r));
+    TRY(iteration_cycle_vector(iteration, 0, &directions->z));
+    directions->other_r = directions->r;
+    if (conjugate)
+        TRY(iteration_cycle_vector(iteration, 1, &directions->p));
+    if (conjugate && !cycle_is_symmetric(iteration->plan))
+        TRY(iteration_cycle_vector(iteration, 2, &directions->other_r));
+    return STARMG_OK;
+}
+
 static struct factor step_factor(const struct iteration *iteration, double sign)
 {
     return (struct factor){sign * iteration->system->gain / iteration->scale,
@@ -42,6 +57,11 @@ static void submit_update(struct iteration *iteration, const struct vector *p, s
         vector_combine(r, (struct factor){-1 / (double)system->layout->unknowns, scalars, SLOT_SUM},
                        NULL, factor_of(1), NULL);
     }
+}
+
+void iteration_submit_update(struct iteration *iteration, const struct vector *p, struct vector *r)
+{
+    submit_update(iteration, p, r, true);
 }
 
 static void take_norm(struct iteration *iteration, const double *values, bool for_cycle)

@@ -59,6 +59,23 @@ starmg_status iteration_vector(struct iteration *iteration, int index, struct ve
 starmg_status iteration_cycle_vector(struct iteration *iteration, int index,
                                      struct vector **vector);
 
+/* The vectors of conjugate gradients. Cycles alone need only r and z. */
+struct directions {
+    struct vector *r, *other_r, *z, *p;
+};
+
+starmg_status directions_reserve(struct iteration *iteration, bool conjugate,
+                                 struct directions *directions);
+
+/* These submit the cycle on r and what leads to SLOT_STEP, for a step along z and along p. The
+ * second leaves r naming the vector for the next residual. */
+void stationary_submit_step(struct iteration *iteration, struct cycle_plan plan,
+                            const struct directions *directions);
+void cg_submit_step(struct iteration *iteration, struct directions *directions, bool afresh);
+
+/* Submits x += SLOT_STEP p unless p is NULL, then SLOT_NORM and r for the next cycle. */
+void iteration_submit_update(struct iteration *iteration, const struct vector *p, struct vector *r);
+
 /* r = b - A x, weighted and projected if it is for the cycle; sets `norm`. Waits. */
 void iteration_measure(struct iteration *iteration, struct vector *r, bool for_cycle);
 

@@ -14,6 +14,8 @@ core_sources += \
 	src/mg/option_table.h \
 	src/mg/options.c \
 	src/mg/options.h \
+	src/mg/own_smoother.c \
+	src/mg/own_smoother.h \
 	src/mg/placement.c \
 	src/mg/placement.h \
 	src/mg/plan.c \
@@ -33,4 +35,6 @@ core_sources += \
 	src/mg/subdomain_map.c \
 	src/mg/subdomain_map.h \
 	src/mg/subdomains.c \
-	src/mg/subdomains.h
+	src/mg/subdomains.h \
+	src/mg/submission.c \
+	src/mg/submission.h

@@ -33,7 +33,8 @@ enum smoother {
     SMOOTHER_PLANE,
     SMOOTHER_HYBRID,
     SMOOTHER_KRYLOV,
-    SMOOTHER_SCHWARZ
+    SMOOTHER_SCHWARZ,
+    SMOOTHER_OWN
 };
 
 enum cycle_choice {
@@ -126,6 +127,8 @@ struct method {
     struct observation observation;
 
     /* No options: */
+    struct starpu_codelet *own_codelet; /* for SMOOTHER_OWN */
+    void *own_context;
     bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */
     bool has_walls;     /* its levels were fitted to jumps, and need a W-cycle */
     bool forward_only;  /* post-smoothing is not the adjoint of pre-smoothing */

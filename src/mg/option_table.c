@@ -33,12 +33,12 @@ const struct option option_table[] = {
       "On a grid, so many rediscretised levels, the finest included, then so many Galerkin levels "
       "with the grid's transfers, and then algebraic ones"},
      LIST, SCOPE_HIERARCHY, FIELD(stack), .least = 0, .most = 64, .longest = 2},
-    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|hybrid|krylov|schwarz", "auto",
+    {{"smoother", "auto|jacobi|gauss-seidel|chebyshev|ilu|line|plane|hybrid|krylov|schwarz|own", "auto",
       "Gauss-Seidel is red-black on grid levels, unless subdomains are given; ilu is ILU(0) within "
       "sub-domains, which by default are the tiles. line and plane are zebra, across the halved axis "
       "or else along each in turn; hybrid is plane (line in 2D), but Jacobi on levels with fewer "
       "planes than the finest has tiles; krylov is conjugate gradients, for at most so many sweeps; "
-      "schwarz is chebyshev within each tile and its overlap"},
+      "schwarz is chebyshev within each tile and its overlap; own is a program's codelet"},
      CHOICE, SCOPE_HIERARCHY, .offset = FIELD(smoother)},
     {{"subdomains", "N|NXxNY[xNZ]", "auto",
       "The sub-domains of the ilu or gauss-seidel smoother, whatever the tiles and ranks: so many, "

@@ -1,14 +1,18 @@
 /* Keeps a solver's problem and hierarchy in step with its operator and its options. */
+#include "mg/grid/offer.h"
 #include "mg/placement.h"
 #include "mg/solver.h"
 #include "mg/strategy.h"
 #include "mg/structured/choice.h"
+#include "mg/subdomains.h"
+#include "mg/submission.h"
 #include "runtime/label.h"
 #include "runtime/runtime.h"
 
 static void discard_hierarchy(starmg_solver *solver)
 {
     tasks_reclaim();
+    offers_destroy(&solver->offers);
     cycle_destroy(solver->cycle);
     levels_destroy(solver->finest);
     solver->cycle = NULL;
@@ -19,6 +23,8 @@ void solver_discard(starmg_solver *solver)
 {
     discard_hierarchy(solver);
     workspace_destroy(&solver->workspace);
+    submission_destroy(solver->submission);
+    solver->submission = NULL;
     if (solver->problem)
         solver->problem->operations->destroy(solver->problem);
     solver->problem = NULL;
@@ -29,6 +35,8 @@ static enum precision_choice choose_precision(const starmg_solver *solver)
 {
     if (solver->asked.precision != CHOOSE_PRECISION)
         return solver->asked.precision;
+    if (solver->asked.smoother == SMOOTHER_OWN)
+        return CHOOSE_DOUBLE;
     /* The chaotic solver takes its correction in one go, to all digits. */
     if (method_is_relaxed(&solver->asked) && solver->asked.coarsening == COARSENING_NONE)
         return CHOOSE_DOUBLE;
@@ -86,6 +94,7 @@ static starmg_status build(starmg_solver *solver)
     if (system->operations->prepare)
         TRY(system->operations->prepare(system, method_precision(&solver->chosen)));
     TRY(build_levels(solver));
+    subdomains_place(solver->finest);
     TRY(team_agree(solver->op->team,
                    cycle_create(solver->finest, strategy_variant(asked), &solver->cycle)));
     if (method_is_steered(asked))
@@ -112,6 +121,33 @@ static starmg_status create_problem(starmg_solver *solver)
     return workspace_create(solver->problem->system->layout, &solver->workspace);
 }
 
+enum { PROBLEM, VALUES, HIERARCHY, CHANGES };
+
+static void find_changes(const starmg_solver *solver, double changed[CHANGES])
+{
+    const starmg_operator *op = solver->op;
+    changed[PROBLEM] = !solver->problem || solver->problem->spent ||
+                       solver->shape_version != op->shape_version ||
+                       solver->pattern != op->pattern ||
+                       options_differ(&solver->asked, &solver->built_for, SCOPE_PROBLEM);
+    changed[VALUES] = solver->value_version != op->value_version;
+    changed[HIERARCHY] =
+        options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY) ||
+        strategy_variant(&solver->asked) != strategy_variant(&solver->built_for) ||
+        (solver->asked.cycle == CHOOSE_U) != (solver->built_for.cycle == CHOOSE_U) ||
+        method_is_steered(&solver->asked) != method_is_steered(&solver->built_for) ||
+        method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for) ||
+        solver->asked.own_codelet != solver->built_for.own_codelet ||
+        solver->asked.own_context != solver->built_for.own_context;
+}
+
+bool solver_is_current(const starmg_solver *solver)
+{
+    double changed[CHANGES];
+    find_changes(solver, changed);
+    return changed[PROBLEM] + changed[VALUES] + changed[HIERARCHY] == 0;
+}
+
 static starmg_status update(starmg_solver *solver)
 {
     const starmg_operator *op = solver->op;
@@ -119,17 +155,8 @@ static starmg_status update(starmg_solver *solver)
     options_write(&solver->asked, options);
     TRY(team_check_alike(op->team, options, sizeof options, "options"));
 
-    enum { PROBLEM, VALUES, HIERARCHY, CHANGES };
-    double changed[CHANGES] = {
-        !solver->problem || solver->problem->spent || solver->shape_version != op->shape_version ||
-            solver->pattern != op->pattern ||
-            options_differ(&solver->asked, &solver->built_for, SCOPE_PROBLEM),
-        solver->value_version != op->value_version,
-        options_differ(&solver->asked, &solver->built_for, SCOPE_HIERARCHY) ||
-            strategy_variant(&solver->asked) != strategy_variant(&solver->built_for) ||
-            (solver->asked.cycle == CHOOSE_U) != (solver->built_for.cycle == CHOOSE_U) ||
-            method_is_steered(&solver->asked) != method_is_steered(&solver->built_for) ||
-            method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for)};
+    double changed[CHANGES];
+    find_changes(solver, changed);
     TRY(team_max(op->team, changed, CHANGES));
     solver->shape_version = op->shape_version;
     solver->pattern = op->pattern;
@@ -142,6 +169,7 @@ static starmg_status update(starmg_solver *solver)
     }
     if (changed[VALUES] > 0) {
         tasks_reclaim();
+        offers_destroy(&solver->offers);
         TRY(problem->operations->load(problem));
     }
     bool usable = changed[HIERARCHY] == 0 && choose_precision(solver) == solver->chosen.precision;

@@ -3,7 +3,7 @@
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 
-static starmg_status check_solver(const starmg_solver *solver)
+starmg_status solver_check(const starmg_solver *solver)
 {
     return solver ? STARMG_OK : fail(STARMG_BAD_INPUT, "the solver is NULL");
 }
@@ -62,7 +62,7 @@ starmg_status starmg_solver_set(starmg_solver *solver, const char *name, const c
 starmg_status starmg_solver_set_monitor(starmg_solver *solver, starmg_monitor monitor,
                                         void *context)
 {
-    TRY(check_solver(solver));
+    TRY(solver_check(solver));
     solver->monitor = monitor;
     solver->monitor_context = context;
     return STARMG_OK;
@@ -92,7 +92,7 @@ static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const 
 
 static starmg_status call(starmg_solver *solver, bool solves, const double *b, double *x)
 {
-    TRY(check_solver(solver));
+    TRY(solver_check(solver));
     TRY(runtime_enter());
     const starmg_status status = set_up_and_solve(solver, solves, b, x);
     runtime_leave();
@@ -122,7 +122,7 @@ static starmg_status list_leaves(struct problem *problem, int64_t *count,
 starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *count,
                                    const starmg_leaf **leaves)
 {
-    TRY(check_solver(solver));
+    TRY(solver_check(solver));
     TRY(runtime_enter());
     const starmg_status status =
         team_agree(solver->op->team, list_leaves(solver->problem, count, leaves));
@@ -132,7 +132,7 @@ starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *count,
 
 starmg_status starmg_solver_report(const starmg_solver *solver, const starmg_report **report)
 {
-    TRY(check_solver(solver));
+    TRY(solver_check(solver));
     if (!report)
         return fail(STARMG_BAD_INPUT, "the place for the report is NULL");
     *report = &solver->record.report;

@@ -33,9 +33,16 @@ struct starmg_solver {
     struct method chosen; /* by the hierarchy, in place of "auto" */
     struct level *finest;
     struct cycle *cycle;
+    struct offer *offers;
+    struct submission *submission;
     bool refilled;
     double fresh_rate; /* log of the gain in an iteration, when the hierarchy was new; or 0 */
 };
+
+starmg_status solver_check(const starmg_solver *solver);
+
+/* Whether, for all that this rank knows, solver_prepare would find nothing to do. */
+bool solver_is_current(const starmg_solver *solver);
 
 /* All collective, between runtime_enter and runtime_leave. */
 

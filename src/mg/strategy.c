@@ -36,7 +36,8 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
     const enum coarsening coarsening = solver->chosen.coarsening;
     if (coarsening == COARSENING_UNIFORM && solver->chosen.smoother == SMOOTHER_KRYLOV)
         return CHOOSE_DYNAMIC;
-    if (solver->chosen.has_walls && !method_is_relaxed(&solver->asked) && affords_w(&solver->record.report))
+    if (solver->chosen.has_walls && !method_is_relaxed(&solver->asked) &&
+        affords_w(&solver->record.report))
         return CHOOSE_W;
     const bool steep = (coarsening == COARSENING_FULL || coarsening == COARSENING_BOXMG) &&
                        finest->coarse_layout &&
@@ -48,6 +49,11 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
 
 starmg_status strategy_check(const struct method *asked)
 {
+    if (asked->smoother == SMOOTHER_OWN && !asked->own_codelet)
+        return fail(STARMG_BAD_INPUT, "the smoother own is for a program that gives its codelet to "
+                                      "starmg_solver_set_smoother");
+    if (asked->smoother == SMOOTHER_OWN && asked->precision == CHOOSE_SINGLE)
+        return fail(STARMG_BAD_INPUT, "the smoother own takes doubles: use precision auto");
     if (asked->cycle == CHOOSE_BPX &&
         (asked->smoother > SMOOTHER_JACOBI || asked->subdomains.count > 0))
         return fail(STARMG_BAD_INPUT,
@@ -165,7 +171,7 @@ struct cycle_plan strategy_cycle(const struct method *method)
                               .post = method->sweeps.post,
                               .mirrored = method->krylov != KRYLOV_NONE && !method->forward_only,
                               .overshoots = method->has_walls,
-.krylov = method->smoother == SMOOTHER_KRYLOV,
+                              .krylov = method->smoother == SMOOTHER_KRYLOV,
                               .bound = method->dependencies > 0 ? method->dependencies : 0,
                               .variant = strategy_variant(method),
                               .jacobi_weight =

@@ -3,6 +3,8 @@
 #include "assembly/sparse/ilu.h"
 #include "assembly/sparse/packing.h"
 #include "codelets/sparse/schwarz.h"
+#include "codelets/vector/operations.h"
+#include "mg/own_smoother.h"
 #include "mg/schwarz.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
@@ -18,6 +20,7 @@ struct subdomains {
     struct schwarz schwarz; /* in place of the map and the blocks */
     struct subdomain_map map;
     struct sparse_tile *blocks; /* of each local sub-domain: its rows, or their factors */
+    struct own_smoother *own;   /* in place of those */
     struct vector *residual;
     struct vector *moved_residual, *correction; /* on the sub-domains, if those are not the tiles */
 };
@@ -59,6 +62,19 @@ starmg_status subdomains_settle(struct method *method, int dimensions)
     return STARMG_OK;
 }
 
+static void correct_by_own(const struct subdomains *self, bool reverse, const struct vector *r,
+                           bool add, struct vector *x)
+{
+    if (!self->map.move) {
+        vector_combine(x, factor_of(1), own_smoother_submit(self->own, reverse, r), factor_of(add),
+                       NULL);
+        return;
+    }
+    exchange_forward(self->map.move, r, self->moved_residual);
+    exchange_backward(self->map.move, own_smoother_submit(self->own, reverse, self->moved_residual),
+                      x, add);
+}
+
 static void correct(const struct subdomains *self, enum block_solve how, const struct vector *r,
                     bool add, struct vector *x)
 {
@@ -87,6 +103,8 @@ static void smooth(struct level *level, struct smoothing smoothing, const struct
         const struct vector *r = from_zero ? b : self->residual;
         if (at_once)
             schwarz_correct(&self->schwarz, sweeps, r, !from_zero, x);
+        else if (self->own)
+            correct_by_own(self, smoothing.reverse, r, !from_zero, x);
         else
             correct(self, how, r, !from_zero, x);
     }
@@ -110,6 +128,7 @@ static void destroy(struct level *level)
     vector_destroy(self->moved_residual);
     vector_destroy(self->correction);
     schwarz_clear(&self->schwarz);
+    own_smoother_destroy(self->own);
     subdomain_map_destroy(&self->map);
     self->plain->destroy(level);
     memory_free(self);
@@ -142,13 +161,23 @@ starmg_status subdomains_attach(struct level *level, const struct subdomain_requ
     TRY(subdomain_map_create(level, request, &self->map));
     const struct layout *layout = self->map.layout;
     TRY(ALLOCATE_ZEROED(self->blocks, layout->count));
-    if (self->map.move) {
+    if (self->map.move)
         TRY(vector_create(layout, level->precision, &self->moved_residual));
+    if (self->smoother == SMOOTHER_OWN)
+        TRY(own_smoother_create(request->method, layout, &self->own));
+    else if (self->map.move)
         TRY(vector_create(layout, level->precision, &self->correction));
-    }
     for (int local = 0; !self->map.move && local < layout->count; local++)
         TRY(scratch_reserve((size_t)layout->length[local] * precision_bytes(level->precision)));
     return team_agree(level->layout->team, STARMG_OK);
+}
+
+void subdomains_place(const struct level *finest)
+{
+    int number = 0;
+    for (const struct level *level = finest; level; level = level->coarser, number++)
+        if (level->subdomains && level->subdomains->own)
+            own_smoother_place(level->subdomains->own, number);
 }
 
 struct filling {
@@ -181,6 +210,8 @@ static starmg_status take_block(void *context, int local, const struct rows_tile
 {
     const struct filling *filling = context;
     const struct subdomains *self = filling->self;
+    if (self->own)
+        return own_smoother_take(self->own, local, &block->csr, filling->gain / self->omega);
     const enum precision precision = self->residual->precision;
     struct sparse_tile *packed = &self->blocks[local];
     /* Which rows have a ghost depends on the values. */
@@ -198,6 +229,11 @@ starmg_status subdomains_fill(struct subdomains *subdomains, const struct rows *
     if (subdomains->smoother == SMOOTHER_SCHWARZ)
         return schwarz_fill(&subdomains->schwarz, rows, gain, subdomains->residual->precision);
     struct filling filling = {subdomains, rows->symmetric, gain};
-    return rows_blocks(
-        rows, &(struct block_request){subdomains->map.layout, name_rows, take_block, &filling});
+    if (subdomains->own)
+        own_smoother_clear(subdomains->own);
+    TRY(rows_blocks(
+        rows, &(struct block_request){subdomains->map.layout, name_rows, take_block, &filling}));
+    if (subdomains->own)
+        own_smoother_register(subdomains->own);
+    return STARMG_OK;
 }

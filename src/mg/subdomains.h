@@ -11,7 +11,7 @@
 static inline bool subdomains_wanted(const struct method *method)
 {
     return method->smoother == SMOOTHER_ILU || method->smoother == SMOOTHER_SCHWARZ ||
-           method->subdomains.count != LIST_AUTO;
+           method->smoother == SMOOTHER_OWN || method->subdomains.count != LIST_AUTO;
 }
 
 /* Refuses sub-domains that cannot work, and replaces "auto" for the smoother of those that can and
@@ -22,6 +22,9 @@ starmg_status subdomains_settle(struct method *method, int dimensions);
  * asks for is made `repeats` times. Collective on the level's team. */
 starmg_status subdomains_attach(struct level *level, const struct subdomain_request *request,
                                 int repeats);
+
+/* Tells the application's smoother, on all levels that have it, which one it is on. */
+void subdomains_place(const struct level *finest);
 
 /* Tells them that the level's operator is now `gain` times the connected rows. Collective. */
 starmg_status subdomains_fill(struct subdomains *subdomains, const struct rows *rows, double gain);

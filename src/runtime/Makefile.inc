@@ -13,6 +13,8 @@ core_sources += \
 	src/runtime/error.h \
 	src/runtime/forecast.c \
 	src/runtime/forecast.h \
+	src/runtime/guest.c \
+	src/runtime/guest.h \
 	src/runtime/label.c \
 	src/runtime/label.h \
 	src/runtime/launch.c \

@@ -1,5 +1,6 @@
 #include "runtime/runtime.h"
 #include "config.h"
+#include "runtime/guest.h"
 #include "runtime/launch.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
@@ -61,6 +62,8 @@ static void become_driver(void)
 static int stop(MPI_Comm comm, int key, void *value, void *extra)
 {
     (void)comm, (void)key, (void)value, (void)extra;
+    if (!runtime.owns_starpu && runtime_is_running())
+        tasks_finish();
     runtime.stopped = true;
     devices_close();
     if (runtime.owns_starpu) {
@@ -148,6 +151,9 @@ static starmg_status start(MPI_Comm comm, struct team **team)
 {
     if (comm == MPI_COMM_NULL)
         return fail(STARMG_BAD_INPUT, "the communicator is MPI_COMM_NULL");
+    /* Submitted cycles may still be using MPI. */
+    if (runtime_is_running())
+        tasks_finish();
     TRY(start_mpi());
     TRY(team_find(comm, team));
     return team_agree(*team, start_workers(*team));
@@ -177,13 +183,26 @@ bool runtime_is_running(void)
     return !runtime.stopped && starpu_is_initialized();
 }
 
-starmg_status runtime_enter(void)
+bool runtime_is_own(void)
+{
+    return runtime.owns_starpu;
+}
+
+starmg_status runtime_visit(void)
 {
     pthread_mutex_lock(&runtime.lock);
-    if (!runtime_is_running()) {
+    const starmg_status status = runtime_is_running()
+                                     ? guest_check_context()
+                                     : fail(STARMG_BAD_INPUT, "MPI or StarPU has been shut down");
+    if (status != STARMG_OK)
         pthread_mutex_unlock(&runtime.lock);
-        return fail(STARMG_BAD_INPUT, "MPI or StarPU has been shut down");
-    }
+    return status;
+}
+
+starmg_status runtime_enter(void)
+{
+    TRY(runtime_visit());
+    tasks_finish();
     runtime.blas_threads = openblas_get_num_threads();
     openblas_set_num_threads(1);
     runtime.mpi_yielded = let_mpi_yield(true);

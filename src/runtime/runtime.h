@@ -16,6 +16,14 @@ starmg_status runtime_start(MPI_Comm comm, struct team **team);
 starmg_status runtime_enter(void);
 void runtime_leave(void);
 
+/* Like runtime_enter, but it waits for no tasks, and nor does runtime_admit, which ends it. So it
+ * is only for submitting to an application's runtime, and no collective may follow without
+ * tasks_finish. */
+starmg_status runtime_visit(void);
+
+/* Whether starmg started StarPU. */
+bool runtime_is_own(void);
+
 /* Only the part that admits one thread at a time, for work that needs no runtime. */
 void runtime_exclude(void);
 void runtime_admit(void);

@@ -1,4 +1,5 @@
 #include "runtime/scratch.h"
+#include "runtime/guest.h"
 #include "runtime/memory.h"
 #include "runtime/task.h"
 #include <stdlib.h>
@@ -18,8 +19,10 @@ starmg_status scratch_reserve(size_t bytes)
             return fail(STARMG_FAILURE, "out of memory: a worker needs %.3g MB to work in",
                         (double)bytes / 1e6);
         tasks_wait();
+        guest_exclude();
         free(blocks[i]);
         blocks[i] = larger;
+        guest_release();
         sizes[i] = bytes;
     }
     return STARMG_OK;

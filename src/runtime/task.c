@@ -1,4 +1,5 @@
 #include "runtime/task.h"
+#include "runtime/guest.h"
 #include "runtime/memory.h"
 #include "runtime/priority.h"
 #include "runtime/roaming.h"
@@ -38,6 +39,8 @@ void buffer_register(struct buffer *buffer, void *data, size_t count, size_t siz
     }
     starpu_vector_data_register(&buffer->handle, STARPU_MAIN_RAM, (uintptr_t)data, (uint32_t)count,
                                 size);
+    /* An application may have changed the default. */
+    starpu_data_set_sequential_consistency_flag(buffer->handle, 1);
 }
 
 void buffer_unregister(struct buffer *buffer)
@@ -218,6 +221,10 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     job->name = task->name;
     job->flops = task->flops;
     job->where = (int32_t)workers_for(task);
+    /* A worker's thread has no context of its own. */
+    const struct starpu_task *parent = starpu_task_get_current();
+    if (parent)
+        job->sched_ctx = parent->sched_ctx;
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;
     job->cl_arg_free = 1;
@@ -282,7 +289,7 @@ static void do_nothing(void *const data[], const void *arguments)
 void buffer_fetch(const struct buffer *buffer, enum starpu_data_access_mode mode)
 {
     static struct codelet fetch = {.name = "fetch", .run = do_nothing, .urgency = URGENT};
-    if (!devices_kinds())
+    if (!devices_kinds() || !runtime_is_running())
         return;
     struct task task = {.codelet = &fetch};
     task_use(&task, buffer, mode);
@@ -308,7 +315,9 @@ void tasks_reclaim(void)
     tasks_finish();
     roaming_fetch(true);
     tasks_finish();
+    guest_exclude();
     devices_forget(NULL, SIZE_MAX);
+    guest_release();
 }
 
 void tasks_expect(void)

@@ -4,6 +4,8 @@ core_sources += \
 	src/codelets/grid/device_map.h \
 	src/codelets/grid/formulas.h \
 	src/codelets/grid/kernels.h \
+	src/codelets/grid/offered.c \
+	src/codelets/grid/offered.h \
 	src/codelets/grid/pass.c \
 	src/codelets/grid/pass.h \
 	src/codelets/grid/pass_device.c \

@@ -5,7 +5,7 @@
 
 DEFINE_KERNEL_DISPATCH(pass_kernels)
 
-static void run_pass(void *const buffers[], const void *arguments)
+void pass_on_cpu(void *const buffers[], const void *arguments)
 {
     const struct pass_arguments *given = arguments;
     struct pass_data data = given->data;
@@ -34,15 +34,15 @@ static void run_pass(void *const buffers[], const void *arguments)
 static struct codelet *codelet_for(const struct pass *pass, bool prolongs)
 {
     static struct codelet smooth = {
-        .name = "grid_smooth", .run = run_pass, .on_device = pass_on_device};
+        .name = "grid_smooth", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet ascend = {
-        .name = "grid_ascend", .run = run_pass, .on_device = pass_on_device};
+        .name = "grid_ascend", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet descend = {
-        .name = "grid_descend", .run = run_pass, .on_device = pass_on_device};
+        .name = "grid_descend", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet residual = {
-        .name = "grid_residual", .run = run_pass, .on_device = pass_on_device};
+        .name = "grid_residual", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet redirect = {
-        .name = "grid_redirect", .run = run_pass, .on_device = pass_on_device};
+        .name = "grid_redirect", .run = pass_on_cpu, .on_device = pass_on_device};
     switch (pass->finish) {
     case FINISH_ENERGY:
         return &redirect;

@@ -26,6 +26,7 @@ struct pass_arguments {
     bool in_place;
 };
 
+codelet_function pass_on_cpu;
 device_function pass_on_device;
 
 #endif

@@ -15,5 +15,7 @@ core_sources += \
 	src/mg/grid/grid_system.h \
 	src/mg/grid/hierarchy.c \
 	src/mg/grid/hierarchy.h \
+	src/mg/grid/offer.c \
+	src/mg/grid/offer.h \
 	src/mg/grid/partition.c \
 	src/mg/grid/partition.h

@@ -38,7 +38,7 @@ static starmg_status check(const struct stencil_source *source, const struct met
         return fail(STARMG_BAD_INPUT, "%s are all Galerkin products, so they take no stack",
                     levels);
     if (subdomains_wanted(method))
-        return fail(STARMG_BAD_INPUT, "%s take no subdomains, and no smoother ilu or schwarz",
+        return fail(STARMG_BAD_INPUT, "%s take no subdomains, and no smoother ilu, schwarz or own",
                     levels);
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT, "%s take only strict dependencies, and no chaotic cycle",

@@ -1,0 +1,263 @@
+/* b and x are copied in and x is copied out, so the application's handles are held by one task each
+ * and no longer than need be. Nothing here waits or calls a collective, once the vectors exist. */
+#include "mg/submission.h"
+#include "codelets/vector/operations.h"
+#include "graphs/unwatched.h"
+#include "mg/strategy.h"
+#include "runtime/guest.h"
+#include "runtime/memory.h"
+#include "runtime/runtime.h"
+#include "starmg_codelets.h"
+
+struct submission {
+    int count; /* of the port's local pieces, without the empty ones */
+    int64_t *start;
+    struct vector given;     /* on those pieces, with the handles of b or x in turn */
+    struct vector *stand_in; /* for both, on a rank that refuses its own */
+};
+
+void submission_destroy(struct submission *submission)
+{
+    if (!submission)
+        return;
+    vector_destroy(submission->stand_in);
+    memory_free(submission->given.tiles);
+    memory_free(submission->start);
+    memory_free(submission);
+}
+
+static starmg_status check_method(const starmg_solver *solver)
+{
+    const struct method *asked = &solver->asked;
+    if (runtime_is_own())
+        return fail(STARMG_BAD_INPUT, "cycles can be submitted only to a StarPU that the "
+                                      "application started before it first called starmg");
+    if (asked->adapt || asked->assembly > ASSEMBLY_EAGER)
+        return fail(STARMG_BAD_INPUT,
+                    "adapt, and the assemblies lazy, delayed and anarchic, finish "
+                    "the operator during a solve, so they cannot be submitted");
+    if (method_is_relaxed(asked))
+        return fail(STARMG_BAD_INPUT, "a chaotic cycle, like any with relaxed dependencies, waits "
+                                      "for its sweeps, so it cannot be submitted");
+    if (method_is_steered(asked))
+        return fail(STARMG_BAD_INPUT, "the cycle dynamic, the smoother krylov and the coarsening "
+                                      "uniform wait for residuals, so they cannot be submitted");
+    if (asked->krylov > KRYLOV_CG)
+        return fail(STARMG_BAD_INPUT, "krylov bicgstab and fgmres wait for residuals, so they "
+                                      "cannot be submitted: use cg, none or auto");
+    return STARMG_OK;
+}
+
+static starmg_status create(const struct layout *pieces, struct submission **submission)
+{
+    TRY(ALLOCATE_ZEROED(*submission, 1));
+    struct submission *self = *submission;
+    self->given.layout = pieces;
+    self->given.precision = PRECISION_DOUBLE;
+    TRY(ALLOCATE_ZEROED(self->given.tiles, pieces->count));
+    TRY(ALLOCATE_ZEROED(self->start, pieces->count + 1));
+    for (int local = 0; local < pieces->count; local++)
+        if (pieces->length[local] > 0) {
+            self->start[self->count + 1] = self->start[self->count] + pieces->length[local];
+            self->count++;
+        }
+    return STARMG_OK;
+}
+
+static starmg_status reserve(starmg_solver *solver, struct unwatched *run)
+{
+    const struct problem *problem = solver->problem;
+    if (!problem->port)
+        return fail(STARMG_BAD_INPUT, "elements assemble their right-hand side during a solve, so "
+                                      "their cycles cannot be submitted");
+    if (!solver->submission) {
+        struct submission *created = NULL;
+        const starmg_status status =
+            team_agree(solver->op->team, create(port_pieces(problem->port), &created));
+        if (status != STARMG_OK) {
+            submission_destroy(created);
+            return status;
+        }
+        solver->submission = created;
+    }
+    struct method method;
+    TRY(strategy_choose(solver, &method));
+    if (method.krylov != KRYLOV_CG)
+        method.krylov = KRYLOV_NONE;
+    *run = (struct unwatched){
+        .iteration = {.system = problem->system, .workspace = &solver->workspace},
+        .conjugate = method.krylov == KRYLOV_CG,
+        .full = method.cycle == CHOOSE_FMG,
+        .rtol = method.rtol,
+        .atol = method.atol};
+    strategy_arm(solver, &method, &run->iteration);
+    return unwatched_reserve(run);
+}
+
+static starmg_status describe_pieces(starmg_solver *solver, int *count, const int64_t **start)
+{
+    struct unwatched run;
+    if (!count || !start)
+        return fail(STARMG_BAD_INPUT, "the place for the pieces or their count is NULL");
+    TRY(team_agree(solver->op->team, check_method(solver)));
+    TRY(reserve(solver, &run));
+    *count = solver->submission->count;
+    *start = solver->submission->start;
+    return STARMG_OK;
+}
+
+starmg_status starmg_solver_pieces(starmg_solver *solver, int *count, const int64_t **start)
+{
+    TRY(starmg_setup(solver));
+    TRY(runtime_enter());
+    const starmg_status status =
+        team_agree(solver->op->team, describe_pieces(solver, count, start));
+    runtime_leave();
+    return status;
+}
+
+struct request {
+    int cycles, count;
+    const starpu_data_handle_t *b, *x;
+    starpu_data_handle_t history;
+};
+
+static starmg_status check_handle(starpu_data_handle_t handle, int64_t length, const char *name)
+{
+    TRY(guest_check_handle(handle, length, name));
+    if (starpu_data_get_nb_children(handle) > 0)
+        return fail(STARMG_BAD_INPUT, "the handle of %s is partitioned: give its parts", name);
+    if (!starpu_data_get_sequential_consistency_flag(handle))
+        return fail(STARMG_BAD_INPUT, "the handle of %s lacks sequential consistency", name);
+    return STARMG_OK;
+}
+
+static starmg_status check_handles(const struct submission *self, const struct request *request)
+{
+    if (request->count != self->count)
+        return fail(STARMG_BAD_INPUT, "there are %d handles, but this rank has %d pieces",
+                    request->count, self->count);
+    if (self->count > 0 && (!request->b || !request->x))
+        return fail(STARMG_BAD_INPUT, "%s is NULL", request->b ? "x" : "b");
+    for (int i = 0; i < self->count; i++) {
+        char name[32];
+        for (int is_x = 0; is_x < 2; is_x++) {
+            snprintf(name, sizeof name, "%c[%d]", "bx"[is_x], i);
+            TRY(check_handle((is_x ? request->x : request->b)[i],
+                             self->start[i + 1] - self->start[i], name));
+        }
+        bool repeated = request->x[i] == request->history;
+        for (int j = 0; j < self->count; j++)
+            repeated |= request->x[i] == request->b[j] || (j < i && request->x[i] == request->x[j]);
+        if (repeated)
+            return fail(STARMG_BAD_INPUT, "the handle of %s is given twice", name);
+    }
+    return STARMG_OK;
+}
+
+/* The buffers get no address, so the runtime never fetches them. Device forms take whole arrays. */
+static struct vector *lend(struct submission *self, const starpu_data_handle_t handles[])
+{
+    const struct layout *pieces = self->given.layout;
+    bool whole = true;
+    for (int local = 0; local < pieces->count; local++)
+        if (pieces->length[local] > 0) {
+            whole = whole && !guest_has_offset(*handles);
+            self->given.tiles[local] = (struct buffer){
+                .handle = *handles++, .bytes = (size_t)pieces->length[local] * sizeof(double)};
+        }
+    vector_touch(&self->given);
+    tasks_allow_devices(whole);
+    return &self->given;
+}
+
+static void copy_in(struct exchange *move, const struct vector *pieces, struct vector *vector)
+{
+    if (move)
+        exchange_forward(move, pieces, vector);
+    else
+        vector_copy(vector, pieces);
+}
+
+static void copy_out(struct exchange *move, const struct vector *vector, struct vector *pieces)
+{
+    if (move)
+        exchange_backward(move, vector, pieces, false);
+    else
+        vector_copy(pieces, vector);
+}
+
+/* The other ranks count on this one's messages, and its vote keeps them from taking any step. */
+static starmg_status spoil(struct submission *self)
+{
+    guest_keep_refusal();
+    if (!self->stand_in) {
+        struct vector *created = NULL;
+        if (vector_create(self->given.layout, PRECISION_DOUBLE, &created) != STARMG_OK) {
+            vector_destroy(created);
+            return STARMG_FAILURE;
+        }
+        self->stand_in = created;
+    }
+    vector_fill(self->stand_in, 0);
+    return STARMG_OK;
+}
+
+static starmg_status submit(starmg_solver *solver, const struct request *request)
+{
+    struct unwatched run;
+    if (request->cycles < 0)
+        return fail(STARMG_BAD_INPUT, "the number of cycles is negative");
+    TRY(check_method(solver));
+    if (!solver_is_current(solver))
+        return fail(STARMG_BAD_INPUT, "the solver is not set up for its present operator and "
+                                      "options: call starmg_setup or starmg_solver_pieces first");
+    TRY(reserve(solver, &run));
+    struct submission *self = solver->submission;
+    struct exchange *move = port_exchange(solver->problem->port);
+    struct buffer history = {.handle = request->history};
+    starmg_status status =
+        history.handle ? check_handle(history.handle, request->cycles + INT64_C(1), "history")
+                       : STARMG_OK;
+    if (status == STARMG_OK)
+        status = check_handles(self, request);
+    else
+        history.handle = NULL;
+    const bool fit = status == STARMG_OK;
+    if (!fit && solver->op->team->size == 1)
+        return status;
+    if (!fit)
+        TRY(spoil(self));
+
+    copy_in(move, fit ? lend(self, request->b) : self->stand_in, run.b);
+    copy_in(move, fit ? lend(self, request->x) : self->stand_in, run.x);
+    tasks_allow_devices(true);
+    solver->workspace.scalars->votes = !fit;
+    unwatched_submit(&run, request->cycles, &history);
+    solver->workspace.scalars->votes = false;
+    copy_out(move, run.x, fit ? lend(self, request->x) : self->stand_in);
+    tasks_allow_devices(false);
+    return status;
+}
+
+starmg_status starmg_submit(starmg_solver *solver, int cycles, int count,
+                            const starpu_data_handle_t b[], const starpu_data_handle_t x[],
+                            starpu_data_handle_t history)
+{
+    TRY(solver_check(solver));
+    TRY(runtime_visit());
+    const starmg_status status = submit(solver, &(struct request){cycles, count, b, x, history});
+    runtime_admit();
+    return status;
+}
+
+starmg_status starmg_wait(starmg_solver *solver)
+{
+    TRY(solver_check(solver));
+    TRY(runtime_enter());
+    const starmg_status refused = guest_status(), devices = devices_status();
+    const starmg_status status =
+        team_agree(solver->op->team, devices != STARMG_OK ? devices : refused);
+    runtime_leave();
+    return status;
+}
