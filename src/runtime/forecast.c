@@ -76,6 +76,15 @@ double forecast_seconds(const struct workload *workload, int kind)
     return ratio * guess(workload, kind);
 }
 
+double forecast_bid(const struct workload *workload, int kind, bool host_has_inputs)
+{
+    const double far_slower = 4, prohibitive = 10;
+    const double seconds = forecast_seconds(workload, kind);
+    const bool shunned =
+        host_has_inputs && seconds > far_slower * forecast_seconds(workload, WORKER_CPU);
+    return seconds + (shunned ? prohibitive : 0);
+}
+
 bool forecast_is_used(void)
 {
     return used;

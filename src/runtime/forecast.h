@@ -14,6 +14,11 @@ struct workload {
 /* `kind` is WORKER_CPU or a device's. Without the transfers, which StarPU foresees itself. */
 double forecast_seconds(const struct workload *workload, int kind);
 
+/* What a scheduler is told. That is the forecast, but prohibitive for a device that is far slower
+ * than a core which has the inputs too. Schedulers would hand it the task whenever the cores have a
+ * queue, as they count neither the way back of its results nor the tasks that wait for them. */
+double forecast_bid(const struct workload *workload, int kind, bool host_has_inputs);
+
 /* Only some schedulers ask for forecasts. Until one has, no task needs timing. */
 bool forecast_is_used(void);
 

@@ -117,12 +117,23 @@ static void conclude(void *block)
         tasks_arrived(NULL);
 }
 
+static bool host_has_inputs(struct starpu_task *task)
+{
+    for (unsigned i = 0; i < STARPU_TASK_GET_NBUFFERS(task); i++)
+        if ((STARPU_TASK_GET_MODE(task, i) & STARPU_R) &&
+            !starpu_data_is_on_node(STARPU_TASK_GET_HANDLE(task, i), STARPU_MAIN_RAM))
+            return false;
+    return true;
+}
+
 static double expected_microseconds(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
                                     unsigned implementation)
 {
     (void)implementation;
     const struct envelope *envelope = task->cl_arg;
-    return 1e6 * forecast_seconds(&envelope->timing.workload, kind_of(arch->devices[0].type));
+    const int kind = kind_of(arch->devices[0].type);
+    return 1e6 * forecast_bid(&envelope->timing.workload, kind,
+                              kind != WORKER_CPU && host_has_inputs(task));
 }
 
 static struct starpu_codelet *starpu_form(struct codelet *codelet)

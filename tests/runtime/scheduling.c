@@ -16,6 +16,9 @@ static void only_large_tasks_start_on_a_device(void)
 {
     CHECK_AT_MOST(4 * forecast_seconds(&small, WORKER_CPU), forecast_seconds(&small, WORKER_CUDA));
     CHECK_AT_MOST(2 * forecast_seconds(&large, WORKER_CUDA), forecast_seconds(&large, WORKER_CPU));
+    CHECK_AT_LEAST(forecast_bid(&small, WORKER_CUDA, true), 1);
+    CHECK_AT_MOST(forecast_bid(&small, WORKER_CUDA, false), 1e-4);
+    CHECK_AT_MOST(forecast_bid(&large, WORKER_CUDA, true), 1e-3);
 }
 
 static void each_codelet_has_its_own_rate(void)

@@ -47,7 +47,9 @@ dot_accepts() {
     dot -Tplain g.dot | awk '$1 == "node" { name[$2] = $7 } $1 == "edge" { print name[$2], name[$3] }' |
         sed 's/\\nlevel//g; s/"//g' >edges
     has edges "grid_descend coarse_levels"
-    has edges "coarse_levels grid_ascend"
+    has edges "coarse_levels gather"
+    has edges "gather grid_ascend"
+    has edges "grid_descend grid_ascend"
     [ "$(grep -c "^grid_ascend grid_descend" edges)" = 0 ]
 }
 
