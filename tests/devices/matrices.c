@@ -62,8 +62,10 @@ static void other_smoothers_agree(void)
     compare_in(plane, "tiles=2 smoother=chebyshev sweeps=3,3 precision=double");
     compare_in(plane, "tiles=3 smoother=jacobi cycle=afacx");
     compare_in(plane, "tiles=2 smoother=ilu sweeps=2,2 precision=double");
+    compare_in(plane, "tiles=3 smoother=schwarz sweeps=3,2 overlap=2");
     compare_in(matrix_of_convection(24, 3), "tiles=2 smoother=gauss-seidel subdomains=3");
-    twin_end((const char *[]){"sparse_jacobi", "sparse_block_solve", "sparse_residual", NULL});
+    twin_end((const char *[]){"sparse_jacobi", "sparse_block_solve", "sparse_residual", "schwarz",
+                              NULL});
 }
 
 static void scaled_and_pinned_rows_agree(void)

@@ -1,5 +1,6 @@
 #include "codelets/sparse/schwarz.h"
 #include "codelets/denormals.h"
+#include "codelets/sparse/jobs.h"
 #include "codelets/sparse/kernels.h"
 #include "data/selection_device.h"
 #include "runtime/scratch.h"
@@ -60,10 +61,29 @@ static void run_sweeps(void *const data[], const void *arguments)
                    job->add);
 }
 
+/* Jacobi's own form takes the first scratch array for the residual. */
+static void sweeps_on_device(struct device *device, void *const data[], const void *arguments)
+{
+    const struct sweeps *sweeps = arguments;
+    const size_t bytes = vector_bytes(sweeps->block, sweeps->precision);
+    void *step = device_scratch(device, STEP, bytes);
+    void *correction = device_scratch(device, CORRECTION, bytes);
+    for (int done = 0; done < sweeps->degree; done++) {
+        struct job job = {.tile = sweeps->block,
+                          .precision = sweeps->precision,
+                          .jacobi = chebyshev_step(sweeps->lowest, done)};
+        job.jacobi.from_zero = done == 0;
+        sparse_jacobi_on(device, (void *[]){data[RIGHT_SIDE], NULL, step, correction}, &job);
+    }
+    selection_copy_on(device, sweeps->precision, correction, &sweeps->own, data[SOLUTION],
+                      &sweeps->own, sweeps->add);
+}
+
 void sparse_schwarz(const struct sparse_tile *blocks, int degree, double lowest,
                     const struct vector *r, bool add, struct vector *x)
 {
-    static struct codelet codelet = {.name = "schwarz", .run = run_sweeps};
+    static struct codelet codelet = {
+        .name = "schwarz", .run = run_sweeps, .on_device = sweeps_on_device};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
         struct task task = {.codelet = &codelet};

@@ -115,7 +115,7 @@ static void write_points(const void *context, int local, int64_t j, int64_t k,
     for (int64_t i = 0; i < box->count[X]; i++) {
         const int64_t cell[AXES] = {box->first[X] + i, j, k};
         const int32_t place = (int32_t)box_offset(box, cell[X], j, k);
-        int64_t neighbours[POINTS];
+        int64_t neighbours[POINTS] = {0};
         double terms[POINTS];
         values_neighbours(tile, cell, place, neighbours);
         const int32_t end = matrix->csr.start[place + 1];
