@@ -189,11 +189,11 @@ starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
     tasks_allow_devices(true);
     const starmg_status ran = run(&solve, b, x);
     label_iteration(0);
+    if (solver->problem->operations->pause)
+        solver->problem->operations->pause(solver->problem);
     tasks_allow_devices(false);
     const starmg_status devices = devices_status();
     const starmg_status status = team_agree(solver->op->team, devices != STARMG_OK ? devices : ran);
-    if (solver->problem->operations->pause)
-        solver->problem->operations->pause(solver->problem);
     vector_destroy(solve.b);
     vector_destroy(solve.x);
     report->solve_seconds = runtime_seconds() - start - (report->setup_seconds - setup_before);

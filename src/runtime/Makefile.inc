@@ -53,4 +53,5 @@ core_sources += \
 device_sources += \
 	src/runtime/device/dialect.h \
 	src/runtime/device/groups.h \
+	src/runtime/device/portable.h \
 	src/runtime/device/sums.cl

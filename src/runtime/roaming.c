@@ -87,9 +87,23 @@ static bool take(int bucket, bool for_writing, struct buffer *buffer)
     return found;
 }
 
+/* A task that a device could have run may well have run on the host. */
+static bool needs_fetch(const struct buffer *buffer, bool for_writing)
+{
+    const int nodes = for_writing ? (int)starpu_memory_nodes_get_count() : STARPU_MAIN_RAM + 1;
+    for (int node = STARPU_MAIN_RAM; node < nodes; node++) {
+        int allocated = 0, valid = 0, requested = 0;
+        starpu_data_query_status(buffer->handle, node, &allocated, &valid, &requested);
+        if (node == STARPU_MAIN_RAM ? !valid : valid || requested)
+            return true;
+    }
+    return false;
+}
+
 void roaming_fetch(bool for_writing)
 {
     for (int bucket = 0; bucket < BUCKETS && (for_writing ? rovers : written) > 0; bucket++)
         for (struct buffer buffer; take(bucket, for_writing, &buffer);)
-            buffer_fetch(&buffer, for_writing ? STARPU_RW : STARPU_R);
+            if (needs_fetch(&buffer, for_writing))
+                buffer_fetch(&buffer, for_writing ? STARPU_RW : STARPU_R);
 }

@@ -6,6 +6,10 @@ if HAVE_CUNIT
 check_LTLIBRARIES += tests/devices/libtwin.la
 endif
 
+unit_tests += tests/devices/elements
+tests_devices_elements_LDADD = $(twin_libs)
+tests_devices_elements_LDFLAGS = $(twin_flags)
+
 unit_tests += tests/devices/grids
 tests_devices_grids_LDADD = $(twin_libs)
 tests_devices_grids_LDFLAGS = $(twin_flags)

@@ -61,4 +61,28 @@ additive() {
     shared A.mtx --tiles 2 --cycle adafac-jac --dependencies dropped
 }
 
-cases grid ranks matrix chaotic additive
+# as_on_host WORD...: an element problem has the same solution without the device.
+as_on_host() {
+    ranks='' STARPU_NOPENCL=0 run 0 solve --elements "$@" --rtol 1e-10 --output host.txt
+    shared --elements "$@" --rtol 1e-10 --output device.txt
+    agree
+}
+
+elements() {
+    as_on_host 5 --material skew
+    holds "5 * $(value opencl) >= $(value opencl) + $(value cpu)"
+}
+
+anarchic() {
+    as_on_host 4 --material skew --contrast 10 --tiles 2 --assembly anarchic --cycle adafac-jac
+}
+
+element_ranks() {
+    ranks=2 as_on_host 3 --dim 3 --material skew --tiles 4 --assembly delayed
+}
+
+adaptive() {
+    as_on_host 4 --material jump --adapt
+}
+
+cases grid ranks matrix chaotic additive elements anarchic element_ranks adaptive

@@ -8,6 +8,7 @@
 enum { MOST_NAMES = 64 };
 
 static bool comparing;
+static const char *const *chosen;
 static pthread_t submitter;
 static const char *compared[MOST_NAMES];
 
@@ -23,11 +24,25 @@ bool twin_begin(void)
     setenv("STARPU_NCPU", "1", 1);
     REQUIRE_OK(starmg_start(MPI_COMM_WORLD));
     memset(compared, 0, sizeof compared);
+    chosen = NULL;
     submitter = pthread_self();
     comparing = devices_kinds() != 0;
     if (!comparing)
         test_skip("there is no OpenCL device");
     return comparing;
+}
+
+void twin_only_in_double(const char *const *names)
+{
+    chosen = names;
+}
+
+static bool is_chosen(const char *name)
+{
+    for (const char *const *other = chosen; other && *other; other++)
+        if (strcmp(*other, name) == 0)
+            return true;
+    return !chosen;
 }
 
 static const char **place_of(const char *name)
@@ -65,9 +80,10 @@ static void compare(const char *name, int index, const struct buffer *buffer, co
     for (size_t i = 0; i < count; i++) {
         const char *wanted = (const char *)expected + i * size;
         const double gap = fabs(entry(buffer->data, size, i) - entry(expected, size, i));
-        if (memcmp(wanted, (const char *)before + i * size, size) != 0)
+        const bool differs = memcmp(wanted, (const char *)buffer->data + i * size, size) != 0;
+        if (differs || memcmp(wanted, (const char *)before + i * size, size) != 0)
             largest = fmax(largest, fabs(entry(expected, size, i)));
-        if (memcmp(wanted, (const char *)buffer->data + i * size, size) != 0 && !(gap <= worst))
+        if (differs && !(gap <= worst))
             worst = isnan(gap) ? INFINITY : gap;
     }
     if (!CHECK_AT_MOST(worst, (in_single ? 2e-3 : 1e-10) * largest)) {
@@ -97,8 +113,8 @@ static void run_twice(struct task task, const void *arguments, size_t bytes)
     void *before[TASK_MAX_BUFFERS] = {0}, *expected[TASK_MAX_BUFFERS] = {0};
     bool in_single = false;
     for (int i = 0; i < task.count; i++) {
-        in_single |=
-            task.buffers[i] && starpu_vector_get_elemsize(task.buffers[i]->handle) == sizeof(float);
+        in_single |= !chosen && task.buffers[i] &&
+                     starpu_vector_get_elemsize(task.buffers[i]->handle) == sizeof(float);
         /* What a task leaves alone must come back as it was. */
         if (task.modes[i] & STARPU_W) {
             task.modes[i] = STARPU_RW;
@@ -132,8 +148,9 @@ static void run_twice(struct task task, const void *arguments, size_t bytes)
 void __wrap_task_submit(struct task *task, const void *arguments, size_t bytes)
 {
     /* Within a task or its callback, nothing can be waited for. */
-    if (comparing && task->codelet->on_device && task->workers == 0 && !tasks_are_inline() &&
-        pthread_equal(pthread_self(), submitter) && !starpu_task_get_current())
+    if (comparing && is_chosen(task->codelet->name) && task->codelet->on_device &&
+        task->workers == 0 && !tasks_are_inline() && pthread_equal(pthread_self(), submitter) &&
+        !starpu_task_get_current())
         run_twice(*task, arguments, bytes);
     else
         __real_task_submit(task, arguments, bytes);

@@ -3,6 +3,8 @@ core_sources += \
 	src/assembly/element/batch.h \
 	src/assembly/element/coarsening.c \
 	src/assembly/element/coarsening.h \
+	src/assembly/element/consignment.c \
+	src/assembly/element/consignment.h \
 	src/assembly/element/input.h \
 	src/assembly/element/integration.c \
 	src/assembly/element/integration.h \

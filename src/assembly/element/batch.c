@@ -10,16 +10,21 @@ static const double drastic_change = 0.25;
 
 enum { SAMPLES_BETWEEN_CLOCKS = 128 };
 
-/* Returns whether the cell changed. */
-static bool integrate_cell(struct batch *batch, const struct round *round, const double *old,
-                           double *new)
+/* Returns whether the cell changed. Where a device met a bad K, it is found again here, to be
+ * named. */
+static bool integrate_cell(struct batch *batch, const struct round *round, double mean,
+                           const double *old, double *new)
 {
     const int64_t index = batch->done;
     const double before = round->from < 0 ? 0 : old[index];
     const int64_t samples = batch->quadrature.samples;
-    double value = round->from == 0 ? before : quadrature_centre(&batch->quadrature);
-    batch->settled[index] =
-        round->to > 0 && quadrature_refine(&batch->quadrature, round->to, &value);
+    double value = fabs(mean);
+    batch->settled[index] = mean > 0;
+    if (mean == 0) {
+        value = round->from == 0 ? before : quadrature_centre(&batch->quadrature);
+        batch->settled[index] =
+            round->to > 0 && quadrature_refine(&batch->quadrature, round->to, &value);
+    }
     batch->unsettled |= !batch->settled[index];
     batch->drastic |= fabs(value - before) > drastic_change * before;
     new[index] = value;
@@ -45,7 +50,8 @@ static void next_cell(const struct box *box, int64_t cell[AXES])
         cell[axis] = box->first[axis];
 }
 
-bool batch_integrate(struct batch *batch, const struct round *round, double deadline)
+bool batch_integrate(struct batch *batch, const struct round *round, const double *means,
+                     double deadline)
 {
     const struct integration_request *request = round->request;
     const int64_t block_size = batch->cell_count / batch->block_count;
@@ -68,7 +74,8 @@ bool batch_integrate(struct batch *batch, const struct round *round, double dead
                     return false;
             }
             if (!batch->settled[batch->done])
-                block->changed |= integrate_cell(batch, round, old, new);
+                block->changed |=
+                    integrate_cell(batch, round, means ? means[batch->done] : 0, old, new);
         }
     }
     return true;

@@ -34,8 +34,10 @@ struct batch {
     bool swapped;
 };
 
-/* Works until the clock passes `deadline`, and returns whether all cells are done. */
-bool batch_integrate(struct batch *batch, const struct round *round, double deadline);
+/* Works until the clock passes `deadline`, and returns whether all cells are done. `means` is
+ * NULL, or has what a device found for them, as in means.h. */
+bool batch_integrate(struct batch *batch, const struct round *round, const double *means,
+                     double deadline);
 
 /* Puts the results of a batch that has arrived into the arrays of its tile, and makes it ready for
  * another round. Returns whether any cell changed. */

@@ -1,4 +1,5 @@
 #include "assembly/element/coarsening.h"
+#include "codelets/element/device.h"
 
 starmg_status element_step_complete(const struct element_mesh *fine, bool boxmg,
                                     struct element_step *step)
@@ -37,18 +38,30 @@ struct ripple_task {
     double since, mark;
 };
 
-static void run_ripple(void *const data[], const void *arguments)
+/* On the CPU if `device` is NULL. */
+static void ripple_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct ripple_task *task = arguments;
     void *const *parts = data + CELL_BUFFERS;
     const struct tile_cells cells = tile_cells_of(task->fine, task->local, data);
     const struct coarse_cells coarse = {task->above, parts[CELL_VALUES], parts[CELL_MATRICES],
                                         parts[CELL_MARKS]};
-    element_assembly_kernels()->coarsen(&task->fine->stencil.tiles[task->local], &cells,
-                                        task->since, task->mark, parts[CELL_PARTS], &coarse);
+    const struct element_tile *tile = &task->fine->stencil.tiles[task->local];
+    if (device)
+        element_coarsen_on_device(device, tile, &cells, task->since, task->mark, parts[CELL_PARTS],
+                                  &coarse);
+    else
+        element_assembly_kernels()->coarsen(tile, &cells, task->since, task->mark,
+                                            parts[CELL_PARTS], &coarse);
 }
 
-static struct codelet ripple_codelet = {.name = "ripple", .run = run_ripple};
+static void run_ripple(void *const data[], const void *arguments)
+{
+    ripple_on(NULL, data, arguments);
+}
+
+static struct codelet ripple_codelet = {
+    .name = "ripple", .run = run_ripple, .on_device = ripple_on};
 
 void element_step_ripple(const struct element_mesh *fine, struct element_step *step, double mark)
 {

@@ -1,13 +1,15 @@
 /* A strand is a task that takes batches from the rank's list, and submits itself again after a
  * short while. So no worker is held for long however costly the material is, whether or not the
- * scheduler heeds priorities. There is one for each worker. */
+ * scheduler heeds priorities. There is one for each CPU worker. One for a device sends it
+ * many batches at once, and runs again when their results are back. */
 #include "assembly/element/integration.h"
-#include "assembly/element/batch.h"
+#include "assembly/element/consignment.h"
 #include "data/scalars.h"
 #include "runtime/label.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 #include "runtime/yield.h"
+#include <stdatomic.h>
 
 enum { LEAST_BATCH_CELLS = 512, LEAST_AWAITED = 32 };
 
@@ -17,6 +19,7 @@ static const double short_turn = 3e-4, long_turn = 1e-2;
 struct strand {
     struct integration *integration;
     struct batch *batch; /* begun, or NULL */
+    struct consignment consignment;
     _Atomic bool running;
     double flops; /* of its last turn, as a guess at the next */
 };
@@ -40,15 +43,20 @@ struct integration {
 
 /* ---- Strands ---- */
 
+static void make_room(struct integration *integration, struct batch *batch)
+{
+    if (!integration->exclusive && ALLOCATE(batch->aside, batch->cell_count) != STARMG_OK)
+        integration->out_of_memory = true;
+}
+
 static bool take_batch(struct strand *strand)
 {
     struct integration *integration = strand->integration;
     const int index = integration->taken++;
     if (index >= integration->batch_count)
         return false;
-    struct batch *batch = strand->batch = &integration->batches[index];
-    if (!integration->exclusive && ALLOCATE(batch->aside, batch->cell_count) != STARMG_OK)
-        integration->out_of_memory = true;
+    strand->batch = &integration->batches[index];
+    make_room(integration, strand->batch);
     return true;
 }
 
@@ -63,7 +71,7 @@ static void run_strand(void *const data[], const void *arguments)
     while (!integration->pausing && (strand->batch || take_batch(strand))) {
         strand->batch->flops = 0;
         const bool done = integration->out_of_memory ||
-                          batch_integrate(strand->batch, &integration->round, deadline);
+                          batch_integrate(strand->batch, &integration->round, NULL, deadline);
         strand->flops = (double)strand->batch->flops;
         label_count_flops(strand->flops);
         if (!done) {
@@ -82,10 +90,45 @@ static void run_strand(void *const data[], const void *arguments)
 static struct codelet strand_codelet = {
     .name = "integrate", .run = run_strand, .urgency = IN_BACKGROUND};
 
+static void run_consigning(void *const data[], const void *arguments)
+{
+    (void)data;
+    struct strand *strand = *(struct strand *const *)arguments;
+    struct integration *integration = strand->integration;
+    struct consignment *consignment = &strand->consignment;
+    if (!integration->out_of_memory)
+        consignment_receive(consignment, &integration->round);
+    for (int i = 0; i < consignment->count; i++)
+        consignment->batches[i].arrived = true;
+    integration->finished += consignment->count;
+    consignment->count = 0;
+    const int first = integration->pausing
+                          ? integration->batch_count
+                          : atomic_fetch_add(&integration->taken, consignment->capacity);
+    const int left = integration->batch_count - first;
+    if (left <= 0) {
+        strand->running = false;
+        return;
+    }
+    consignment->batches = &integration->batches[first];
+    consignment->count = left < consignment->capacity ? left : consignment->capacity;
+    for (int i = 0; i < consignment->count; i++)
+        make_room(integration, &consignment->batches[i]);
+    consignment_send(consignment, &integration->round);
+    /* Each cell is compared with what it was. */
+    strand->flops = 2.0 * consignment->count * (double)consignment->batches->cell_count;
+    submit_strand(strand);
+}
+
+static struct codelet consigning_codelet = {
+    .name = "consign", .run = run_consigning, .urgency = IN_BACKGROUND};
+
 static void submit_strand(struct strand *strand)
 {
-    task_submit(&(struct task){.codelet = &strand_codelet, .flops = strand->flops}, &strand,
-                sizeof(struct strand *));
+    struct task task = {.codelet = strand->consignment.capacity > 0 ? &consigning_codelet
+                                                                    : &strand_codelet, .flops = strand->flops};
+    task_use_consignment(&task, &strand->consignment);
+    task_submit(&task, &strand, sizeof(struct strand *));
 }
 
 static void start_strands(struct integration *integration)
@@ -278,9 +321,13 @@ static starmg_status create(const struct integration_request *request, struct in
     TRY(ALLOCATE_ZEROED(integration->settled_cells, cells));
     TRY(ALLOCATE_ZEROED(integration->batches, integration->batch_count));
     list_batches(integration, &blocks, &cells);
-    TRY(ALLOCATE_ZEROED(integration->strands, runtime_workers()));
-    for (; integration->strand_count < runtime_workers(); integration->strand_count++)
+    const int devices = integration->batch_count > 0 ? consignment_takers(request) : 0;
+    TRY(ALLOCATE_ZEROED(integration->strands, devices + runtime_workers()));
+    for (; integration->strand_count < devices + runtime_workers(); integration->strand_count++)
         integration->strands[integration->strand_count].integration = integration;
+    for (int i = 0; i < devices; i++)
+        TRY(consignment_create(request->material, integration->batches, integration->batch_count,
+                               &integration->strands[i].consignment));
     return scalars_create(request->cells.marks->layout, &integration->scalars);
 }
 
@@ -296,6 +343,8 @@ void integration_destroy(struct integration *integration)
         return;
     integration_pause(integration);
     scalars_destroy(integration->scalars);
+    for (int i = 0; i < integration->strand_count; i++)
+        consignment_destroy(&integration->strands[i].consignment);
     for (int i = 0; integration->batches && i < integration->batch_count; i++)
         memory_free(integration->batches[i].aside);
     memory_free(integration->batches);

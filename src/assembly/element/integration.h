@@ -28,6 +28,7 @@ struct integration_request {
     /* Returns false for a block that is to be left alone. Called only by integration_create. */
     bool (*locate)(const void *context, int local, int64_t index, struct cell_block *block);
     const void *context;
+    bool uses_devices;
 };
 
 struct integration;

@@ -140,7 +140,8 @@ starmg_status element_mesh_integration(const struct element_mesh *mesh,
 {
     struct vector *const *parts = mesh->rows.parts;
     const struct integration_request request = {
-        material, mesh->dimensions, {parts[CELL_VALUES], parts[CELL_MARKS]}, locate_row, mesh};
+        material, mesh->dimensions, {parts[CELL_VALUES], parts[CELL_MARKS]}, locate_row, mesh,
+        true};
     return integration_create(&request, integration);
 }
 

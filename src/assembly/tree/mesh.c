@@ -196,6 +196,6 @@ starmg_status tree_mesh_integration(struct tree_mesh *mesh, const struct materia
 {
     const struct cells cells = {mesh->fields[FIELD_VALUES], mesh->fields[FIELD_MARKS]};
     return integration_create(
-        &(struct integration_request){material, mesh->tree.dimensions, cells, locate, mesh},
+        &(struct integration_request){material, mesh->tree.dimensions, cells, locate, mesh, false},
         integration);
 }

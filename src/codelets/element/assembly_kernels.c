@@ -20,12 +20,6 @@ static const double *matrix_row(const struct tile_cells *cells, int64_t j, int64
     return cells->matrices.window ? element_row(&cells->matrices, j, k) : NULL;
 }
 
-KERNEL_INLINE int pair_of(int corners, int a, int b)
-{
-    const int low = a < b ? a : b, high = a < b ? b : a;
-    return low * (2 * corners - low - 1) / 2 + high - low - 1;
-}
-
 /* The point of a's stencil at which b lies. */
 KERNEL_INLINE int point_of(int dimensions, int a, int b)
 {
@@ -49,7 +43,7 @@ static void add_cells(const struct element_tile *tile, const double *restrict va
         for (int b = 0; b < corners; b++)
             if (b != a) {
                 targets[terms] = full + point_of(dimensions, a, b) * tile->stride + (a & 1);
-                pairs[terms++] = pair_of(corners, a, b);
+                pairs[terms++] = corner_pair(corners, a, b);
             }
     for (int term = 0; term < terms; term++) {
         double *restrict target = targets[term];
@@ -80,7 +74,8 @@ static const double *assemble_row(const struct element_tile *tile, const struct 
     bool constant = true;
     for (int point = 0; point < points; point++) {
         const double *restrict weights = full + point * stride;
-        constant = constant && memcmp(weights + 1, weights + 2, (size_t)(count - 3) * sizeof *full) == 0;
+        constant =
+            constant && memcmp(weights + 1, weights + 2, (size_t)(count - 3) * sizeof *full) == 0;
         for (int64_t i = 0; i < count; i++) {
             diagonal[i] += weights[i];
             safe[i] += 0.5 * (weights[i] + fabs(weights[i]));
@@ -195,7 +190,7 @@ KERNEL_INLINE void gather_stencils(int dimensions, const struct neighbourhood *a
             for (int b = 0; b < corners; b++)
                 if (b != a)
                     weights[point_of(dimensions, a, b)] +=
-                        cell_weight(dimensions, cell, pair_of(corners, a, b));
+                        cell_weight(dimensions, cell, corner_pair(corners, a, b));
         }
     }
 }

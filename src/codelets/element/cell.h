@@ -7,34 +7,7 @@
 #ifndef STARMG_CODELETS_ELEMENT_CELL_H
 #define STARMG_CODELETS_ELEMENT_CELL_H
 
-#include <stdbool.h>
-
-enum {
-    MOST_CORNERS = 8,
-    MOST_PAIRS = 28,
-    MOST_CHILDREN = 27, /* and points of a stencil, which are numbered alike */
-    MOST_FINE_VERTICES = 64
-};
-
-static inline int cell_corners(int dimensions)
-{
-    return dimensions == 2 ? 4 : 8;
-}
-
-static inline int cell_pairs(int dimensions)
-{
-    return dimensions == 2 ? 6 : 28;
-}
-
-static inline int cell_children(int dimensions)
-{
-    return dimensions == 2 ? 9 : 27;
-}
-
-static inline int cell_fine_vertices(int dimensions)
-{
-    return dimensions == 2 ? 16 : 64;
-}
+#include "codelets/element/numbering.h"
 
 /* The weights of the unit cell with K = 1. */
 static inline const double *cell_reference(int dimensions)

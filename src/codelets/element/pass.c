@@ -1,15 +1,5 @@
-#include "codelets/element/pass.h"
+#include "codelets/element/pass_task.h"
 #include "runtime/scratch.h"
-
-enum { ARRAYS, HOMES, TRANSFER, FACTOR, SUMS, BODIES, GHOSTS = BODIES + OPERANDS };
-
-struct pass_task {
-    const struct element_tile *tile;
-    struct program program;
-    const struct window *windows[FINE_OPERANDS]; /* NULL without ghosts */
-    struct factor factor;
-    int scaled_operand;
-};
 
 static void run_pass(void *const data[], const void *arguments)
 {
@@ -31,7 +21,8 @@ static void run_pass(void *const data[], const void *arguments)
         *(double *)data[SUMS] = sum;
 }
 
-static struct codelet pass_codelet = {.name = "element_pass", .run = run_pass};
+static struct codelet pass_codelet = {
+    .name = "element_pass", .run = run_pass, .on_device = element_pass_on_device};
 
 /* What a program does with its operands, and what to call it. */
 struct usage {

@@ -228,18 +228,6 @@ static void run_plane(struct wavefront *front, const struct phase *phase, bool i
     }
 }
 
-static struct box rows_within(const struct element_tile *tile, int margin)
-{
-    struct box grown = tile->own;
-    const int64_t inner = tile->cells - 1;
-    for (int axis = Y; axis <= Z; axis++) {
-        grown.first[axis] -= margin;
-        grown.count[axis] += 2 * margin;
-    }
-    return box_intersection(&grown,
-                            &(struct box){.count = {inner, y_reach(tile) ? inner : 1, inner}});
-}
-
 static int plan_phases(const struct wavefront *front, double *room, struct phase *phases)
 {
     const struct program *program = front->program;
@@ -251,7 +239,8 @@ static int plan_phases(const struct wavefront *front, double *room, struct phase
     for (int p = 0; p < count; p++) {
         const int later = count - 1 - p;
         phases[p].end = later ? phases[p + 1].first : program->instructions + program->count;
-        phases[p].rows = rows_within(front->tile, program->frozen && later ? 1 : later);
+        phases[p].rows = rows_around(front->tile, front->tile->own,
+                                     program->frozen && later ? 1 : later, front->cells - 1);
         phases[p].planes = later ? room : NULL;
         room += 3 * phases[p].rows.count[Y] * front->tile->stride;
     }

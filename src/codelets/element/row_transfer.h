@@ -22,8 +22,8 @@ KERNEL_INLINE int find_parents(const struct element_tile *tile, const double *tr
     for (int side = 0; side < row_colours(tile->dimensions); side++) {
         const int up_y = flat ? 1 : side & 1, up_z = flat ? side : side >> 1;
         const int64_t coarse_j = j / 3 - 1 + up_y, coarse_k = k / 3 - 1 + up_z;
-        const int64_t thirds_y = flat ? 3 : up_y ? j % 3 + 1 : 2 - j % 3;
-        const int64_t thirds_z = up_z ? k % 3 + 1 : 2 - k % 3;
+        const int64_t thirds_y = flat ? 3 : thirds_from((int)(j % 3) + 1, up_y);
+        const int64_t thirds_z = thirds_from((int)(k % 3) + 1, up_z);
         if (thirds_y * thirds_z == 0 || !box_has_row(&tile->coarse, coarse_j, coarse_k))
             continue;
         const double *low =

@@ -22,24 +22,10 @@ struct element_tile {
     struct box coarse; /* the coarse unknowns that those rows interpolate from */
 };
 
-/* A row of stencils is an array for the weight towards each point after the centre, and then these
- * two. The weights before the centre are those of the neighbours. A row that equals an earlier one
- * is not stored: `homes` tells for each row which holds its values. */
-enum pivot {
-    PIVOT_DIAGONAL, /* its inverse */
-    PIVOT_SAFE,     /* smaller where negative weights could lift an eigenvalue above 2 */
-    PIVOTS
-};
-
 struct tile_stencil {
     double *arrays;
     int32_t *homes;
 };
-
-static inline int forward_points(int dimensions)
-{
-    return cell_children(dimensions) / 2;
-}
 
 static inline int64_t stencil_row_size(const struct element_tile *tile)
 {
@@ -63,15 +49,10 @@ static inline const double *stencil_pivots(const struct element_tile *tile,
 
 /* The last entry of a row of stencils, which belongs to no vertex, is 1 if all its inner vertices
  * have the same stencil. */
-static inline bool stencil_row_is_constant(const struct element_tile *tile, struct tile_stencil stencil, int64_t j, int64_t k)
+static inline bool stencil_row_is_constant(const struct element_tile *tile,
+                                           struct tile_stencil stencil, int64_t j, int64_t k)
 {
     return stencil_row(tile, stencil, j, k)[stencil_row_size(tile) - 1] != 0;
-}
-
-/* A stencil's points are numbered with x running fastest. */
-static inline int stencil_point(int dimensions, int dx, int dy, int dz)
-{
-    return dimensions == 2 ? 3 * dz + dx + 4 : 9 * dz + 3 * dy + dx + 13;
 }
 
 /* For each vertex of a row, its weight towards a neighbour that is not itself. */
@@ -101,6 +82,17 @@ static inline int y_reach(const struct element_tile *tile)
 static inline bool box_has_row(const struct box *box, int64_t j, int64_t k)
 {
     return j >= box->first[Y] && j < box_end(box, Y) && k >= box->first[Z] && k < box_end(box, Z);
+}
+
+/* A box of rows with `margin` more on each side, within a mesh that has `size` along each. */
+static inline struct box rows_around(const struct element_tile *tile, struct box rows, int margin,
+                                     int64_t size)
+{
+    for (int axis = Y; axis <= Z; axis++) {
+        rows.first[axis] -= margin;
+        rows.count[axis] += 2 * margin;
+    }
+    return box_intersection(&rows, &(struct box){.count = {size, y_reach(tile) ? size : 1, size}});
 }
 
 /* Row (j, k) of a tile or of its ghosts. */

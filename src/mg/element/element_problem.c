@@ -81,13 +81,22 @@ static starmg_status load(struct problem *problem)
     return element_mesh_integration(&self->mesh, &self->material, &self->integration);
 }
 
-static starmg_status assemble_eagerly(struct element_problem *self, struct level *finest)
+/* The one part of a setup that devices help with. What follows may write on the host. */
+static starmg_status finish_assembly(struct element_problem *self, struct level *finest)
 {
     struct assembly_news news;
-    return self->assembly == ASSEMBLY_EAGER
-               ? rippling_step(&self->rippling, self->integration, self->assembly, HASTE_FINISH,
-                               finest, &news)
-               : STARMG_OK;
+    const bool allowed = tasks_allow_devices(true);
+    const starmg_status status = rippling_step(&self->rippling, self->integration, self->assembly,
+                                               HASTE_FINISH, finest, &news);
+    tasks_reclaim();
+    tasks_allow_devices(allowed);
+    const starmg_status devices = devices_status();
+    return team_agree(self->input->team, devices != STARMG_OK ? devices : status);
+}
+
+static starmg_status assemble_eagerly(struct element_problem *self, struct level *finest)
+{
+    return self->assembly == ASSEMBLY_EAGER ? finish_assembly(self, finest) : STARMG_OK;
 }
 
 /* Builds an algebraic hierarchy by `method`, or else refills it. */
@@ -99,11 +108,9 @@ static starmg_status use_rows(struct element_problem *self, struct method *metho
                                       .longest = cell_children(self->mesh.dimensions),
                                       .context = &self->mesh,
                                       .row = element_mesh_row};
-    struct assembly_news news;
     struct rows *rows = NULL;
     rippling_restart(&self->rippling, NULL, 1);
-    TRY(rippling_step(&self->rippling, self->integration, self->assembly, HASTE_FINISH, NULL,
-                      &news));
+    TRY(finish_assembly(self, NULL));
     starmg_status status = algebraic_rows(&source, &rows);
     if (status == STARMG_OK)
         status = method ? hierarchy_create(rows, 1, method, finest)
