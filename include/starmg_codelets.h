@@ -26,8 +26,8 @@ STARMG_API starmg_status starmg_solver_pieces(starmg_solver *solver, int *count,
  * `history` may be NULL, or has cycles + 1 entries for |b - A x| / |b| at the start and after each
  * iteration.
  *
- * Every rank makes the call, but none hears from another: one that refuses its handles makes all
- * histories NaN and leaves every x as it is. */
+ * Every rank makes the call, but none waits for another: if one refuses its handles, the others
+ * take no step and get a history of NaN. */
 STARMG_API starmg_status starmg_submit(starmg_solver *solver, int cycles, int count,
                                        const starpu_data_handle_t b[],
                                        const starpu_data_handle_t x[],

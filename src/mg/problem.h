@@ -54,6 +54,13 @@ struct problem_operations {
     starmg_status (*store)(struct problem *problem, const double *b, const struct vector *opened_x,
                            double *x);
 
+    /* With those, for submitted cycles: what port_pieces and port_exchange would give, and the
+     * tasks that complete b and x once that exchange has opened them. */
+    starmg_status (*reserve_pieces)(struct problem *problem, const struct layout **pieces,
+                                    struct exchange **move);
+    void (*submit_boundary)(struct problem *problem, const struct vector *b, struct vector *x,
+                            struct vector *opened_b);
+
     /* Optional, for an operator that is still being assembled when a solve begins: one step of
      * that, which also keeps b up to date. Called first after `open`, and until it is final. */
     starmg_status (*assemble)(struct problem *problem, enum haste haste, struct level *finest,

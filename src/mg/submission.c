@@ -1,5 +1,5 @@
-/* b and x are copied in and x is copied out, so the application's handles are held by one task each
- * and no longer than need be. Nothing here waits or calls a collective, once the vectors exist. */
+/* b and x are copied in and x is copied out, so the application's handles are held no longer than
+ * need be. Nothing here waits or calls a collective, once the vectors exist. */
 #include "mg/submission.h"
 #include "codelets/vector/operations.h"
 #include "graphs/unwatched.h"
@@ -9,11 +9,14 @@
 #include "runtime/runtime.h"
 #include "starmg_codelets.h"
 
+enum { B, X, GIVEN };
+
 struct submission {
-    int count; /* of the port's local pieces, without the empty ones */
+    int count; /* of the local pieces, without the empty ones */
     int64_t *start;
-    struct vector given;     /* on those pieces, with the handles of b or x in turn */
-    struct vector *stand_in; /* for both, on a rank that refuses its own */
+    struct exchange *move;      /* from the pieces to the system's tiles, unless they are those */
+    struct vector given[GIVEN]; /* on the pieces, with the application's handles */
+    struct vector *stand_in;    /* for both, on a rank that refuses its own */
 };
 
 void submission_destroy(struct submission *submission)
@@ -21,7 +24,8 @@ void submission_destroy(struct submission *submission)
     if (!submission)
         return;
     vector_destroy(submission->stand_in);
-    memory_free(submission->given.tiles);
+    memory_free(submission->given[B].tiles);
+    memory_free(submission->given[X].tiles);
     memory_free(submission->start);
     memory_free(submission);
 }
@@ -42,19 +46,31 @@ static starmg_status check_method(const starmg_solver *solver)
     if (method_is_steered(asked))
         return fail(STARMG_BAD_INPUT, "the cycle dynamic, the smoother krylov and the coarsening "
                                       "uniform wait for residuals, so they cannot be submitted");
+    if (asked->observation.trace[0] || asked->observation.graph[0])
+        return fail(STARMG_BAD_INPUT, "trace and graph are written at the end of a solve, so they "
+                                      "do not go with submitted cycles");
     if (asked->krylov > KRYLOV_CG)
         return fail(STARMG_BAD_INPUT, "krylov bicgstab and fgmres wait for residuals, so they "
                                       "cannot be submitted: use cg, none or auto");
     return STARMG_OK;
 }
 
-static starmg_status create(const struct layout *pieces, struct submission **submission)
+static starmg_status create(struct problem *problem, struct submission **submission)
 {
     TRY(ALLOCATE_ZEROED(*submission, 1));
     struct submission *self = *submission;
-    self->given.layout = pieces;
-    self->given.precision = PRECISION_DOUBLE;
-    TRY(ALLOCATE_ZEROED(self->given.tiles, pieces->count));
+    const struct layout *pieces = NULL;
+    if (problem->operations->reserve_pieces) {
+        TRY(problem->operations->reserve_pieces(problem, &pieces, &self->move));
+    } else {
+        pieces = port_pieces(problem->port);
+        self->move = port_exchange(problem->port);
+    }
+    for (int which = B; which < GIVEN; which++) {
+        self->given[which].layout = pieces;
+        self->given[which].precision = PRECISION_DOUBLE;
+        TRY(ALLOCATE_ZEROED(self->given[which].tiles, pieces->count));
+    }
     TRY(ALLOCATE_ZEROED(self->start, pieces->count + 1));
     for (int local = 0; local < pieces->count; local++)
         if (pieces->length[local] > 0) {
@@ -66,14 +82,10 @@ static starmg_status create(const struct layout *pieces, struct submission **sub
 
 static starmg_status reserve(starmg_solver *solver, struct unwatched *run)
 {
-    const struct problem *problem = solver->problem;
-    if (!problem->port)
-        return fail(STARMG_BAD_INPUT, "elements assemble their right-hand side during a solve, so "
-                                      "their cycles cannot be submitted");
+    struct problem *problem = solver->problem;
     if (!solver->submission) {
         struct submission *created = NULL;
-        const starmg_status status =
-            team_agree(solver->op->team, create(port_pieces(problem->port), &created));
+        const starmg_status status = team_agree(solver->op->team, create(problem, &created));
         if (status != STARMG_OK) {
             submission_destroy(created);
             return status;
@@ -155,20 +167,20 @@ static starmg_status check_handles(const struct submission *self, const struct r
     return STARMG_OK;
 }
 
-/* The buffers get no address, so the runtime never fetches them. Device forms take whole arrays. */
-static struct vector *lend(struct submission *self, const starpu_data_handle_t handles[])
+/* The buffers get no address, so the runtime never fetches them. Returns whether device forms can
+ * take them, which need whole arrays. */
+static bool lend(struct vector *vector, const starpu_data_handle_t handles[])
 {
-    const struct layout *pieces = self->given.layout;
+    const struct layout *pieces = vector->layout;
     bool whole = true;
     for (int local = 0; local < pieces->count; local++)
         if (pieces->length[local] > 0) {
             whole = whole && !guest_has_offset(*handles);
-            self->given.tiles[local] = (struct buffer){
+            vector->tiles[local] = (struct buffer){
                 .handle = *handles++, .bytes = (size_t)pieces->length[local] * sizeof(double)};
         }
-    vector_touch(&self->given);
-    tasks_allow_devices(whole);
-    return &self->given;
+    vector_touch(vector);
+    return whole;
 }
 
 static void copy_in(struct exchange *move, const struct vector *pieces, struct vector *vector)
@@ -193,7 +205,7 @@ static starmg_status spoil(struct submission *self)
     guest_keep_refusal();
     if (!self->stand_in) {
         struct vector *created = NULL;
-        if (vector_create(self->given.layout, PRECISION_DOUBLE, &created) != STARMG_OK) {
+        if (vector_create(self->given[X].layout, PRECISION_DOUBLE, &created) != STARMG_OK) {
             vector_destroy(created);
             return STARMG_FAILURE;
         }
@@ -214,7 +226,6 @@ static starmg_status submit(starmg_solver *solver, const struct request *request
                                       "options: call starmg_setup or starmg_solver_pieces first");
     TRY(reserve(solver, &run));
     struct submission *self = solver->submission;
-    struct exchange *move = port_exchange(solver->problem->port);
     struct buffer history = {.handle = request->history};
     starmg_status status =
         history.handle ? check_handle(history.handle, request->cycles + INT64_C(1), "history")
@@ -229,13 +240,20 @@ static starmg_status submit(starmg_solver *solver, const struct request *request
     if (!fit)
         TRY(spoil(self));
 
-    copy_in(move, fit ? lend(self, request->b) : self->stand_in, run.b);
-    copy_in(move, fit ? lend(self, request->x) : self->stand_in, run.x);
+    struct vector *b = fit ? &self->given[B] : self->stand_in,
+                  *x = fit ? &self->given[X] : self->stand_in;
+    const bool b_is_whole = fit && lend(b, request->b), x_is_whole = fit && lend(x, request->x);
+    tasks_allow_devices(b_is_whole && x_is_whole);
+    copy_in(self->move, b, run.b);
+    copy_in(self->move, x, run.x);
+    if (solver->problem->operations->submit_boundary)
+        solver->problem->operations->submit_boundary(solver->problem, b, x, run.b);
     tasks_allow_devices(true);
     solver->workspace.scalars->votes = !fit;
     unwatched_submit(&run, request->cycles, &history);
     solver->workspace.scalars->votes = false;
-    copy_out(move, run.x, fit ? lend(self, request->x) : self->stand_in);
+    tasks_allow_devices(x_is_whole);
+    copy_out(self->move, run.x, x);
     tasks_allow_devices(false);
     return status;
 }

@@ -59,6 +59,13 @@ static void find_estimates(const struct workload *workload, int kind,
     estimates[2] = &of_kind[kind];
 }
 
+int worker_kind(enum starpu_worker_archtype type)
+{
+    return type == STARPU_CUDA_WORKER     ? WORKER_CUDA
+           : type == STARPU_OPENCL_WORKER ? WORKER_OPENCL
+                                          : WORKER_CPU;
+}
+
 double forecast_seconds(const struct workload *workload, int kind)
 {
     struct estimate *estimates[SOURCES];

@@ -4,12 +4,15 @@
 #ifndef STARMG_RUNTIME_FORECAST_H
 #define STARMG_RUNTIME_FORECAST_H
 
+#include <starpu.h>
 #include <stdbool.h>
 
 struct workload {
     const char *name; /* whose address tells codelets apart */
     double bytes, flops;
 };
+
+int worker_kind(enum starpu_worker_archtype type);
 
 /* `kind` is WORKER_CPU or a device's. Without the transfers, which StarPU foresees itself. */
 double forecast_seconds(const struct workload *workload, int kind);

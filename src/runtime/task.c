@@ -91,17 +91,10 @@ static void run_on_cpu(void *interfaces[], void *block)
     timing_return(&envelope->timing);
 }
 
-static int kind_of(enum starpu_worker_archtype type)
-{
-    return type == STARPU_CUDA_WORKER     ? WORKER_CUDA
-           : type == STARPU_OPENCL_WORKER ? WORKER_OPENCL
-                                          : WORKER_CPU;
-}
-
 static void run_on_device(void *interfaces[], void *block)
 {
     struct envelope *envelope = block;
-    const int kind = kind_of(starpu_worker_get_type(starpu_worker_get_id()));
+    const int kind = worker_kind(starpu_worker_get_type(starpu_worker_get_id()));
     void *data[TASK_MAX_BUFFERS];
     unpack(envelope, interfaces, kind, data);
     timing_begin(&envelope->timing, kind);
@@ -131,7 +124,7 @@ static double expected_microseconds(struct starpu_task *task, struct starpu_perf
 {
     (void)implementation;
     const struct envelope *envelope = task->cl_arg;
-    const int kind = kind_of(arch->devices[0].type);
+    const int kind = worker_kind(arch->devices[0].type);
     return 1e6 * forecast_bid(&envelope->timing.workload, kind,
                               kind != WORKER_CPU && host_has_inputs(task));
 }

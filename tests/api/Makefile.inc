@@ -2,6 +2,7 @@
 api_libs = tests/api/support/libtrial.la tests/support/libharness.la $(client_libs)
 
 tests_api_support_libtrial_la_SOURCES = \
+	tests/api/support/host.h \
 	tests/api/support/matrix.c tests/api/support/matrix.h \
 	tests/api/support/mesh.c tests/api/support/mesh.h \
 	tests/api/support/model.c tests/api/support/model.h \
@@ -27,7 +28,7 @@ tests_api_usage_LDADD = $(api_libs) -lpthread
 
 if HAVE_CUNIT
 check_LTLIBRARIES += tests/api/support/libtrial.la
-check_PROGRAMS += tests/api/hosts
+check_PROGRAMS += tests/api/hosts tests/api/codelets tests/api/submit
 endif
 
 mpi_tests += tests/api/agglomeration
@@ -60,3 +61,7 @@ tests_api_remeshing_LDADD = $(api_libs)
 unit_tests += tests/api/schwarz
 shell_tests += tests/api/schwarz.sh
 tests_api_schwarz_LDADD = $(api_libs)
+
+shell_tests += tests/api/plugging.sh
+tests_api_codelets_LDADD = $(api_libs) $(STARPU_LIBS)
+tests_api_submit_LDADD = $(api_libs) $(STARPU_LIBS)

@@ -2,6 +2,7 @@
  * each case in processes of its own. */
 #include "api/support/trial.h"
 
+#include <starmg_codelets.h>
 #include <starpu_mpi.h>
 
 static void solve_both_forms(void)
@@ -38,6 +39,9 @@ static void handles_outlive_mpi(void)
     double *b = model_rhs(&model), *x = vector_of(model.unknowns, 0);
     starmg_operator *late = NULL;
     CHECK_SOLVED(trial_solve(&trial, b, NULL), 12);
+    /* The workers of starmg's own runtime sleep between calls. */
+    CHECK_STATUS(starmg_submit(trial.solver, 1, 0, NULL, NULL, NULL), STARMG_BAD_INPUT);
+    CHECK_CONTAINS(starmg_message(), "the application started");
     MPI_Finalize();
     CHECK_STATUS(starmg_solve(trial.solver, b, x), STARMG_BAD_INPUT);
     CHECK_CONTAINS(starmg_message(), "MPI");

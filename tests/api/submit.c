@@ -1,10 +1,10 @@
-/* Cycles on an application's handles, in its StarPU. plugging.sh runs this with two CPU workers. */
+/* Cycles on an application's handles, in its StarPU. plugging.sh runs the cases. */
 #include "api/support/host.h"
+#include "api/support/mesh.h"
 #include <math.h>
 #include <stdatomic.h>
-#include <unistd.h>
 
-enum { CYCLES = 30 };
+enum { CYCLES = 24 };
 
 /* This rank's part of a whole vector, as one handle that is partitioned into starmg's pieces. */
 struct cut {
@@ -134,6 +134,29 @@ static void takes_other_systems(void)
         check_submitted(&trials[i], b);
         trial_end(&trials[i]);
     }
+}
+
+static void takes_elements(void)
+{
+    struct mesh mesh = mesh_create(2, 3, "tiles=3");
+    int64_t first[2], count[2];
+    REQUIRE_OK(starmg_elements_set_pattern(mesh.op, "skew", 10));
+    REQUIRE_OK(starmg_elements_box(mesh.op, first, count));
+    struct trial trial = {.comm = MPI_COMM_WORLD,
+                          .matrix.rows = mesh.vertices,
+                          .count = count[0] * count[1],
+                          .indices = allocate(mesh.vertices, sizeof(int64_t)),
+                          .solver = mesh.solver};
+    for (int64_t i = 0; i < trial.count; i++)
+        trial.indices[i] = first[1] * mesh.side + i;
+    const double *b = vector_random(mesh.vertices);
+    double *expected = vector_of(mesh.vertices, 0);
+    const struct job job = job_of(&trial, b, 0);
+    CHECK_OK(job_submit(&trial, &job));
+    CHECK_OK(mesh_solve(&mesh, b, expected));
+    CHECK_AT_MOST(mesh_distance(&mesh, job_end(&trial, &job), expected), 1e-8);
+    CHECK_AT_MOST(job.history[CYCLES], 1e-11);
+    mesh_end(&mesh);
 }
 
 static void takes_any_size_of_b(void)
@@ -292,10 +315,13 @@ static void keeps_its_own_consistency(void)
 static void refuses_what_must_wait(void)
 {
     const struct model model = model_box(24, 20, 0);
-    const char *const cases[][2] = {
-        {"cycle=chaotic", "chaotic"},           {"cycle=dynamic", "dynamic"},
-        {"smoother=krylov", "smoother krylov"}, {"krylov=fgmres", "fgmres"},
-        {"assembly=delayed", "delayed"},        {"sweeps=3,3", "starmg_setup"}};
+    const char *const cases[][2] = {{"cycle=chaotic", "chaotic"},
+                                    {"cycle=dynamic", "dynamic"},
+                                    {"smoother=krylov", "smoother krylov"},
+                                    {"krylov=fgmres", "fgmres"},
+                                    {"trace=unused", "trace"},
+                                    {"assembly=delayed", "delayed"},
+                                    {"sweeps=3,3", "starmg_setup"}};
     for (int i = 0; i < COUNT(cases); i++) {
         struct trial trial = trial_of_form(false, &model, "tiles=3");
         const struct job job = job_of(&trial, model_rhs(&model), 0);
@@ -337,7 +363,8 @@ static void refuses_unfit_handles(void)
     trial_end(&trial);
 }
 
-HOST_MAIN(TEST(takes_the_steps_of_a_solve), TEST(takes_other_systems), TEST(takes_any_size_of_b),
-          TEST(returns_before_its_data_is_ready), TEST(never_waits_for_other_tasks),
-          TEST(later_calls_are_safe), TEST(keeps_its_own_consistency), TEST(refuses_what_must_wait),
+HOST_MAIN(TEST(takes_the_steps_of_a_solve), TEST(takes_other_systems), TEST(takes_elements),
+          TEST(takes_any_size_of_b), TEST(returns_before_its_data_is_ready),
+          TEST(never_waits_for_other_tasks), TEST(later_calls_are_safe),
+          TEST(keeps_its_own_consistency), TEST(refuses_what_must_wait),
           TEST(refuses_unfit_handles), TEST(stays_in_its_context))

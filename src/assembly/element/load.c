@@ -52,6 +52,7 @@ void element_port_close(struct element_port *port)
 void element_port_destroy(struct element_port *port)
 {
     element_port_close(port);
+    vector_destroy(port->kept_frames);
     exchange_destroy(port->inner);
     exchange_destroy(port->framing);
     layout_destroy(port->frame_layout);
@@ -229,7 +230,8 @@ static void run_lift(void *const data[], const void *arguments)
 
 static struct codelet lift_codelet = {.name = "boundary_terms", .run = run_lift};
 
-void element_port_lift(const struct element_port *port, struct vector *opened_b)
+static void lift(const struct element_port *port, const struct vector *frames,
+                 struct vector *opened_b)
 {
     const struct element_mesh *mesh = port->mesh;
     vector_touch(opened_b);
@@ -239,10 +241,43 @@ void element_port_lift(const struct element_port *port, struct vector *opened_b)
             mesh, local, vertex_box(mesh, port->frame_layout->first_tile + local, 1)};
         task_use(&task, &mesh->stencil.arrays[local], STARPU_R);
         task_use(&task, &mesh->stencil.homes[local], STARPU_R);
-        task_read(&task, port->frames, local);
+        task_read(&task, frames, local);
         task_update(&task, opened_b, local);
         task.flops = 2.0 * cell_children(mesh->stencil.tiles[local].dimensions) *
                      (double)port->frame_layout->length[local];
         task_submit(&task, &lifting, sizeof lifting);
     }
+}
+
+void element_port_lift(const struct element_port *port, struct vector *opened_b)
+{
+    lift(port, port->frames, opened_b);
+}
+
+starmg_status element_port_reserve(struct element_port *port)
+{
+    vector_destroy(port->kept_frames);
+    return vector_create(port->frame_layout, PRECISION_DOUBLE, &port->kept_frames);
+}
+
+static void run_close_box(void *const data[], const void *arguments)
+{
+    const struct element_port *port = *(const struct element_port *const *)arguments;
+    close_box(&(struct closing){port, data[0], data[1]}, 0);
+}
+
+void element_port_submit_boundary(const struct element_port *port, const struct vector *b,
+                                  struct vector *x, struct vector *opened_b)
+{
+    static struct codelet codelet = {.name = "boundary", .run = run_close_box};
+    exchange_forward(port->framing, b, port->kept_frames);
+    lift(port, port->kept_frames, opened_b);
+    vector_touch(x);
+    /* A rank has at most one box of vertices. */
+    if (x->layout->count == 0 || x->layout->length[0] == 0)
+        return;
+    struct task task = {.codelet = &codelet};
+    task_read(&task, b, 0);
+    task_update(&task, x, 0);
+    task_submit(&task, (const void *)&port, sizeof(const struct element_port *));
 }

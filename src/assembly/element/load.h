@@ -15,6 +15,7 @@ struct element_port {
     struct layout *frame_layout;
     struct exchange *framing;
     struct vector *frames;
+    struct vector *kept_frames; /* the same for element_port_submit_boundary */
 };
 
 /* All collective. */
@@ -32,5 +33,12 @@ void element_port_lift(const struct element_port *port, struct vector *opened_b)
 starmg_status element_port_store(struct element_port *port, const double *b,
                                  const struct vector *opened_x, double *x);
 void element_port_close(struct element_port *port);
+
+/* For b and x on the input's vertices, whose inner ones are in `opened_b`: submits the boundary's
+ * terms, and the copy of its values to x. The first is called once before, and is not collective.
+ */
+starmg_status element_port_reserve(struct element_port *port);
+void element_port_submit_boundary(const struct element_port *port, const struct vector *b,
+                                  struct vector *x, struct vector *opened_b);
 
 #endif

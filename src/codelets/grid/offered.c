@@ -1,6 +1,8 @@
 #include "codelets/grid/offered.h"
 #include "codelets/grid/pass_task.h"
+#include "runtime/forecast.h"
 #include "runtime/guest.h"
+#include "runtime/label.h"
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -158,8 +160,20 @@ static int can_execute(unsigned worker, struct starpu_task *task, unsigned imple
     return (devices_kinds() & STARPU_OPENCL) != 0;
 }
 
+static double expected_microseconds(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
+                                    unsigned implementation)
+{
+    (void)implementation;
+    struct workload workload = {.name = task->cl->name, .flops = task->flops};
+    for (int i = 0; i < task->cl->nbuffers; i++)
+        workload.bytes += (double)starpu_data_get_size(task->handles[i]);
+    return 1e6 * forecast_seconds(&workload, worker_kind(arch->devices[0].type));
+}
+
 static void fill_codelets(void)
 {
+    static struct starpu_perfmodel model = {.type = STARPU_PER_ARCH,
+                                            .arch_cost_function = expected_microseconds};
     void *packed = NULL;
     starpu_codelet_pack_args(&packed, &packed_bytes, STARPU_VALUE, &(starmg_arguments){0},
                              sizeof(starmg_arguments), 0);
@@ -167,6 +181,8 @@ static void fill_codelets(void)
     for (int operation = 0; operation < OPERATIONS; operation++) {
         const struct form *form = &forms[operation];
         codelets[operation] = (struct starpu_codelet){.name = form->name,
+                                                      .color = label_colour(form->name),
+                                                      .model = &model,
                                                       .can_execute = can_execute,
                                                       .cpu_funcs = {run},
                                                       .opencl_funcs = {run},

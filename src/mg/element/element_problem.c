@@ -154,6 +154,21 @@ static starmg_status store(struct problem *problem, const double *b, const struc
     return element_port_store(&element_problem_of(problem)->port, b, opened_x, x);
 }
 
+static starmg_status reserve_pieces(struct problem *problem, const struct layout **pieces,
+                                    struct exchange **move)
+{
+    struct element_problem *self = element_problem_of(problem);
+    *pieces = self->input->vertices.layout;
+    *move = self->port.inner;
+    return element_port_reserve(&self->port);
+}
+
+static void submit_boundary(struct problem *problem, const struct vector *b, struct vector *x,
+                            struct vector *opened_b)
+{
+    element_port_submit_boundary(&element_problem_of(problem)->port, b, x, opened_b);
+}
+
 static starmg_status assemble(struct problem *problem, enum haste haste, struct level *finest,
                               struct vector *b, struct assembly_news *news)
 {
@@ -204,6 +219,8 @@ static const struct problem_operations operations = {.load = load,
                                                      .refill = refill,
                                                      .open = open_vectors,
                                                      .store = store,
+                                                     .reserve_pieces = reserve_pieces,
+                                                     .submit_boundary = submit_boundary,
                                                      .assemble = assemble,
                                                      .pause = pause_assembly,
                                                      .describe = describe,

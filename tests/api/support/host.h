@@ -5,6 +5,15 @@
 #include "api/support/trial.h"
 #include <starmg_codelets.h>
 #include <starpu_mpi.h>
+#include <unistd.h>
+
+/* StarPU's idle workers spin, and the tests have more of them than there may be cores. */
+static inline unsigned doze(void *unused)
+{
+    (void)unused;
+    usleep(20);
+    return 1;
+}
 
 /* As TEST_MAIN, within the test's own MPI, StarPU and StarPU-MPI. */
 #define HOST_MAIN(...)                                                                             \
@@ -15,6 +24,7 @@
         MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);                             \
         if (starpu_init(NULL) != 0 || starpu_mpi_init_comm(NULL, NULL, 0, MPI_COMM_WORLD) != 0)    \
             return 1;                                                                              \
+        starpu_idle_hook_register(doze, NULL);                                                     \
         const int status = test_main(argc, argv, cases, sizeof cases / sizeof cases[0]);           \
         starpu_mpi_shutdown();                                                                     \
         starpu_shutdown();                                                                         \
