@@ -139,13 +139,14 @@ static void gather(const struct field *from, const struct field *to)
 
 /* ---- The graph ---- */
 
+/* The codelet's buffers are in `fields`, which ends with NULL. */
 static void on_each_tile(const struct level *level, starmg_operation operation,
                          starmg_arguments arguments, const struct field *const fields[])
 {
     struct starpu_codelet *codelet = starmg_codelet(operation);
     for (int tile = 0; tile < level->count; tile++) {
         struct starpu_data_descr data[STARPU_NMAXBUFS];
-        for (int i = 0; i < codelet->nbuffers; i++)
+        for (int i = 0; fields[i]; i++)
             data[i] = (struct starpu_data_descr){.handle = fields[i]->parts[tile].handle,
                                                  .mode = codelet->modes[i]};
         arguments.tile = level->tiles[tile];
@@ -161,7 +162,7 @@ static void smooth(const struct level *level, int sweeps, double weight)
         on_each_tile(
             level, STARMG_SMOOTH,
             (starmg_arguments){.colour = step % 2 ? STARMG_BLACK : STARMG_RED, .weight = weight},
-            (const struct field *[]){&level->x, &level->ghosts, &level->b});
+            (const struct field *[]){&level->x, &level->ghosts, &level->b, NULL});
     }
 }
 
@@ -175,7 +176,7 @@ static void form_residual(const struct two_grid *method)
     const struct level *fine = &method->fine;
     gather(&fine->x, &fine->ghosts);
     on_each_tile(fine, STARMG_RESIDUAL, (starmg_arguments){0},
-                 (const struct field *[]){&fine->x, &fine->ghosts, &fine->b, &method->r});
+                 (const struct field *[]){&fine->x, &fine->ghosts, &fine->b, &method->r, NULL});
 }
 
 static void submit_cycle(const struct two_grid *method)
@@ -185,7 +186,7 @@ static void submit_cycle(const struct two_grid *method)
     form_residual(method);
     gather(&method->r, &fine->ghosts);
     on_each_tile(fine, STARMG_RESTRICT, (starmg_arguments){0},
-                 (const struct field *[]){&method->r, &fine->ghosts, &method->restricted});
+                 (const struct field *[]){&method->r, &fine->ghosts, &method->restricted, NULL});
     gather(&method->restricted, &coarse->b);
 
     for (int tile = 0; tile < coarse->count; tile++)
@@ -194,7 +195,7 @@ static void submit_cycle(const struct two_grid *method)
 
     gather(&coarse->x, &method->interpolated);
     on_each_tile(fine, STARMG_PROLONG, (starmg_arguments){0},
-                 (const struct field *[]){&method->interpolated, &fine->x});
+                 (const struct field *[]){&method->interpolated, &fine->x, NULL});
     smooth(fine, 2, 1.15);
 }
 

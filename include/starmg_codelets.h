@@ -16,8 +16,8 @@ extern "C" {
 /* ---- Cycles on your handles ---- */
 
 /* Sets the solver up, and tells how to cut the arrays that starmg_solve would take on this rank:
- * piece i holds the entries from start[i] up to start[i + 1]. Valid until the solver's next setup
- * or solve. Collective. */
+ * piece i holds the entries from start[i] up to start[i + 1]. Valid until a solve, or a setup after
+ * a change. Collective. */
 STARMG_API starmg_status starmg_solver_pieces(starmg_solver *solver, int *count,
                                               const int64_t **start);
 
@@ -71,8 +71,9 @@ typedef struct starmg_tile {
     starmg_box restricted, interpolated;
 } starmg_tile;
 
-/* Sets the solver up, and gives this rank's tiles of a grid level. They are valid until the
- * solver's next setup or solve, or its destruction: wait for your tasks on them before. Collective.
+/* Sets the solver up, and gives this rank's tiles of a grid level. They are valid until a solve, a
+ * setup after a change, or the solver's destruction: wait for your tasks on them before.
+ * Collective.
  */
 STARMG_API starmg_status starmg_solver_tiles(starmg_solver *solver, int level, int *count,
                                              const starmg_tile *const **tiles);

@@ -47,13 +47,14 @@ static void run_on_tile(starmg_operation operation, starmg_arguments arguments,
                         const struct use uses[], double *result)
 {
     struct starpu_codelet *codelet = starmg_codelet(operation);
+    const int buffers = codelet->nbuffers;
     const starmg_tile *tile = arguments.tile;
     const starmg_box *const boxes[] = {&tile->cells, tile->ghosts, &tile->restricted,
                                        &tile->interpolated};
     struct starpu_data_descr data[MOST_BUFFERS];
     starpu_data_handle_t handles[MOST_BUFFERS];
     double *values[MOST_BUFFERS];
-    for (int i = 0; i < codelet->nbuffers; i++) {
+    for (int i = 0; i < buffers; i++) {
         const starmg_box *first = boxes[uses[i].boxes],
                          *end = first + (uses[i].boxes == GHOSTS ? 6 : 1);
         int64_t length = 0;
@@ -73,13 +74,12 @@ static void run_on_tile(starmg_operation operation, starmg_arguments arguments,
             .handle = in_parts ? starpu_data_get_child(handles[i], 1) : handles[i],
             .mode = codelet->modes[i]};
     }
-    struct starpu_task *task =
-        starpu_task_build(codelet, STARPU_DATA_MODE_ARRAY, data, codelet->nbuffers, STARPU_VALUE,
-                          &arguments, sizeof arguments, 0);
+    struct starpu_task *task = starpu_task_build(codelet, STARPU_DATA_MODE_ARRAY, data, buffers,
+                                                 STARPU_VALUE, &arguments, sizeof arguments, 0);
     if (!in_parts && starpu_opencl_worker_get_count() > 0)
         task->where = STARPU_OPENCL;
     REQUIRE(starpu_task_submit(task) == 0);
-    for (int i = 0; i < codelet->nbuffers; i++) {
+    for (int i = 0; i < buffers; i++) {
         if (in_parts)
             starpu_data_unpartition(handles[i], STARPU_MAIN_RAM);
         starpu_data_unregister(handles[i]);

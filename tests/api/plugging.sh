@@ -47,7 +47,7 @@ done
 
 # Where there is no OpenCL device, these repeat the first runs.
 export STARPU_OPENCL_ON_CPUS=1 STARPU_NOPENCL=1 STARPU_SCHED=eager
-labelled OpenCL "$codelets" codelets_are_the_operator_and_its_transfers own_smoother_takes_starmgs_place
-labelled OpenCL "$submit" returns_before_its_data_is_ready takes_elements
+labelled OpenCL "$codelets" codelets_are_the_operator_and_its_transfers
+labelled OpenCL "$submit" returns_before_its_data_is_ready
 labelled OpenCL example heat_tasks 3e-4
 exit "$status"
