@@ -14,8 +14,8 @@
 
 /* A task's argument block. */
 struct envelope {
+    struct timing timing; /* first, for timing_expected */
     const struct codelet *codelet;
-    struct timing timing;
     bool is_awaited;
     int count;
     uint64_t present; /* a bit for each buffer that StarPU was given */
@@ -110,25 +110,6 @@ static void conclude(void *block)
         tasks_arrived(NULL);
 }
 
-static bool host_has_inputs(struct starpu_task *task)
-{
-    for (unsigned i = 0; i < STARPU_TASK_GET_NBUFFERS(task); i++)
-        if ((STARPU_TASK_GET_MODE(task, i) & STARPU_R) &&
-            !starpu_data_is_on_node(STARPU_TASK_GET_HANDLE(task, i), STARPU_MAIN_RAM))
-            return false;
-    return true;
-}
-
-static double expected_microseconds(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
-                                    unsigned implementation)
-{
-    (void)implementation;
-    const struct envelope *envelope = task->cl_arg;
-    const int kind = worker_kind(arch->devices[0].type);
-    return 1e6 * forecast_bid(&envelope->timing.workload, kind,
-                              kind != WORKER_CPU && host_has_inputs(task));
-}
-
 static struct starpu_codelet *starpu_form(struct codelet *codelet)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -137,7 +118,7 @@ static struct starpu_codelet *starpu_form(struct codelet *codelet)
     pthread_mutex_lock(&lock);
     if (!codelet->ready) {
         codelet->model.type = STARPU_PER_ARCH;
-        codelet->model.arch_cost_function = expected_microseconds;
+        codelet->model.arch_cost_function = timing_expected;
         codelet->starpu.cpu_funcs[0] = run_on_cpu;
         if (codelet->on_device) {
             codelet->starpu.opencl_funcs[0] = codelet->starpu.cuda_funcs[0] = run_on_device;
@@ -197,15 +178,6 @@ static unsigned workers_for(const struct task *task)
     const unsigned devices =
         task->codelet->on_device && devices_allowed ? devices_kinds() & asked : 0;
     return devices && roaming_note(task) ? devices | (STARPU_CPU & asked) : STARPU_CPU;
-}
-
-static struct timing timing_for(const struct task *task)
-{
-    const char *name = task->name ? task->name : task->codelet->name;
-    struct timing timing = {.label = label_for(name), .workload = {name, 0, task->flops}};
-    for (int i = 0; i < task->count; i++)
-        timing.workload.bytes += task->buffers[i] ? (double)task->buffers[i]->bytes : 0;
-    return timing;
 }
 
 static bool hand_to_starpu(const struct task *task, const void *arguments, size_t bytes)

@@ -1,11 +1,44 @@
 #include "runtime/timing.h"
 #include "runtime/runtime.h"
-#include "runtime/task.h"
 #include "runtime/trace/timeline.h"
 #include <math.h>
 
 /* A device is handed its next task before it is done with the last. */
 static _Atomic double busy_until[STARPU_NMAXWORKERS];
+
+int worker_kind(enum starpu_worker_archtype type)
+{
+    return type == STARPU_CUDA_WORKER     ? WORKER_CUDA
+           : type == STARPU_OPENCL_WORKER ? WORKER_OPENCL
+                                          : WORKER_CPU;
+}
+
+struct timing timing_for(const struct task *task)
+{
+    const char *name = task->name ? task->name : task->codelet->name;
+    struct timing timing = {.label = label_for(name), .workload = {name, 0, task->flops}};
+    for (int i = 0; i < task->count; i++)
+        timing.workload.bytes += task->buffers[i] ? (double)task->buffers[i]->bytes : 0;
+    return timing;
+}
+
+static bool host_has_inputs(struct starpu_task *task)
+{
+    for (unsigned i = 0; i < STARPU_TASK_GET_NBUFFERS(task); i++)
+        if ((STARPU_TASK_GET_MODE(task, i) & STARPU_R) &&
+            !starpu_data_is_on_node(STARPU_TASK_GET_HANDLE(task, i), STARPU_MAIN_RAM))
+            return false;
+    return true;
+}
+
+double timing_expected(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
+                       unsigned implementation)
+{
+    (void)implementation;
+    const struct timing *timing = task->cl_arg;
+    const int kind = worker_kind(arch->devices[0].type);
+    return 1e6 * forecast_bid(&timing->workload, kind, kind != WORKER_CPU && host_has_inputs(task));
+}
 
 void timing_begin(struct timing *timing, int kind)
 {

@@ -4,6 +4,7 @@
 
 #include "runtime/forecast.h"
 #include "runtime/label.h"
+#include "runtime/task.h"
 
 /* Travels with a task. */
 struct timing {
@@ -14,6 +15,16 @@ struct timing {
     int outer_level;
     double start, counted_flops;
 };
+
+/* As WORKER_CPU or a device's. */
+int worker_kind(enum starpu_worker_archtype type);
+
+struct timing timing_for(const struct task *task);
+
+/* The cost function of StarPU's model, in microseconds, for a task whose argument block begins with
+ * its timing. */
+double timing_expected(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
+                       unsigned implementation);
 
 /* These two enclose the codelet's function, on the worker. */
 void timing_begin(struct timing *timing, int kind);

@@ -50,7 +50,7 @@ dot_accepts() {
     has edges "coarse_levels gather"
     has edges "gather grid_ascend"
     has edges "grid_descend grid_ascend"
-    [ "$(grep -c "^grid_ascend grid_descend" edges)" = 0 ]
+    awk '$2 == "grid_descend" { exit 1 }' edges
 }
 
 devices_are_traced() {
