@@ -1,6 +1,7 @@
 #include "mg/own_smoother.h"
 #include "mg/solver.h"
 #include "runtime/memory.h"
+#include "runtime/timing.h"
 #include "starmg_codelets.h"
 
 enum { BLOCK, RESIDUAL, CORRECTION, BUFFERS };
@@ -130,9 +131,14 @@ static bool hand_over(const struct own_smoother *smoother, starpu_data_handle_t 
     task->cl = smoother->codelet;
     task->cl_arg = arguments;
     task->cl_arg_size = sizeof *arguments;
-    task->callback_func = tasks_arrived;
-    for (int i = 0; i < BUFFERS; i++)
+    struct task description = {.name = task->cl->name ? task->cl->name : "own_smoother"};
+    struct buffer buffers[BUFFERS];
+    for (int i = 0; i < BUFFERS; i++) {
         task->handles[i] = handles[i];
+        buffers[i] = (struct buffer){.handle = handles[i]};
+        task_use(&description, &buffers[i], task->cl->modes[i]);
+    }
+    timing_adopt(task, &description);
     tasks_expect();
     if (starpu_task_submit(task) == 0)
         return true;

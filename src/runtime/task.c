@@ -204,8 +204,9 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     job->cl_arg = envelope;
     job->cl_arg_size = sizeof *envelope + bytes;
     job->cl_arg_free = 1;
-    job->priority = priority_of(task->codelet->urgency, envelope->timing.label.level,
-                                STARPU_MIN_PRIO, STARPU_MAX_PRIO);
+    const int least = parent ? starpu_sched_ctx_get_min_priority(job->sched_ctx) : STARPU_MIN_PRIO;
+    const int most = parent ? starpu_sched_ctx_get_max_priority(job->sched_ctx) : STARPU_MAX_PRIO;
+    job->priority = priority_of(task->codelet->urgency, envelope->timing.label.level, least, most);
 #ifdef STARPU_USE_FXT
     job->color = task->name ? label_colour(task->name) : 0;
 #endif

@@ -1,17 +1,13 @@
 #include "runtime/timing.h"
+#include "runtime/priority.h"
 #include "runtime/runtime.h"
+#include "runtime/trace/task_graph.h"
 #include "runtime/trace/timeline.h"
 #include <math.h>
+#include <stdlib.h>
 
 /* A device is handed its next task before it is done with the last. */
 static _Atomic double busy_until[STARPU_NMAXWORKERS];
-
-int worker_kind(enum starpu_worker_archtype type)
-{
-    return type == STARPU_CUDA_WORKER     ? WORKER_CUDA
-           : type == STARPU_OPENCL_WORKER ? WORKER_OPENCL
-                                          : WORKER_CPU;
-}
 
 struct timing timing_for(const struct task *task)
 {
@@ -76,4 +72,35 @@ void timing_end(struct timing *timing)
                           timing->counted_flops > 0 ? timing->counted_flops
                                                     : timing->workload.flops,
                           timing->worker, start, end);
+}
+
+static void foreign_begins(void *block)
+{
+    struct timing *timing = block;
+    timing_begin(timing, worker_kind(starpu_worker_get_type(starpu_worker_get_id())));
+    label_level(timing->outer_level);
+    /* It has its own model, if any, and this time includes the fetching of its data. */
+    timing->warms_up = true;
+}
+
+static void foreign_ends(void *timing)
+{
+    if (timing)
+        timing_end(timing);
+    tasks_arrived(NULL);
+}
+
+void timing_adopt(struct starpu_task *job, const struct task *description)
+{
+    const struct timing found = timing_for(description);
+    struct timing *timing = timeline_is_selected() ? malloc(sizeof *timing) : NULL;
+    if (timing) {
+        *timing = found;
+        job->prologue_callback_pop_func = foreign_begins;
+        job->prologue_callback_pop_arg = job->callback_arg = timing;
+        job->callback_arg_free = 1;
+    }
+    job->callback_func = foreign_ends;
+    job->priority = priority_of(USUAL, found.label.level, STARPU_MIN_PRIO, STARPU_MAX_PRIO);
+    task_graph_add_task(description, found.label);
 }

@@ -16,9 +16,6 @@ struct timing {
     double start, counted_flops;
 };
 
-/* As WORKER_CPU or a device's. */
-int worker_kind(enum starpu_worker_archtype type);
-
 struct timing timing_for(const struct task *task);
 
 /* The cost function of StarPU's model, in microseconds, for a task whose argument block begins with
@@ -32,5 +29,9 @@ void timing_return(struct timing *timing);
 
 /* Once StarPU has found the task done, which on a device is later. */
 void timing_end(struct timing *timing);
+
+/* Gives a task of the application's codelet its priority and its place in traces and graphs, as for
+ * one with this name and these buffers. Its callback then calls tasks_arrived. */
+void timing_adopt(struct starpu_task *job, const struct task *description);
 
 #endif

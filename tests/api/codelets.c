@@ -3,6 +3,8 @@
 #include "api/support/host.h"
 #include <math.h>
 #include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 /* A vector over a whole level, alike on all ranks. */
 struct whole {
@@ -272,6 +274,30 @@ static void own_smoother_takes_starmgs_place(void)
     }
 }
 
+static void own_smoother_is_traced(void)
+{
+    const struct model model = model_box(40, 36, 0);
+    char path[512], line[256];
+    snprintf(path, sizeof path, "%s/own_smoother.paje",
+             getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    struct trial trial = trial_of_form(false, &model, "tiles=3");
+    atomic_int levels = 0;
+    CHECK_OK(starmg_solver_set_smoother(trial.solver, &smoother, &levels));
+    CHECK_OK(starmg_solver_set(trial.solver, "trace", path));
+    CHECK_SOLVED(trial_solve(&trial, model_rhs(&model), NULL), 20);
+    if (rank_in(trial.comm) == 0) {
+        FILE *file = fopen(path, "r");
+        REQUIRE(file != NULL);
+        bool found = false;
+        while (fgets(line, sizeof line, file))
+            found |= strstr(line, " C own_smoother 0 1 ") != NULL;
+        CHECK(found);
+        fclose(file);
+        remove(path);
+    }
+    trial_end(&trial);
+}
+
 static void unfit_smoothers_are_refused(void)
 {
     const struct model model = model_box(20, 20, 0);
@@ -292,4 +318,4 @@ static void unfit_smoothers_are_refused(void)
 
 HOST_MAIN(TEST(codelets_are_the_operator_and_its_transfers),
           TEST(unfit_levels_and_tasks_are_refused), TEST(own_smoother_takes_starmgs_place),
-          TEST(unfit_smoothers_are_refused))
+          TEST(own_smoother_is_traced), TEST(unfit_smoothers_are_refused))
