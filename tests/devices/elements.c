@@ -112,6 +112,21 @@ static void means_agree(void)
     twin_end((const char *[]){NULL});
 }
 
+/* With one tile and one level, nothing else in a setup has a device form. */
+static void an_eager_setup_integrates_on_the_device(void)
+{
+    if (!twin_begin())
+        return;
+    twin_end((const char *[]){NULL});
+    struct mesh mesh = mesh_of(2, 4, "skew", "tiles=1 coarsening=none");
+    int64_t counts[2][WORKER_KINDS];
+    tasks_executed(counts[0]);
+    CHECK_OK(starmg_setup(mesh.solver));
+    tasks_executed(counts[1]);
+    CHECK(counts[1][WORKER_OPENCL] > counts[0][WORKER_OPENCL]);
+    mesh_end(&mesh);
+}
+
 static void every_assembly_ends_on_the_right_operator(void)
 {
     const char *const assemblies[] = {"assembly=eager", "assembly=lazy", "assembly=delayed",
@@ -134,4 +149,5 @@ static void every_assembly_ends_on_the_right_operator(void)
 }
 
 TEST_MAIN(TEST(passes_and_ripples_agree), TEST(means_agree),
+          TEST(an_eager_setup_integrates_on_the_device),
           TEST(every_assembly_ends_on_the_right_operator))

@@ -13,4 +13,6 @@ core_sources += \
 	src/assembly/element/mesh.c \
 	src/assembly/element/mesh.h \
 	src/assembly/element/rows.c \
-	src/assembly/element/rows.h
+	src/assembly/element/rows.h \
+	src/assembly/element/strands.c \
+	src/assembly/element/strands.h

@@ -55,7 +55,7 @@ FUNCTION double material_at(const struct material *material, const double point[
         return material_pixel(material, pixel);
 #ifdef ON_HOST
     case MATERIAL_FUNCTION:
-        return material->function(material->context, point);
+        return material->function ? material->function(material->context, point) : 0;
 #endif
     default:
         return 1;

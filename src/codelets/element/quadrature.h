@@ -63,7 +63,7 @@ FUNCTION double quadrature_checked(struct quadrature *quadrature, double value,
 FUNCTION double quadrature_sample(struct quadrature *quadrature, const double within[3])
 {
     double point[3] = {0};
-    for (int axis = 0; axis < quadrature->dimensions; axis++)
+    for (int axis = 0; axis < (quadrature->dimensions == 2 ? 2 : 3); axis++)
         point[axis] = ((double)quadrature->cell[axis] + within[axis]) / (double)quadrature->cells;
     return quadrature_checked(quadrature, material_at(quadrature->material, point), point);
 }
