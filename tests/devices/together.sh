@@ -15,12 +15,17 @@ shared() {
     holds "$(value opencl) > 0 && $(value cpu) > 0"
 }
 
+has_a_fifth() {
+    holds "5 * $(value opencl) >= $(value opencl) + $(value cpu)"
+}
+
 agree() {
     paste device.txt host.txt | awk '{ error += ($1 - $2)^2; norm += $2^2 } END { exit !(error < 1e-12 * norm) }'
 }
 
 grid() {
     shared --grid 48x40x44 --tiles 8 --least-size 1000 --rhs random --output device.txt
+    has_a_fifth
     STARPU_NOPENCL=0 run 0 solve --grid 48x40x44 --rhs random --output host.txt
     agree
 }
@@ -43,7 +48,7 @@ cube() {
 matrix() {
     cube 36 >A.mtx
     shared A.mtx --rhs random --output device.txt
-    holds "5 * $(value opencl) >= $(value opencl) + $(value cpu)"
+    has_a_fifth
     STARPU_NOPENCL=0 run 0 solve A.mtx --rhs random --output host.txt
     agree
 }
@@ -70,7 +75,7 @@ as_on_host() {
 
 elements() {
     as_on_host 5 --material skew
-    holds "5 * $(value opencl) >= $(value opencl) + $(value cpu)"
+    has_a_fifth
 }
 
 anarchic() {

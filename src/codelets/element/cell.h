@@ -29,7 +29,8 @@ struct cell {
 
 static inline double cell_weight(int dimensions, struct cell cell, int pair)
 {
-    return cell.value != 0 ? cell.value * cell_reference(dimensions)[pair] : cell.matrix[pair];
+    return cell.value == 0 && cell.matrix ? cell.matrix[pair]
+                                          : cell.value * cell_reference(dimensions)[pair];
 }
 
 /* Prolongation within a cell: what each fine vertex takes from each corner. */

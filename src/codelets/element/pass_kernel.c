@@ -36,7 +36,11 @@ KERNEL_INLINE void add_rows(int64_t cells, const double *restrict centre,
     double same[9];
     for (int point = 0; point < 9; point++)
         same[point] = has_centre && point == 4 ? 0 : weights[point][1];
+#ifdef __clang__
+#pragma clang loop vectorize(assume_safety)
+#else
 #pragma GCC ivdep
+#endif
     for (int64_t i = 1; i < cells; i++) {
         double sums[3] = {has_centre ? 0 : image[i], 0, 0};
 #pragma GCC unroll 9

@@ -76,7 +76,7 @@ static inline int64_t transfer_row_offset(const struct element_tile *tile, int64
 /* How far a stencil reaches along y. */
 static inline int y_reach(const struct element_tile *tile)
 {
-    return tile->dimensions - 2;
+    return tile->dimensions == 3;
 }
 
 static inline bool box_has_row(const struct box *box, int64_t j, int64_t k)

@@ -34,7 +34,7 @@ starmg_status element_levels_create(struct element_mesh *mesh, const struct meth
                                     struct level **finest);
 
 /* For struct rippling. */
-void element_level_ripple(struct level *level, double mark);
+void element_level_ripple(struct level *base, double mark);
 
 /* Halos for the first `count` places. Collective. */
 starmg_status element_halos_create(const struct element_mesh *mesh, int depth, int count,
