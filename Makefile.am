@@ -137,7 +137,6 @@ include tests/runtime/Makefile.inc
 include tests/data/Makefile.inc
 include tests/codelets/grid/Makefile.inc
 include tests/codelets/sparse/Makefile.inc
-include tests/devices/Makefile.inc
 include tests/graphs/Makefile.inc
 include tests/mg/Makefile.inc
 include tests/mg/element/Makefile.inc
@@ -150,3 +149,4 @@ include tests/cli/Makefile.inc
 include tests/project/Makefile.inc
 include tests/support/Makefile.inc
 include tests/api/Makefile.inc
+include tests/devices/Makefile.inc

@@ -49,7 +49,8 @@ void axis_linear_weights(const struct axis *coarse, int64_t parent, int end, dou
     } else {
         /* Continued in a straight line, a correction vanishes K / alpha beyond the end. */
         *side = 0;
-        *own = 1 - offset / (coarse->width[parent] / 2 + coarse->gap[end] + typical_k / coarse->leak[end]);
+        *own = 1 - offset / (coarse->width[parent] / 2 + coarse->gap[end] +
+                             typical_k / coarse->leak[end]);
     }
 }
 

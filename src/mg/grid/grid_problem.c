@@ -1,7 +1,7 @@
 #include "mg/grid/grid_problem.h"
 #include "assembly/grid/axes.h"
-#include "mg/grid/boxes.h"
 #include "assembly/grid/borders.h"
+#include "mg/grid/boxes.h"
 #include "mg/grid/grid_system.h"
 #include "mg/grid/hierarchy.h"
 #include "mg/options.h"

@@ -13,7 +13,7 @@ struct grid_system {
     struct box_halo x_halo, p_halo;
     enum precision p_precision;
     bool negated; /* A is minus the mesh's operator */
-    double gain; /* for the operator integrated over cells */
+    double gain;  /* for the operator integrated over cells */
 
     bool per_volume;    /* set before the first load */
     double unit_volume; /* of the system's weights */
