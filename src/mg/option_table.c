@@ -83,7 +83,7 @@ const struct option option_table[] = {
 
     {{"tiles", "N", "auto",
       "Tiles on the finest level. For a given number, the result is the same to the bit on any "
-      "workers and ranks"},
+      "CPU workers and ranks"},
      WHOLE, SCOPE_PROBLEM, FIELD(tiles), .least = 1, .most = 1 << 22},
     {{"decomposition", "auto|1d|2d|3d", "auto",
       "Along how many axes a grid is cut, the last ones first"},

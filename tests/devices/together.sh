@@ -90,4 +90,14 @@ adaptive() {
     as_on_host 4 --material jump --adapt
 }
 
-cases grid ranks matrix chaotic additive elements anarchic element_ranks adaptive
+# PoCL can be told to fail in compiling.
+broken_device() {
+    OCL_ICD_VENDORS=pocl.icd run 0 solve --grid 32x32x32 --tiles 8 --json
+    [ "$(value opencl)" -gt 0 ] || exit 77
+    OCL_ICD_VENDORS=pocl.icd POCL_EXTRA_BUILD_FLAGS=-DGROUP_SIZE=1 \
+        run 3 solve --grid 32x32x32 --tiles 8 --output x.txt
+    has err "OpenCL error"
+    only_files err out
+}
+
+cases broken_device grid ranks matrix chaotic additive elements anarchic element_ranks adaptive
