@@ -7,6 +7,6 @@ command -v nvcc >/dev/null || {
 }
 cd "$STARMG_SOURCE"
 mapfile -t sources < <(find src -name '*.cl')
-NVCC="nvcc --Werror all-warnings --diag-suppress 177" scripts/embed-kernels . "${sources[@]}" >"$TMPDIR/sources.c"
+NVCC="nvcc --Werror all-warnings" scripts/embed-kernels . "${sources[@]}" >"$TMPDIR/sources.c"
 kernels=$(cat "${sources[@]}" | grep -c '^KERNEL ')
 [ "$(grep -c '\.visible \.entry ' "$TMPDIR/sources.c")" = $((2 * kernels)) ]
