@@ -97,6 +97,23 @@ static void jumps_may_move_between_solves(void)
     trial_end(&trial);
 }
 
+/* The last grid level of a stack stores its rows the same way. */
+static void a_stack_follows_moving_jumps(void)
+{
+    struct model model = model_box(40, 36, 0);
+    model_set_coefficient(&model, field_checkerboard(&model, 40, 1));
+    const double *b = vector_random(model.unknowns);
+    struct trial trial = trial_of_form(false, &model, "stack=1");
+    CHECK_SOLVED(trial_solve(&trial, b, NULL), 15);
+    model_set_coefficient(&model, field_checkerboard(&model, 9, 100));
+    trial_update_grid(&trial, &model);
+    const struct outcome moved = trial_solve(&trial, b, NULL);
+    trial_end(&trial);
+    const struct outcome fresh = solve_grid(SHARE_EVEN, &model, b, "stack=1");
+    CHECK_SOLVED(fresh, 20);
+    CHECK(same_outcome(model.unknowns, &moved, &fresh));
+}
+
 static void the_dynamic_cycle_converges_on_uniform_levels(void)
 {
     for (int n = 0; n < COUNT(kinds); n++) {
@@ -166,6 +183,6 @@ static void what_cannot_work_is_refused(void)
 
 TEST_MAIN(TEST(stretched_grids_get_fitted_levels), TEST(fitted_levels_keep_jumps),
           TEST(round_inclusions_get_boxmg), TEST(jumps_may_move_between_solves),
-          TEST(the_dynamic_cycle_converges_on_uniform_levels),
+          TEST(a_stack_follows_moving_jumps), TEST(the_dynamic_cycle_converges_on_uniform_levels),
           TEST(further_visits_make_up_for_weak_transfers),
           TEST(the_per_volume_form_has_its_own_residual), TEST(what_cannot_work_is_refused))

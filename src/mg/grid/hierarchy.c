@@ -238,8 +238,12 @@ static starmg_status refill(void *context)
     const struct descent *descent = context;
     struct grid_level *level = grid_level_of(*descent->level);
     if (!level) {
-        TRY(with_rows(descent, refill_sparse));
         struct level *body = sparse_level_of(*descent->level)->body;
+        if (body && descent->survey->rows_changed) {
+            *descent->refilled = false;
+            return STARMG_OK;
+        }
+        TRY(with_rows(descent, refill_sparse));
         return body ? descend(descent, (struct grid_level *)body, NULL) : STARMG_OK;
     }
     *descent->refilled = still_suits(descent, level);
