@@ -2,6 +2,8 @@ core_sources += \
 	src/graphs/additive.c \
 	src/graphs/additive.h \
 	src/graphs/additive_storage.c \
+	src/graphs/approximation.c \
+	src/graphs/approximation.h \
 	src/graphs/bicgstab.c \
 	src/graphs/cg.c \
 	src/graphs/chaos.c \

@@ -1,5 +1,6 @@
 #include "graphs/cycle.h"
 #include "codelets/vector/operations.h"
+#include "graphs/approximation.h"
 #include "graphs/steering.h"
 #include "runtime/label.h"
 #include "runtime/memory.h"
@@ -8,7 +9,7 @@ enum { MOST_VISITS = 4 };
 
 struct cycle {
     struct level *level;
-    struct vector *coarse_b, *coarse_x;
+    struct coarse_problem coarse;
     struct cycle *coarser;
     bool is_tail;
     struct chaos *chaos;
@@ -27,12 +28,14 @@ static starmg_status create_stage(struct level *level, bool may_be_tail, struct 
     struct cycle *stage = *cycle;
     stage->level = level;
     stage->is_tail = may_be_tail && level_is_small(level);
+    if (level->nonlinear || (level->coarse_layout && !level->operations->descend))
+        TRY(vector_create(level->layout, level->precision, &level->spare));
     if (!level->coarse_layout)
         return STARMG_OK;
-    TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse_b));
-    TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse_x));
-    if (!level->operations->descend)
-        TRY(vector_create(level->layout, level->precision, &level->spare));
+    TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse.b));
+    TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse.x));
+    if (level->nonlinear)
+        TRY(vector_create(level->coarse_layout, level->precision, &stage->coarse.start));
     return level->coarser ? create_stage(level->coarser, true, &stage->coarser) : STARMG_OK;
 }
 
@@ -120,8 +123,9 @@ void cycle_destroy(struct cycle *cycle)
     chaos_destroy(cycle->chaos);
     steering_destroy(cycle->steering);
     cycle_destroy(cycle->coarser);
-    vector_destroy(cycle->coarse_b);
-    vector_destroy(cycle->coarse_x);
+    vector_destroy(cycle->coarse.b);
+    vector_destroy(cycle->coarse.x);
+    vector_destroy(cycle->coarse.start);
     vector_destroy(cycle->level->spare);
     cycle->level->spare = NULL;
     memory_free(cycle);
@@ -201,17 +205,17 @@ static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
     const int level = label_for(NULL).level;
     label_level(level + (nesting <= 1));
     if (coarser) {
-        visit(coarser, plan, stage->coarse_b, stage->coarse_x, true, NULL);
+        visit(coarser, plan, stage->coarse.b, stage->coarse.x, !stage->level->nonlinear, NULL);
         const bool again = plan.shape == SHAPE_W || plan.shape == SHAPE_F;
         plan.shape = plan.shape == SHAPE_F ? SHAPE_V : plan.shape;
         if (again && !coarser->level->operations->solve) {
             if (plan.overshoots)
-                vector_scale(stage->coarse_x, 0.5);
-            visit(coarser, plan, stage->coarse_b, stage->coarse_x, false, NULL);
+                vector_scale(stage->coarse.x, 0.5);
+            visit(coarser, plan, stage->coarse.b, stage->coarse.x, false, NULL);
         }
     }
     label_level(level);
-    vector_touch(stage->coarse_x);
+    vector_touch(stage->coarse.x);
 }
 
 /* The start of full multigrid: x from the solution of the restricted problem. */
@@ -219,12 +223,14 @@ static void start_from_coarse(struct cycle *stage, struct cycle_plan plan, const
                               struct vector *x)
 {
     struct level *level = stage->level;
-    level->operations->restrict_to(level, b, stage->coarse_b);
+    level->operations->restrict_to(level, b, stage->coarse.b);
+    if (level->nonlinear)
+        level->operations->inject(level, x, stage->coarse.x);
     solve_coarse(stage, plan);
     if (level->operations->interpolate)
-        level->operations->interpolate(level, stage->coarse_x, x);
+        level->operations->interpolate(level, stage->coarse.x, x);
     else
-        level->operations->prolong(level, stage->coarse_x, x, false);
+        level->operations->prolong(level, stage->coarse.x, x, false);
 }
 
 static void visit_once(struct cycle *stage, struct cycle_plan plan, const struct vector *b,
@@ -233,7 +239,7 @@ static void visit_once(struct cycle *stage, struct cycle_plan plan, const struct
     struct level *level = stage->level;
     if (plan.shape == SHAPE_FULL && !level_is_last(level)) {
         start_from_coarse(stage, plan, b, x);
-        plan.shape = SHAPE_V;
+        plan.shape = level->nonlinear ? SHAPE_F : SHAPE_V;
         from_zero = false;
     }
     const struct smoothing pre = {plan.pre, from_zero, false};
@@ -243,14 +249,20 @@ static void visit_once(struct cycle *stage, struct cycle_plan plan, const struct
     } else if (level_is_last(level)) {
         smooth(stage, plan, pre, b, x);
         smooth(stage, plan, post, b, x);
+    } else if (level->nonlinear) {
+        smooth(stage, plan, pre, b, x);
+        approximation_descend(level, b, x, stage->coarse);
+        solve_coarse(stage, plan);
+        approximation_ascend(level, stage->coarse, x);
+        smooth(stage, plan, post, b, x);
     } else {
-        level_descend(level, relax(stage, plan, pre, b, x), b, x, stage->coarse_b);
+        level_descend(level, relax(stage, plan, pre, b, x), b, x, stage->coarse.b);
         solve_coarse(stage, plan);
         if (!stage->chaos && !plan.krylov) {
-            level_ascend(level, relax(stage, plan, post, b, x), stage->coarse_x, b, x, sums);
+            level_ascend(level, relax(stage, plan, post, b, x), stage->coarse.x, b, x, sums);
             return;
         }
-        level->operations->prolong(level, stage->coarse_x, x, !post.from_zero);
+        level->operations->prolong(level, stage->coarse.x, x, !post.from_zero);
         smooth(stage, plan, (struct smoothing){post.sweeps, false, post.reverse}, b, x);
     }
     if (sums)
@@ -278,6 +290,6 @@ void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vect
     if (cycle->additive)
         additive_submit(cycle->additive, plan, b, x, sums);
     else
-        visit(cycle, plan, b, x, true, sums);
+        visit(cycle, plan, b, x, !cycle->level->nonlinear, sums);
     nesting--;
 }

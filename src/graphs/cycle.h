@@ -31,7 +31,8 @@ struct chaos *cycle_lone_chaos(const struct cycle *cycle);
 /* For the finest level, since the last call. */
 struct sweep_tally cycle_take_tally(struct cycle *cycle);
 
-/* Submits one cycle for A x = b from x = 0. If `sums` is not NULL, partial 0 is b.x afterwards. */
+/* Submits one cycle for A x = b from x = 0, or on non-linear levels from x as it is. If `sums` is
+ * not NULL, partial 0 is b.x afterwards. */
 void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vector *b,
                   struct vector *x, struct scalars *sums);
 

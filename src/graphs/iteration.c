@@ -110,8 +110,37 @@ starmg_status iteration_begin(struct iteration *iteration)
     return iteration->listen(iteration, iteration->norm, false);
 }
 
-static starmg_status compare_with_floor(struct iteration *iteration, const struct vector *x,
-                                        double norm, bool *at_floor)
+void iteration_plain_residual(struct iteration *iteration, const struct vector *b, struct vector *x,
+                              struct vector *r)
+{
+    iteration->system->operations->residual(
+        iteration->system, &(struct residual_request){.b = b,
+                                                      .x = x,
+                                                      .step = factor_of(0),
+                                                      .r = r,
+                                                      .scale = 1,
+                                                      .sums = iteration->workspace->scalars});
+}
+
+/* What the residual of x changes by, but for its sign, if `change` is added. That may be spoilt. */
+static starmg_status respond(struct iteration *iteration, struct vector *x, struct vector *change,
+                             struct vector *image)
+{
+    struct vector *r = NULL;
+    if (!iteration->system->nonlinear) {
+        iteration->system->operations->apply(iteration->system, change, image);
+        return STARMG_OK;
+    }
+    TRY(iteration_vector(iteration, 0, &r));
+    vector_combine(change, factor_of(1), x, factor_of(1), NULL);
+    iteration_plain_residual(iteration, iteration->b, change, image);
+    iteration_plain_residual(iteration, iteration->b, x, r);
+    vector_combine(image, factor_of(-1), r, factor_of(1), NULL);
+    return STARMG_OK;
+}
+
+static starmg_status compare_with_floor(struct iteration *iteration, struct vector *x, double norm,
+                                        bool *at_floor)
 {
     enum { MARGIN = 8 };
     struct workspace *workspace = iteration->workspace;
@@ -121,7 +150,7 @@ static starmg_status compare_with_floor(struct iteration *iteration, const struc
     TRY(workspace_vector(workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &image));
     vector_randomise(image, 1);
     vector_weigh(noise, DBL_EPSILON, image, x);
-    iteration->system->operations->apply(iteration->system, noise, image);
+    TRY(respond(iteration, x, noise, image));
     vector_dots(image, iteration->scale, 1, (const struct vector *[]){image}, workspace->scalars);
     const double floor = sqrt(workspace_sum(workspace));
     *at_floor = isfinite(floor) && norm <= MARGIN * floor;

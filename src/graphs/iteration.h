@@ -112,6 +112,10 @@ starmg_status iteration_keep_best(struct iteration *iteration);
 
 /* ---- For the caller ---- */
 
+/* Submits r = b - A x for any b and x, neither scaled nor weighted. */
+void iteration_plain_residual(struct iteration *iteration, const struct vector *b, struct vector *x,
+                              struct vector *r);
+
 void iteration_restore_best(struct iteration *iteration);
 
 /* Whether `norm` is about what rounding x to double precision changes the residual by. */

@@ -108,6 +108,9 @@ struct level {
     const struct layout *coarse_layout; /* NULL on the coarsest level */
     struct level *coarser;              /* also NULL on ranks left out of its team */
 
+    /* A stands for a non-linear operator, on all levels alike: see approximation.h. */
+    bool nonlinear;
+
     /* No valid operator has reached the coarser level yet, so cycles end here. It changes only
      * between cycles. */
     bool cut_off;

@@ -1,4 +1,4 @@
-/* Cycles alone: x += M (b - A x). */
+/* Cycles alone: x += M (b - A x), or on a non-linear system cycles on x itself. */
 #include "graphs/iteration.h"
 #include <math.h>
 
@@ -18,8 +18,25 @@ void stationary_submit_step(struct iteration *iteration, struct cycle_plan plan,
     scalars_reduce(scalars, PRODUCT, 1, derive_step);
 }
 
+static starmg_status iterate_in_place(struct iteration *iteration)
+{
+    struct vector *r = NULL;
+    TRY(workspace_vector(iteration->workspace, WORK_RESIDUAL, PRECISION_DOUBLE, &r));
+    TRY(iteration_start(iteration, r, false));
+    while (iteration->verdict == GOING_ON) {
+        TRY(iteration_keep_best(iteration));
+        cycle_submit(iteration->cycle, iteration->plan, iteration->b, iteration->x, NULL);
+        iteration_measure(iteration, r, false);
+        iteration_note_norm(iteration, iteration->norm);
+        TRY(iteration_judge(iteration));
+    }
+    return STARMG_OK;
+}
+
 starmg_status iterate_stationary(struct iteration *iteration)
 {
+    if (iteration->system->nonlinear)
+        return iterate_in_place(iteration);
     const struct additive *additive = cycle_additive(iteration->cycle);
     if (additive && additive_can_turn_over(additive, iteration->plan) && iteration->null_norm == 0)
         return iterate_turning_over(iteration);

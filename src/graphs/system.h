@@ -47,6 +47,7 @@ struct system {
     bool needs_double;      /* its range of values is too wide for a single-precision cycle */
     double condition;       /* its rough size for typical coefficients, or 0 if unknown */
     bool pins;              /* `residual` also sets x in the rows that hold only a diagonal */
+    bool nonlinear;         /* it has only `residual`, without a step, and so have its levels */
     enum singularity singularity;
     int64_t outweighed_rows; /* that are not diagonally dominant */
 };

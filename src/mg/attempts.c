@@ -65,7 +65,9 @@ static starmg_status attempt(struct solve *solve, int most)
     strategy_arm(solver, &solve->method, iteration);
     const int limit = solve->method.max_iterations;
 
-    if (solve->method.cycle == CHOOSE_FMG && *iterations == 0 && limit > 0) {
+    /* On a non-linear system, full multigrid would replace the guess. */
+    const bool keeps_guess = iteration->system->nonlinear && solve->has_guess;
+    if (solve->method.cycle == CHOOSE_FMG && *iterations == 0 && limit > 0 && !keeps_guess) {
         const struct cycle_plan plan = iteration->plan;
         iteration->plan.shape = SHAPE_FULL;
         iteration->plan.mirrored = false;

@@ -6,6 +6,10 @@ static const char *advice(const struct solve *solve)
 {
     const struct method *asked = &solve->solver->asked;
     const struct system *system = solve->iteration.system;
+    if (system->nonlinear)
+        return "The problem is non-linear, and may have no steady solution that this grid "
+               "resolves: try a finer grid, more sweeps, a smaller omega, or the solution of a "
+               "milder problem as the guess";
     if (method_is_additive(asked) && asked->krylov == KRYLOV_NONE &&
         asked->cycle != CHOOSE_MULT_ADDITIVE)
         return "The levels of an additive cycle can overshoot together: try krylov auto, a smaller "

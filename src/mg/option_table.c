@@ -55,7 +55,7 @@ const struct option option_table[] = {
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
     {{"cycle", "auto|v|w|f|fmg|u|sawtooth|dynamic|chaotic|additive|damped|bpx|afacx|"
       "mult-additive|adafac-pi|adafac-jac|adafac-jacp", "auto",
-      "fmg is one full-multigrid pass and then V-cycles; u ends with sweeps on the level where a tile "
+      "fmg is one full-multigrid pass and then V-cycles, or F-cycles on a flow; u ends with sweeps on the level where a tile "
       "has one plane; sawtooth is V without sweeps on the way "
       "down; dynamic visits each coarse level until it is solved; "
       "chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "

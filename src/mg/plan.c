@@ -82,7 +82,7 @@ static starmg_status check_method(const struct method *method)
             "fitted or uniform, smoother line, plane, hybrid or krylov, or cycle u or dynamic");
     if (method->observation.trace[0] || method->observation.graph[0])
         return fail(STARMG_BAD_INPUT, "a plan runs no tasks, so it has no trace and no graph");
-    TRY(strategy_check(method));
+    TRY(strategy_check(method, &(struct system){0}));
     if (method_is_relaxed(method))
         return fail(STARMG_BAD_INPUT,
                     "a plan is for strict dependencies: under others, timing decides what is sent");

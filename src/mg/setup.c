@@ -35,7 +35,7 @@ static enum precision_choice choose_precision(const starmg_solver *solver)
 {
     if (solver->asked.precision != CHOOSE_PRECISION)
         return solver->asked.precision;
-    if (solver->asked.smoother == SMOOTHER_OWN)
+    if (solver->asked.smoother == SMOOTHER_OWN || solver->problem->system->nonlinear)
         return CHOOSE_DOUBLE;
     /* The chaotic solver takes its correction in one go, to all digits. */
     if (method_is_relaxed(&solver->asked) && solver->asked.coarsening == COARSENING_NONE)
@@ -78,7 +78,7 @@ static starmg_status build(starmg_solver *solver)
         return fail(STARMG_BAD_INPUT,
                     "dependencies can be relaxed only for jacobi and gauss-seidel on the level's "
                     "own tiles, whose sweeps are all alike");
-    TRY(strategy_check(asked));
+    TRY(strategy_check(asked, system));
     discard_hierarchy(solver);
     solver->chosen = solver->built_for = solver->asked;
     /* Over-relaxation can diverge on old halos. */

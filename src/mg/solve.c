@@ -92,26 +92,43 @@ static starmg_status iterate_or_keep_guess(struct solve *solve)
     return STARMG_OK;
 }
 
+/* Residuals are relative to that of x = 0. A non-linear operator holds its boundary values itself,
+ * so that is not b. */
+static starmg_status find_reference(struct solve *solve, struct vector **reference, double *largest)
+{
+    struct iteration *iteration = &solve->iteration;
+    struct vector *zero = NULL;
+    TRY(workspace_vector(iteration->workspace, WORK_PROBE, PRECISION_DOUBLE, &zero));
+    TRY(workspace_vector(iteration->workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, reference));
+    vector_fill(zero, 0);
+    iteration_plain_residual(iteration, solve->b, zero, *reference);
+    return check_finite(solve, *reference, "residual of x = 0", largest);
+}
+
 starmg_status solve_measure(struct solve *solve)
 {
     starmg_solver *solver = solve->solver;
     struct iteration *iteration = &solve->iteration;
+    struct vector *reference = solve->b;
+    const bool nonlinear = solver->problem->system->nonlinear;
     double largest_b = 0;
     double largest_x = 0;
     TRY(check_finite(solve, solve->b, "right-hand side", &largest_b));
     TRY(check_finite(solve, solve->x, "initial guess", &largest_x));
-    *iteration =
-        (struct iteration){.system = solver->problem->system,
-                           .workspace = &solver->workspace,
-                           .b = solve->b,
-                           .x = solve->x,
-                           .scale = ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest_b))))};
-    vector_dots(solve->b, iteration->scale, 1, (const struct vector *[]){solve->b},
+    *iteration = (struct iteration){.system = solver->problem->system,
+                                    .workspace = &solver->workspace,
+                                    .b = solve->b,
+                                    .x = solve->x};
+    if (nonlinear)
+        TRY(find_reference(solve, &reference, &largest_b));
+    solve->has_guess = largest_x > 0;
+    iteration->scale = ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest_b))));
+    vector_dots(reference, iteration->scale, 1, (const struct vector *[]){reference},
                 solver->workspace.scalars);
     solve->b_norm = sqrt(workspace_sum(&solver->workspace));
     solve->tolerance =
         fmax(solver->asked.rtol * solve->b_norm, solver->asked.atol * iteration->scale);
-    return solve->b_norm > 0 ? drop_hopeless_guess(solve, largest_x) : STARMG_OK;
+    return solve->b_norm > 0 && !nonlinear ? drop_hopeless_guess(solve, largest_x) : STARMG_OK;
 }
 
 static starmg_status blame_floating_part(struct solve *solve)

@@ -12,6 +12,7 @@ struct solve {
     struct method method;
     struct vector *b, *x;
     double b_norm, tolerance;
+    bool has_guess;       /* other than 0 */
     struct vector *guess; /* kept only if the system pins rows of x */
     double guess_norm;
     double unreachable; /* the part of b outside the range, if the iteration's b lacks it */

@@ -34,6 +34,8 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
     enum { MOST_TILES = 64, LEAST_RATIO = 6 };
     const struct level *finest = solver->finest;
     const enum coarsening coarsening = solver->chosen.coarsening;
+    if (finest->nonlinear)
+        return CHOOSE_FMG;
     if (coarsening == COARSENING_UNIFORM && solver->chosen.smoother == SMOOTHER_KRYLOV)
         return CHOOSE_DYNAMIC;
     if (solver->chosen.has_walls && !method_is_relaxed(&solver->asked) &&
@@ -47,8 +49,26 @@ static enum cycle_choice choose_cycle(const starmg_solver *solver)
                : CHOOSE_V;
 }
 
-starmg_status strategy_check(const struct method *asked)
+static starmg_status check_nonlinear(const struct method *asked)
 {
+    const char *refused = asked->krylov > KRYLOV_NONE ? "a Krylov method"
+                          : method_is_additive(asked) ? "an additive cycle"
+                          : method_is_relaxed(asked)  ? "relaxed dependencies"
+                          : method_is_steered(asked)  ? "a dynamic cycle or a Krylov smoother"
+                          : asked->precision == CHOOSE_SINGLE ? "single precision"
+                                                              : NULL;
+    if (refused)
+        return fail(STARMG_BAD_INPUT,
+                    "the problem is non-linear, so its cycles work on the whole solution, which "
+                    "rules out %s: use the cycle v, w, f or fmg, and leave the rest at auto",
+                    refused);
+    return STARMG_OK;
+}
+
+starmg_status strategy_check(const struct method *asked, const struct system *system)
+{
+    if (system->nonlinear)
+        TRY(check_nonlinear(asked));
     if (asked->smoother == SMOOTHER_OWN && !asked->own_codelet)
         return fail(STARMG_BAD_INPUT, "the smoother own is for a program that gives its codelet to "
                                       "starmg_solver_set_smoother");
@@ -86,6 +106,10 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     if (method->dependencies == DEPENDENCIES_AUTO)
         method->dependencies = relaxed ? DEPENDENCIES_DROPPED : DEPENDENCIES_STRICT;
     method->krylov = asked->krylov;
+    if (solver->problem->system->nonlinear) {
+        TRY(check_nonlinear(asked));
+        method->krylov = KRYLOV_NONE;
+    }
     /* A relaxed cycle is another operator each time. */
     if (method->krylov == KRYLOV_AUTO && is_chaotic(asked))
         method->krylov = method->coarsening == COARSENING_NONE ? KRYLOV_NONE : KRYLOV_FGMRES;
@@ -121,7 +145,8 @@ static bool can_leave_geometry(const starmg_solver *solver)
     const enum coarsening coarsening = solver->chosen.coarsening;
     const struct method *asked = &solver->asked;
     /* On elements, an additive cycle is asked for with the levels that it was made for. */
-    const bool bound = structured_wanted(asked) || asked->adapt ||
+    const bool bound = solver->problem->has_no_rows || solver->problem->system->nonlinear ||
+                       structured_wanted(asked) || asked->adapt ||
                        (solver->chosen.assembly != ASSEMBLY_AUTO && method_is_additive(asked));
     return asked->coarsening == COARSENING_AUTO && asked->stack.count == LIST_AUTO && !bound &&
            coarsening > COARSENING_NONE && !method_is_algebraic(&solver->chosen);
@@ -190,6 +215,8 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
     iteration->finest = solver->finest;
     iteration->cycle = solver->cycle;
     iteration->plan = strategy_cycle(method);
+    if (solver->finest->nonlinear && method->cycle == CHOOSE_FMG)
+        iteration->plan.shape = SHAPE_F;
     iteration->longest_stall = 0;
     iteration->progress.patience = 0;
     /* Additive cycles take many iterations, and their residuals may rise for dozens. */

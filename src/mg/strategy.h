@@ -6,7 +6,7 @@
 #include "mg/solver.h"
 
 /* Refuses a cycle that cannot work with the other options, before anything is built. */
-starmg_status strategy_check(const struct method *asked);
+starmg_status strategy_check(const struct method *asked, const struct system *system);
 
 /* The options in force, with no "auto" left. Refuses, with the reason, what cannot work. */
 starmg_status strategy_choose(const starmg_solver *solver, struct method *method);

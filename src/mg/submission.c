@@ -32,6 +32,8 @@ void submission_destroy(struct submission *submission)
 
 static starmg_status check_method(const starmg_solver *solver)
 {
+    if (solver->problem->system->nonlinear)
+        return fail(STARMG_BAD_INPUT, "cycles can be submitted for linear problems only");
     const struct method *asked = &solver->asked;
     if (runtime_is_own())
         return fail(STARMG_BAD_INPUT, "cycles can be submitted only to a StarPU that the "
