@@ -116,6 +116,7 @@ include src/codelets/structured/Makefile.inc
 include src/codelets/sparse/Makefile.inc
 include src/codelets/element/Makefile.inc
 include src/codelets/tree/Makefile.inc
+include src/codelets/periodic/Makefile.inc
 include src/assembly/element/Makefile.inc
 include src/assembly/tree/Makefile.inc
 include src/assembly/grid/Makefile.inc
@@ -129,6 +130,7 @@ include src/mg/sparse/Makefile.inc
 include src/mg/stencil/Makefile.inc
 include src/mg/element/Makefile.inc
 include src/mg/tree/Makefile.inc
+include src/mg/periodic/Makefile.inc
 include src/io/Makefile.inc
 include src/cli/Makefile.inc
 include examples/Makefile.inc
@@ -144,6 +146,7 @@ include tests/mg/grid/Makefile.inc
 include tests/mg/structured/Makefile.inc
 include tests/mg/sparse/Makefile.inc
 include tests/mg/tree/Makefile.inc
+include tests/mg/periodic/Makefile.inc
 include tests/io/Makefile.inc
 include tests/cli/Makefile.inc
 include tests/project/Makefile.inc

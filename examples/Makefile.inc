@@ -23,3 +23,6 @@ examples_duct_LDADD = $(client_libs)
 noinst_PROGRAMS += examples/heat_tasks examples/two_grid
 examples_heat_tasks_LDADD = $(client_libs) $(STARPU_LIBS)
 examples_two_grid_LDADD = $(client_libs) $(STARPU_LIBS)
+
+noinst_PROGRAMS += examples/nas_mg
+examples_nas_mg_LDADD = $(client_libs)
