@@ -5,6 +5,9 @@
 
 enum { ROWS = 9 };
 
+/* Of a plane, taken at a time, so that it is still in the cache for the next two planes. */
+enum { STRIP_CELLS = 8 << 10 };
+
 /* Of nine values, y running fastest. It serves numbers and registers alike. */
 #define FOLD(w, v)                                                                                 \
     ((w)[0] * (v)[4] + (w)[1] * (((v)[1] + (v)[7]) + ((v)[3] + (v)[5])) +                          \
@@ -22,9 +25,11 @@ KERNEL_INLINE double fold_end(const struct cube *stencil, const struct view *in,
     return FOLD(stencil->at + 1, values);
 }
 
-/* Cell i of the product is then own[i] + side[i - 1] + side[i + 1]. */
+/* Cell i of the product is then own[i] + side[i - 1] + side[i + 1]. Meanwhile the row that is new
+ * to the next call is fetched, and `wanted` unless NULL, so that all streams from memory overlap.
+ */
 KERNEL_INLINE void fold_rows(struct cube stencil, const struct view *in, int64_t j, int64_t k,
-                             double *own, double *side)
+                             const double *const wanted[2], double *own, double *side)
 {
     const int64_t length = in->window->box.count[X];
     const double *rows[ROWS];
@@ -37,6 +42,11 @@ KERNEL_INLINE void fold_rows(struct cube stencil, const struct view *in, int64_t
     int64_t i = 0;
     for (; i + LANES <= length; i += LANES) {
         lanes values[ROWS];
+        __builtin_prefetch(rows[ROWS - 1] + length + i);
+        if (wanted) {
+            __builtin_prefetch(wanted[0] + i);
+            __builtin_prefetch(wanted[1] + i);
+        }
         for (int row = 0; row < ROWS; row++)
             values[row] = lanes_load(rows[row] + i);
         lanes_store(own + i, FOLD(stencil.at, values));
@@ -87,14 +97,17 @@ static void convolve(const struct convolution *how, const struct view *in, const
     const double *partner = how->energy ? in->body : out;
     double *own = scratch, *side = scratch + length + 1;
     double total = 0;
-    int64_t start = 0;
-    for (int64_t k = box->first[Z]; k < box_end(box, Z); k++)
-        for (int64_t j = box->first[Y]; j < box_end(box, Y); j++, start += length) {
-            fold_rows(how->stencil, in, j, k, own, side);
-            finish_row(length, own, side, how->scale, base ? base + start : NULL, out + start);
-            if (sum)
-                total += row_dot(length, partner + start, out + start);
-        }
+    const int64_t strip = STRIP_CELLS / length + 1;
+    for (int64_t first = box->first[Y]; first < box_end(box, Y); first += strip)
+        for (int64_t k = box->first[Z]; k < box_end(box, Z); k++)
+            for (int64_t j = first; j < first + strip && j < box_end(box, Y); j++) {
+                const int64_t start = box_offset(box, box->first[X], j, k);
+                const double *const wanted[2] = {out + start, (base ? base : out) + start};
+                fold_rows(how->stencil, in, j, k, wanted, own, side);
+                finish_row(length, own, side, how->scale, base ? base + start : NULL, out + start);
+                if (sum)
+                    total += row_dot(length, partner + start, out + start);
+            }
     if (sum)
         *sum = total;
 }
@@ -109,7 +122,7 @@ static void restrict_to(const struct view *fine, const struct box *coarse_box,
     double *own = scratch, *side = scratch + box->count[X] + 1;
     for (int64_t k = coarse_box->first[Z]; k < box_end(coarse_box, Z); k++)
         for (int64_t j = coarse_box->first[Y]; j < box_end(coarse_box, Y); j++, coarse += length) {
-            fold_rows(weights, fine, 2 * j, 2 * k, own, side);
+            fold_rows(weights, fine, 2 * j, 2 * k, NULL, own, side);
             for (int64_t c = 0, i = skipped; c < length; c++, i += 2)
                 coarse[c] = own[i] + (side[i - 1] + side[i + 1]);
         }
