@@ -116,6 +116,7 @@ include src/codelets/structured/Makefile.inc
 include src/codelets/sparse/Makefile.inc
 include src/codelets/element/Makefile.inc
 include src/codelets/tree/Makefile.inc
+include src/codelets/convection/Makefile.inc
 include src/codelets/periodic/Makefile.inc
 include src/assembly/element/Makefile.inc
 include src/assembly/tree/Makefile.inc
@@ -130,6 +131,7 @@ include src/mg/sparse/Makefile.inc
 include src/mg/stencil/Makefile.inc
 include src/mg/element/Makefile.inc
 include src/mg/tree/Makefile.inc
+include src/mg/convection/Makefile.inc
 include src/mg/periodic/Makefile.inc
 include src/io/Makefile.inc
 include src/cli/Makefile.inc
@@ -139,6 +141,7 @@ include tests/runtime/Makefile.inc
 include tests/data/Makefile.inc
 include tests/codelets/grid/Makefile.inc
 include tests/codelets/sparse/Makefile.inc
+include tests/codelets/convection/Makefile.inc
 include tests/graphs/Makefile.inc
 include tests/mg/Makefile.inc
 include tests/mg/element/Makefile.inc
@@ -146,6 +149,7 @@ include tests/mg/grid/Makefile.inc
 include tests/mg/structured/Makefile.inc
 include tests/mg/sparse/Makefile.inc
 include tests/mg/tree/Makefile.inc
+include tests/mg/convection/Makefile.inc
 include tests/mg/periodic/Makefile.inc
 include tests/io/Makefile.inc
 include tests/cli/Makefile.inc

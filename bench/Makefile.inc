@@ -35,6 +35,7 @@ bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
 EXTRA_DIST += bench/cases.txt bench/chaos.sh bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
 EXTRA_DIST += bench/additive.sh bench/additive_table.txt bench/planes.sh bench/schedulers.sh
+EXTRA_DIST += bench/convection.sh
 
 .PHONY: bench bench-programs
 if HAVE_HYPRE
@@ -42,6 +43,7 @@ bench_peers = bench/time_hypre$(EXEEXT)
 endif
 bench-programs: starmg$(EXEEXT) bench/time_starmg$(EXEEXT) bench/time_assembly$(EXEEXT) \
 	bench/latency.la $(bench_peers)
+bench-programs: examples/convection$(EXEEXT)
 
 bench: bench-programs
 	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' RANKS='$(RANKS)' \

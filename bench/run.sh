@@ -38,6 +38,8 @@ source "$here/additive.sh"
 source "$here/assembly.sh"
 # shellcheck source=planes.sh
 source "$here/planes.sh"
+# shellcheck source=convection.sh
+source "$here/convection.sh"
 # shellcheck source=schedulers.sh
 source "$here/schedulers.sh"
 

@@ -20,6 +20,9 @@ examples_own_stencil_LDADD = $(client_libs)
 noinst_PROGRAMS += examples/duct
 examples_duct_LDADD = $(client_libs)
 
+noinst_PROGRAMS += examples/convection
+examples_convection_LDADD = $(client_libs)
+
 noinst_PROGRAMS += examples/heat_tasks examples/two_grid
 examples_heat_tasks_LDADD = $(client_libs) $(STARPU_LIBS)
 examples_two_grid_LDADD = $(client_libs) $(STARPU_LIBS)

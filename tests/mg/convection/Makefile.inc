@@ -1,0 +1,2 @@
+unit_tests += tests/mg/convection/solves
+shell_tests += tests/mg/convection/ranks.sh
