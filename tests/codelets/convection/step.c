@@ -40,7 +40,7 @@ static void a_long_step_spreads_like_the_short_ones(void)
         const double shift = shifts[trial / 4];
         const int64_t steps = trial & 2 ? 32 : 2;
         const double point[LONG] = {[MIDDLE] = 1};
-        double out[LONG];
+        double out[LONG] = {0};
         carry_line(trial & 1, drift_over(LONG, false, shift, steps, true), point, out);
         double moments[3] = {0};
         for (int cell = 0; cell < LONG; cell++)
