@@ -29,3 +29,6 @@ examples_two_grid_LDADD = $(client_libs) $(STARPU_LIBS)
 
 noinst_PROGRAMS += examples/nas_mg
 examples_nas_mg_LDADD = $(client_libs)
+
+noinst_PROGRAMS += examples/elasticity
+examples_elasticity_LDADD = $(client_libs)

@@ -16,6 +16,8 @@ starmg_SOURCES = \
 	src/cli/loads.c \
 	src/cli/loads.h \
 	src/cli/main.c \
+	src/cli/near_null.c \
+	src/cli/near_null.h \
 	src/cli/plan.c \
 	src/cli/plan.h \
 	src/cli/problem.c \

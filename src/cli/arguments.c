@@ -31,6 +31,12 @@ const starmg_option program_options[OPTION_COUNT] = {
     [OPTION_LOAD] = {"load", "edge|sine", "edge",
                      "edge is f = 0, with u = sin(pi x) [sin(pi z)] on y = 0 and 0 on the other "
                      "sides. sine has the solution sin(pi x) sin(pi y) [sin(pi z)] where K is 1"},
+    [OPTION_BLOCK_SIZE] =
+        {"block-size", "N", "1",
+         "For a system such as elasticity: each N consecutive rows are the unknowns of one node"},
+    [OPTION_NEAR_NULL] = {"near-null", "FILE[,FILE...]", NULL,
+                          "Vectors that the matrix nearly annihilates, such as the rotations, a "
+                          "column each. The block size implies the translations"},
     [OPTION_RHS] =
         {"rhs", "V|random", "1",
          "f for a grid, b for a matrix. For elements, f at the vertices with u = 0 on the "
@@ -117,7 +123,11 @@ static starmg_status check_problem(const struct arguments *arguments)
     if (arguments->matrix && mesh)
         return io_refuse("both %s and the matrix file '%s' are given; choose one", mesh,
                          arguments->matrix);
-    for (int option = 0; option < OPTION_RHS; option++) {
+    for (int option = OPTION_BLOCK_SIZE; option < OPTION_RHS; option++)
+        if (given[option] && mesh)
+            return io_refuse("--%s describes a matrix, and cannot go with %s",
+                             program_options[option].name, mesh);
+    for (int option = 0; option < OPTION_BLOCK_SIZE; option++) {
         const bool of_grid = option < OPTION_ELEMENTS;
         if (given[option] && !given[of_grid ? OPTION_GRID : OPTION_ELEMENTS])
             return io_refuse("--%s describes %s, and cannot go with %s",

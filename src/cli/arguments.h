@@ -19,6 +19,8 @@ enum option {
     OPTION_MATERIAL,
     OPTION_CONTRAST,
     OPTION_LOAD,
+    OPTION_BLOCK_SIZE, /* the first for matrices */
+    OPTION_NEAR_NULL,
     OPTION_RHS, /* the first for all problems */
     OPTION_GUESS,
     OPTION_OUTPUT,

@@ -63,6 +63,8 @@ static void print_options(enum command command)
             continue;
         if (option == OPTION_ELEMENTS)
             puts("\nElements:");
+        if (option == OPTION_BLOCK_SIZE)
+            puts("\nMatrix:");
         if (option == OPTION_RHS)
             puts("\nAll problems:");
         print_option(&program_options[option]);

@@ -2,6 +2,7 @@
 
 #include "cli/console.h"
 #include "cli/image.h"
+#include "cli/near_null.h"
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -17,7 +18,7 @@ static bool is_same_file(const char *a, const char *b)
                                   first.st_dev == second.st_dev && first.st_ino == second.st_ino));
 }
 
-static starmg_status begin_reading(const struct problem *problem, const char *path)
+starmg_status problem_begin_reading(const struct problem *problem, const char *path)
 {
     console_progress("reading %s", path);
     if (is_same_file(path, problem->output))
@@ -30,7 +31,7 @@ static starmg_status read_field(const struct problem *problem, const char *path,
 {
     if (!path)
         return STARMG_OK;
-    IO_TRY(io_agree(MPI_COMM_WORLD, begin_reading(problem, path)));
+    IO_TRY(io_agree(MPI_COMM_WORLD, problem_begin_reading(problem, path)));
     return io_read_field(MPI_COMM_WORLD, path, box, values);
 }
 
@@ -142,7 +143,7 @@ static starmg_status load_grid(struct problem *problem)
 static starmg_status read_image(struct problem *problem)
 {
     struct element_options *elements = &problem->elements;
-    IO_TRY(io_agree(MPI_COMM_WORLD, begin_reading(problem, elements->image)));
+    IO_TRY(io_agree(MPI_COMM_WORLD, problem_begin_reading(problem, elements->image)));
     IO_TRY(io_read_image(MPI_COMM_WORLD, elements->image, &problem->image));
     IO_TRY(io_agree(MPI_COMM_WORLD, image_to_material(elements, &problem->image)));
     elements->dimensions = problem->image.pixels.dimensions;
@@ -191,7 +192,7 @@ static starmg_status load_elements(struct problem *problem)
 static starmg_status load_matrix(struct problem *problem, const char *path)
 {
     struct io_matrix *matrix = &problem->matrix;
-    IO_TRY(io_agree(MPI_COMM_WORLD, begin_reading(problem, path)));
+    IO_TRY(io_agree(MPI_COMM_WORLD, problem_begin_reading(problem, path)));
     IO_TRY(io_read_matrix(MPI_COMM_WORLD, path, matrix));
     problem->box = matrix->rows;
     return console_library(starmg_matrix_create(MPI_COMM_WORLD, matrix->rows.count[0],
@@ -231,7 +232,7 @@ static starmg_status load_rhs(struct problem *problem, struct quantity rhs)
     }
     const bool random = rhs.file && strcmp(rhs.file, "random") == 0;
     if (rhs.file && !random) {
-        IO_TRY(io_agree(MPI_COMM_WORLD, begin_reading(problem, rhs.file)));
+        IO_TRY(io_agree(MPI_COMM_WORLD, problem_begin_reading(problem, rhs.file)));
         IO_TRY(io_read_vectors(MPI_COMM_WORLD, rhs.file, box, &problem->rhs));
     } else {
         IO_TRY(fill(box, 1, rhs.number, &problem->rhs));
@@ -329,6 +330,8 @@ starmg_status problem_load(const struct arguments *arguments, struct problem *pr
         IO_TRY(load_matrix(problem, arguments->matrix));
     else
         IO_TRY(problem->elements.depth ? load_elements(problem) : load_grid(problem));
+    if (arguments->matrix)
+        IO_TRY(near_null_load(arguments, problem));
     adopt_matrix_vectors(arguments, problem);
     if (!problem->rhs.columns)
         IO_TRY(load_rhs(problem, rhs));
@@ -346,6 +349,7 @@ void problem_free(struct problem *problem)
         free(problem->coefficients[axis]);
     }
     free(problem->shift);
+    free(problem->near_null.values);
     free(problem->image.values);
     free(problem->rhs.values);
     free(problem->solution.values);

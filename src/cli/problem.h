@@ -17,6 +17,7 @@ struct problem {
 
     /* What the operator borrows. */
     struct io_matrix matrix;
+    struct io_vectors near_null;
     double *coefficients[3], *shift;
     struct io_image image;
     struct load load;
@@ -26,6 +27,9 @@ struct problem {
     const char *output;
     bool leaves_only; /* the mesh adapts, and nobody wants the regular one's vertices */
 };
+
+/* Says that an input is being read, and refuses one that the output would replace. */
+starmg_status problem_begin_reading(const struct problem *problem, const char *path);
 
 /* Collective, like problem_free, which must follow whatever the status. */
 starmg_status problem_load(const struct arguments *arguments, struct problem *problem);

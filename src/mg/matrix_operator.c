@@ -1,4 +1,5 @@
 /* The public calls that describe a matrix. */
+#include "draft_elast.h"
 #include "mg/operator.h"
 #include "mg/sparse/matrix_problem.h"
 #include "runtime/memory.h"
@@ -52,8 +53,11 @@ starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const int64_t *r
                                    const int64_t *columns, const double *values,
                                    starmg_operator **matrix)
 {
-    const struct matrix_input input = {
-        .rows = rows, .row_start = row_start, .columns = columns, .values = values};
+    const struct matrix_input input = {.rows = rows,
+                                       .row_start = row_start,
+                                       .columns = columns,
+                                       .values = values,
+                                       .near_null.block_size = 1};
     return operator_create(comm, &matrix_kind, &input, matrix);
 }
 
@@ -64,5 +68,30 @@ starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *va
         return fail(STARMG_BAD_INPUT, "values is NULL");
     ((struct matrix_operator *)matrix)->input.values = values;
     matrix->value_version++;
+    return STARMG_OK;
+}
+
+starmg_status starmg_matrix_set_near_null(starmg_operator *matrix, int block_size, int count,
+                                          const double *vectors)
+{
+    TRY(operator_check(matrix, &matrix_kind));
+    struct matrix_input *input = &((struct matrix_operator *)matrix)->input;
+    const int64_t rows = input->first_row[matrix->team->size];
+    if (block_size < 1)
+        return fail(STARMG_BAD_INPUT, "the block size is %d, but must be at least 1", block_size);
+    if (count < 0)
+        return fail(STARMG_BAD_INPUT, "the number of near-null vectors is %d", count);
+    if (rows % block_size != 0)
+        return fail(STARMG_BAD_INPUT,
+                    "the block size %d does not divide the matrix's %" PRId64 " rows", block_size,
+                    rows);
+    if (count > MOST_NEAR_NULL - block_size)
+        return fail(STARMG_BAD_INPUT,
+                    "the block size %d and the %d near-null vectors may add up to at most %d",
+                    block_size, count, MOST_NEAR_NULL);
+    if (count > 0 && !vectors && input->rows > 0)
+        return fail(STARMG_BAD_INPUT, "vectors is NULL");
+    input->near_null = (struct given_near_null){block_size, count, vectors};
+    matrix->shape_version++;
     return STARMG_OK;
 }

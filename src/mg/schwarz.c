@@ -41,10 +41,13 @@ starmg_status schwarz_fill(struct schwarz *schwarz, const struct rows *rows, dou
     schwarz_clear(schwarz);
     schwarz->count = rows->layout->count;
     TRY(ALLOCATE_ZEROED(schwarz->blocks, schwarz->count));
-    struct filling filling = {schwarz->blocks, {gain, PIVOT_JACOBI, 1}, precision};
-    TRY(rows_overlap(rows,
-                     &(struct overlap_request){schwarz->layers, precision, take_block, &filling},
-                     &schwarz->layout, &schwarz->spread));
+    struct filling filling = {schwarz->blocks, {gain, PIVOT_JACOBI, 1, rows->radius}, precision};
+    /* Without overlap, a system's blocks overshoot at their borders by more than a factor of 2. */
+    const bool compensates = rows->block_size > 0 && schwarz->layers == 0;
+    TRY(rows_overlap(
+        rows,
+        &(struct overlap_request){schwarz->layers, compensates, precision, take_block, &filling},
+        &schwarz->layout, &schwarz->spread));
     return team_agree(rows->layout->team, make_room(schwarz, precision));
 }
 

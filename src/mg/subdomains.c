@@ -199,7 +199,8 @@ static starmg_status pack_factors(const struct filling *filling, struct rows_til
     TRY(ALLOCATE(factors, block.csr.start[block.csr.rows]));
     starmg_status status = ilu_factor(&block.csr, filling->symmetric, precision, factors);
     block.csr.value = factors;
-    const struct packing packing = {filling->gain / filling->self->omega, PIVOT_SYMMETRIC_SWEEP, 1};
+    const struct packing packing = {filling->gain / filling->self->omega, PIVOT_SYMMETRIC_SWEEP, 1,
+                                    0};
     if (status == STARMG_OK)
         status = pack_tile(&block, &packing, precision, packed);
     memory_free(factors);
@@ -220,7 +221,7 @@ static starmg_status take_block(void *context, int local, const struct rows_tile
     if (self->smoother == SMOOTHER_ILU)
         return pack_factors(filling, *block, precision, packed);
     const struct packing packing = {filling->gain, sweep_pivot_rule(filling->symmetric),
-                                    self->omega};
+                                    self->omega, 0};
     return pack_tile(block, &packing, precision, packed);
 }
 

@@ -65,3 +65,4 @@ tests_api_schwarz_LDADD = $(api_libs)
 shell_tests += tests/api/plugging.sh
 tests_api_codelets_LDADD = $(api_libs) $(STARPU_LIBS)
 tests_api_submit_LDADD = $(api_libs) $(STARPU_LIBS)
+shell_tests += tests/api/elasticity.sh

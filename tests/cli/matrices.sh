@@ -58,4 +58,30 @@ real_matrices() {
     solves pyamg_unit_square 40 --rhs b.txt
 }
 
-cases known_answers messages petsc_vectors real_matrices
+beam_with_its_rotations() {
+    needs_data matrices
+    local stem=$STARMG_DATA/matrices/hypre_beam_tet whole
+    local system=(--rhs "${stem}_b.mtx" --block-size 3)
+    solves hypre_beam_tet 25 "${system[@]}" --near-null "${stem}_rbm.mtx"
+    whole=$(value residual)
+    awk 'NR > 3 { print > "r" int((NR - 4) / 2475) ".txt" }' "${stem}_rbm.mtx"
+    solves hypre_beam_tet 25 "${system[@]}" --near-null r0.txt,r1.txt,r2.txt
+    [ "$(value residual)" = "$whole" ]
+}
+
+bad_systems() {
+    tridiagonal 4 >a.mtx
+    seq 4 >good.txt
+    seq 3 >short.txt
+    printf '1\nnan\n3\n4\n' >nan.txt
+    refused "3 does not divide the matrix's 4 rows" a.mtx --block-size 3
+    refused "whole number" a.mtx --block-size 1.5
+    refused "short.txt" a.mtx --near-null good.txt,short.txt
+    refused "nan.txt" a.mtx --near-null nan.txt
+    refused "empty" a.mtx --near-null good.txt,
+    refused "would replace" a.mtx --near-null good.txt --output good.txt
+    refused "--block-size describes a matrix" --grid 4x4 --block-size 2
+    refused "--near-null describes a matrix" --elements 2 --near-null good.txt
+}
+
+cases known_answers messages petsc_vectors real_matrices beam_with_its_rotations bad_systems

@@ -1,6 +1,7 @@
 /* The device forms of sparse levels and of the matrix system. */
 #include "api/support/trial.h"
 #include "devices/twin.h"
+#include "draft_elast.h"
 
 static struct trial trial_of(const struct matrix *matrix, const char *options)
 {
@@ -84,6 +85,18 @@ static void scaled_and_pinned_rows_agree(void)
     twin_end((const char *[]){"csr_pin", "csr_residual", NULL});
 }
 
+static void transfers_in_blocks_agree(void)
+{
+    if (!twin_begin())
+        return;
+    const struct matrix plane = matrix_of_box(34, 21, 0);
+    struct trial trial = trial_of(&plane, "tiles=2 smoother=chebyshev");
+    CHECK_OK(starmg_matrix_set_near_null(trial.op, 2, 0, NULL));
+    iterate(&trial);
+    trial_end(&trial);
+    twin_end((const char *[]){"sparse_restrict", "sparse_prolong", NULL});
+}
+
 static void new_values_reach_the_device(void)
 {
     if (!twin_begin())
@@ -110,4 +123,4 @@ static void rims_agree(void)
 }
 
 TEST_MAIN(TEST(cycles_agree), TEST(other_smoothers_agree), TEST(scaled_and_pinned_rows_agree),
-          TEST(new_values_reach_the_device), TEST(rims_agree))
+          TEST(transfers_in_blocks_agree), TEST(new_values_reach_the_device), TEST(rims_agree))

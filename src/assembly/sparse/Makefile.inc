@@ -2,6 +2,13 @@ core_sources += \
 	src/assembly/sparse/accumulator.h \
 	src/assembly/sparse/balance.c \
 	src/assembly/sparse/balance.h \
+	src/assembly/sparse/block_interpolation.c \
+	src/assembly/sparse/block_interpolation.h \
+	src/assembly/sparse/block_product.c \
+	src/assembly/sparse/block_product.h \
+	src/assembly/sparse/block_smoothing.c \
+	src/assembly/sparse/block_smoothing.h \
+	src/assembly/sparse/block_sum.h \
 	src/assembly/sparse/blocks.c \
 	src/assembly/sparse/blocks.h \
 	src/assembly/sparse/breadth_first.c \
@@ -26,6 +33,10 @@ core_sources += \
 	src/assembly/sparse/mirror.h \
 	src/assembly/sparse/names.c \
 	src/assembly/sparse/names.h \
+	src/assembly/sparse/near_null.c \
+	src/assembly/sparse/near_null.h \
+	src/assembly/sparse/node_aggregates.c \
+	src/assembly/sparse/node_aggregates.h \
 	src/assembly/sparse/overlap.c \
 	src/assembly/sparse/overlap.h \
 	src/assembly/sparse/packing.c \
@@ -40,11 +51,15 @@ core_sources += \
 	src/assembly/sparse/scotch_cut.h \
 	src/assembly/sparse/sharing.c \
 	src/assembly/sparse/sharing.h \
+	src/assembly/sparse/spectrum.c \
+	src/assembly/sparse/spectrum.h \
 	src/assembly/sparse/splitting.c \
 	src/assembly/sparse/splitting.h \
 	src/assembly/sparse/survey.c \
 	src/assembly/sparse/survey.h \
 	src/assembly/sparse/tally.c \
 	src/assembly/sparse/tally.h \
+	src/assembly/sparse/tentative.c \
+	src/assembly/sparse/tentative.h \
 	src/assembly/sparse/transfer.c \
 	src/assembly/sparse/transfer.h

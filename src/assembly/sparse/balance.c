@@ -269,7 +269,8 @@ static starmg_status run_steps(struct job *job)
         TRY(scale_unsymmetric(job));
     job->rows->symmetric = survey->rows.lopsided == 0;
     const int64_t coupled = job->rows->layout->unknowns - survey->rows.pinned;
-    if (job->rows->symmetric && (double)survey->rows.deficient > SUSPICIOUS * (double)coupled)
+    const bool seeks_shape = job->rows->symmetric && job->rows->block_size == 0;
+    if (seeks_shape && (double)survey->rows.deficient > SUSPICIOUS * (double)coupled)
         TRY(find_shape(job));
     return rows_clean_sums(job->rows, survey);
 }

@@ -4,9 +4,11 @@
  * forms that tile's contribution itself.
  *
  * The row sums come from the fine ones, as P^T (s - A (1 - P 1)), and the diagonal from them. They
- * are thus exact where it matters, however much cancels in a row. */
+ * are thus exact where it matters, however much cancels in a row. A system's contributions come
+ * from block_product.c instead. */
 #include "assembly/sparse/galerkin.h"
 #include "assembly/sparse/accumulator.h"
+#include "assembly/sparse/block_product.h"
 #include "assembly/sparse/sharing.h"
 #include <string.h>
 
@@ -39,6 +41,7 @@ struct factors {
     int64_t *start;          /* of those rows of P^T */
     struct weight *gathered; /* their weights, with fine rows for columns */
     struct accumulator fine, coarse;
+    struct block_product blocks; /* in place of `start`, `gathered` and `fine` */
 };
 
 static size_t contribution_bytes(int64_t length)
@@ -83,6 +86,8 @@ static starmg_status prepare_factors(const struct job *job, int local, int32_t f
 {
     factors->tile = &job->fine->tiles[local];
     factors->p = &job->transfer->prolongations[local];
+    if (factors->p->blocks.size > 0)
+        return block_product_create(factors->tile, factors->p, &factors->blocks);
     TRY(transpose(factors, first, end));
     return accumulator_create(&factors->fine, factors->p->rows + factors->tile->ghosts);
 }
@@ -93,6 +98,7 @@ static void destroy_factors(struct factors *factors)
     memory_free(factors->gathered);
     accumulator_destroy(&factors->fine);
     accumulator_destroy(&factors->coarse);
+    block_product_destroy(&factors->blocks);
 }
 
 /* The fine rows of a coarse one lie too far apart for the processor to foresee them. */
@@ -149,8 +155,10 @@ multiply_row(const struct factors *factors, int32_t coarse_row, int width, doubl
 }
 
 /* Leaves a contribution in the coarse accumulator, and returns its length. */
-static int64_t multiply(const struct factors *factors, int32_t coarse_row, double *sum)
+static int64_t multiply(struct factors *factors, int32_t coarse_row, double *sum)
 {
+    if (factors->p->blocks.size > 0)
+        return block_product_row(&factors->blocks, coarse_row, factors->coarse, sum);
     switch (factors->p->width) {
     case 2:
         return multiply_row(factors, coarse_row, 2, sum);
@@ -331,7 +339,7 @@ static starmg_status assemble_tile(const struct job *job, int local, const struc
             TRY(names_find(&receiver->foreign, foreign->name[n], &number));
         TRY(prepare_factors(job, local, 0, tile->csr.rows, &receiver->factors));
         const struct csr *fine = &job->fine->tiles[local].csr;
-        expected = fine->start[fine->rows] * (int64_t)5 / 8;
+        expected = fine->start[fine->rows] * (int64_t)(job->fine->block_size > 0 ? 1 : 5) / 8;
     }
     TRY(open_parcels(job, receiver, inbox));
     TRY(accumulator_create(&receiver->factors.coarse, tile->csr.rows + receiver->foreign.count));
@@ -358,6 +366,7 @@ starmg_status galerkin_product(const struct rows *fine, const struct transfer *t
 {
     TRY(rows_create(transfer->coarse, coarse));
     (*coarse)->symmetric = fine->symmetric;
+    (*coarse)->block_size = transfer->block_size;
     struct job job = {.fine = fine, .transfer = transfer, .coarse = *coarse};
     job.same_tiles = transfer->coarse->total_tiles == fine->layout->total_tiles;
     job.in_place = job.same_tiles && transfer->coarse->team->size == fine->layout->team->size;

@@ -4,6 +4,7 @@
 #include "assembly/sparse/sharing.h"
 #include "data/box_halo.h"
 #include "runtime/memory.h"
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,6 +34,7 @@ struct growth {
     struct mailbox orders; /* from other tiles, in this layer */
     struct delivery *first, **last;
     int64_t rows, entries;
+    bool compensates;
 };
 
 struct job {
@@ -173,6 +175,7 @@ static starmg_status append_row(struct growth *growth, int tile, const int32_t *
                                 const union record *row, int32_t i, struct rows_tile *block)
 {
     int32_t k = block->csr.start[i], number = 0;
+    double dropped = 0;
     block->sum[i] = row->head.sum;
     for (const union record *entry = row + 1; entry <= row + row->head.length; entry++) {
         const bool own = unknown_tile(entry->entry.name) == tile;
@@ -183,8 +186,14 @@ static starmg_status append_row(struct growth *growth, int tile, const int32_t *
             block->storage[k++] = entry->entry.value;
         } else {
             block->sum[i] -= entry->entry.value;
+            dropped += fabs(entry->entry.value);
         }
     }
+    for (int32_t n = block->csr.start[i]; growth->compensates && n < k; n++)
+        if (block->csr.column[n] == i) {
+            block->storage[n] += dropped;
+            block->sum[i] += dropped;
+        }
     block->csr.start[i + 1] = k;
     return STARMG_OK;
 }
@@ -211,6 +220,7 @@ static starmg_status lend_block(void *context, int local)
     const struct job *job = context;
     struct growth *growth = &job->growths[local];
     struct rows_tile block = {0};
+    growth->compensates = job->request->compensates;
     int32_t *row_of = NULL;
     TRY(ALLOCATE_ZEROED(row_of, growth->met.count));
     starmg_status status = assemble(growth, job->rows->layout->first_tile + local, row_of, &block);

@@ -7,6 +7,7 @@
 
 struct overlap_request {
     int layers;
+    bool compensates; /* the magnitudes of the dropped couplings are added to the diagonal */
     enum precision precision;
     /* Is lent a grown tile's block, in a phase. The tile's own rows come first, and couplings that
      * leave the block are dropped. */

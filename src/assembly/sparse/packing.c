@@ -166,9 +166,6 @@ void dgelsy_(const int *m, const int *n, const int *nrhs, double *a, const int *
              const int *ldb, int *jpvt, const double *rcond, int *rank, double *work,
              const int *lwork, int *info);
 
-/* Of the matrix with a unit diagonal: the smallest singular value that counts, over the largest. */
-static const double RANK_TOLERANCE = 1e-13;
-
 enum { WORK_PER_ROW = 70 }; /* room for LAPACK's blocked algorithms */
 
 /* Writes S A S by rows, where S makes its diagonal 1. The diagonal is taken from the row sums. */
@@ -189,7 +186,7 @@ static void spread(const struct rows_tile *tile, double *scale, double *matrix)
 }
 
 /* LAPACK sees the transpose and returns the transpose's inverse, which is the inverse by rows. */
-starmg_status invert_tile(const struct rows_tile *tile, double gain, double *inverse)
+starmg_status invert_tile(const struct rows_tile *tile, double gain, double noise, double *inverse)
 {
     const int n = tile->csr.rows, work_size = WORK_PER_ROW * (n + 1);
     if (n == 0)
@@ -202,8 +199,7 @@ starmg_status invert_tile(const struct rows_tile *tile, double gain, double *inv
     memset(inverse, 0, (size_t)(n * n) * sizeof *inverse);
     for (int i = 0; i < n; i++)
         inverse[i * n + i] = 1;
-    dgelsy_(&n, &n, &n, matrix, &n, inverse, &n, pivots, &RANK_TOLERANCE, &rank, work, &work_size,
-            &info);
+    dgelsy_(&n, &n, &n, matrix, &n, inverse, &n, pivots, &noise, &rank, work, &work_size, &info);
     const double root = sqrt(gain);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)

@@ -19,7 +19,7 @@ void rows_tile_clear(struct rows_tile *tile)
                             tile->diagonal,  tile->ghost_name, tile->csr.border};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         memory_free(arrays[i]);
-    *tile = (struct rows_tile){.readers = tile->readers};
+    *tile = (struct rows_tile){.readers = tile->readers, .nodes = tile->nodes};
 }
 
 void rows_destroy(struct rows *rows)
@@ -32,6 +32,8 @@ void rows_destroy(struct rows *rows)
         for (int i = 0; i < tile->readers.count; i++)
             memory_free(tile->readers.parcels[i].data);
         memory_free(tile->readers.parcels);
+        memory_free(tile->nodes.of_row);
+        memory_free(tile->nodes.near_null);
     }
     memory_free(rows->tiles);
     memory_free(rows);

@@ -6,6 +6,13 @@
 #include "codelets/sparse/tile.h"
 #include "data/mail.h"
 
+/* Of a system's tile. */
+struct tile_nodes {
+    int32_t count;
+    int32_t *of_row;
+    double *near_null; /* for each row and ghost, its entries of all the vectors */
+};
+
 struct rows_tile {
     struct csr csr;
     int64_t capacity; /* in entries */
@@ -18,6 +25,7 @@ struct rows_tile {
     int64_t *ghost_name; /* ascending */
 
     struct mailbox readers; /* for each tile that has ghosts from here, their rows as int32_t */
+    struct tile_nodes nodes;
 };
 
 struct rows {
@@ -25,7 +33,15 @@ struct rows {
     struct rows_tile *tiles;
     bool symmetric;
     int64_t nonzeros; /* over all ranks */
+
+    /* All 0 unless the rows are a system's; see near_null.h. */
+    int block_size, near_null_count;
+    double radius; /* as in struct packing */
 };
+
+/* Weights are rounded to single precision, which leaves a null vector of a system with an energy on
+ * the coarse levels. Relative to the diagonal it is below this. */
+static const double BLOCK_NOISE = 1e-11;
 
 starmg_status rows_create(const struct layout *layout, struct rows **rows);
 void rows_destroy(struct rows *rows);
@@ -48,7 +64,7 @@ static inline bool csr_row_is_pinned(const struct csr *a, int32_t i)
 
 /* ---- Building a tile, in a phase: begin, write `start`, columns and values, and finish. ---- */
 
-/* Both keep `readers`, so that a tile can be built again with the same pattern. */
+/* Both keep `readers` and `nodes`, so that a tile can be built again with the same pattern. */
 void rows_tile_clear(struct rows_tile *tile);
 starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows);
 

@@ -36,14 +36,14 @@ struct view {
     bool symmetric;
 };
 
-static starmg_status create(const struct rows *rows, struct splitting **splitting)
+starmg_status splitting_create(const struct rows *rows, struct splitting **splitting)
 {
     TRY(ALLOCATE_ZEROED(*splitting, 1));
     (*splitting)->rows = rows;
     return ALLOCATE_ZEROED((*splitting)->count, rows->layout->count);
 }
 
-static starmg_status count_all(struct splitting *splitting)
+starmg_status splitting_count_all(struct splitting *splitting)
 {
     const struct layout *layout = splitting->rows->layout;
     for (int local = 0; local < layout->count; local++)
@@ -234,7 +234,7 @@ starmg_status splitting_by_roots(const struct rows *rows, struct root_rule rule,
                                  struct splitting **splitting)
 {
     const bool has_borders = rows->layout->total_tiles > 1;
-    TRY(create(rows, splitting));
+    TRY(splitting_create(rows, splitting));
     struct search search = {.splitting = *splitting, .rule = rule};
     TRY(rows_arrays_create(rows, &search.splitting->roles));
     TRY(rows_arrays_create(rows, &search.splitting->strengths));
@@ -247,7 +247,7 @@ starmg_status splitting_by_roots(const struct rows *rows, struct root_rule rule,
     TRY(run_round(&search, (struct round){.polite = true}));
     if (has_borders)
         TRY(settle_borders(&search));
-    return count_all(search.splitting);
+    return splitting_count_all(search.splitting);
 }
 
 /* ---- Aggregates ---- */
@@ -308,9 +308,9 @@ static starmg_status form_aggregates(void *context, int local)
 starmg_status splitting_by_aggregates(const struct rows *rows, int limit,
                                       struct splitting **splitting)
 {
-    TRY(create(rows, splitting));
+    TRY(splitting_create(rows, splitting));
     struct search search = {.splitting = *splitting, .limit = limit};
     TRY(rows_arrays_create(rows, &search.splitting->aggregates));
     TRY(rows_phase(rows, "aggregate", form_aggregates, &search));
-    return count_all(search.splitting);
+    return splitting_count_all(search.splitting);
 }

@@ -47,6 +47,10 @@ starmg_status splitting_by_roots(const struct rows *rows, struct root_rule rule,
 starmg_status splitting_by_aggregates(const struct rows *rows, int limit,
                                       struct splitting **splitting);
 
+/* For other ways: one with counts of 0, which is not collective, and then the counts' total. */
+starmg_status splitting_create(const struct rows *rows, struct splitting **splitting);
+starmg_status splitting_count_all(struct splitting *splitting);
+
 void splitting_destroy(struct splitting *splitting);
 
 #endif

@@ -79,12 +79,42 @@ starmg_status transfer_create(const struct splitting *splitting, struct layout *
     return status;
 }
 
+starmg_status block_weights_begin(struct block_weights *blocks, int size,
+                                  const struct rows_tile *tile, int64_t count)
+{
+    *blocks = (struct block_weights){.size = size};
+    TRY(ALLOCATE_ZEROED(blocks->start, (int64_t)tile->csr.rows + tile->ghosts + 1));
+    TRY(ALLOCATE(blocks->node, count));
+    return ALLOCATE(blocks->value, count * size);
+}
+
+starmg_status block_weights_resize(struct block_weights *blocks, int64_t count)
+{
+    int32_t *node = memory_resize(blocks->node, (size_t)count, sizeof *node);
+    if (!node)
+        return STARMG_FAILURE;
+    blocks->node = node;
+    float *value = memory_resize(blocks->value, (size_t)(count * blocks->size), sizeof *value);
+    if (!value)
+        return STARMG_FAILURE;
+    blocks->value = value;
+    return STARMG_OK;
+}
+
+void block_weights_free(struct block_weights *blocks)
+{
+    memory_free(blocks->start);
+    memory_free(blocks->node);
+    memory_free(blocks->value);
+}
+
 void transfer_destroy(struct transfer *transfer)
 {
     if (!transfer)
         return;
     for (int local = 0; transfer->windows && local < transfer->fine->count; local++) {
         memory_free(transfer->prolongations[local].weights);
+        block_weights_free(&transfer->prolongations[local].blocks);
         names_destroy(&transfer->windows[local].foreign);
     }
     memory_free(transfer->prolongations);

@@ -23,6 +23,7 @@ struct transfer {
     /* Of each local fine tile. The rows of its ghosts follow its own. */
     struct prolongation *prolongations;
     struct coarse_window *windows;
+    int block_size; /* of their blocks, or 0 */
 };
 
 static inline int64_t window_name(const struct coarse_window *window, int32_t column)
@@ -40,6 +41,12 @@ starmg_status transfer_begin(const struct layout *fine, const struct layout *coa
 starmg_status transfer_create(const struct splitting *splitting, struct layout *coarse,
                               struct transfer **transfer);
 void transfer_destroy(struct transfer *transfer);
+
+/* In a phase: empty rows for a tile and its ghosts, and room for `count` blocks. */
+starmg_status block_weights_begin(struct block_weights *blocks, int size,
+                                  const struct rows_tile *tile, int64_t count);
+starmg_status block_weights_resize(struct block_weights *blocks, int64_t count);
+void block_weights_free(struct block_weights *blocks);
 
 struct named_weight {
     int64_t name;

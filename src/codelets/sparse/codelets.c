@@ -36,6 +36,9 @@ double sparse_product_flops(const struct sparse_tile *tile)
 
 static double transfer_flops(const struct prolongation *prolongation)
 {
+    const struct block_weights *blocks = &prolongation->blocks;
+    if (blocks->size > 0)
+        return 2.0 * (double)blocks->start[prolongation->rows] * blocks->size;
     return 2.0 * prolongation->rows * prolongation->width;
 }
 

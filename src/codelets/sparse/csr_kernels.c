@@ -119,7 +119,9 @@ KERNEL_INLINE double pivot_of(struct row_sizes row, const struct packing *packin
 {
     const double diagonal = fabs(row.diagonal);
     double pivot = diagonal, least = 0;
-    if (packing->rule == PIVOT_JACOBI)
+    if (packing->rule == PIVOT_JACOBI && packing->radius > 0)
+        pivot = diagonal * packing->radius / 2;
+    else if (packing->rule == PIVOT_JACOBI)
         pivot = row.others > diagonal ? (diagonal + row.others) / 2 : diagonal;
     else if (row.ghosts > 0)
         least = (diagonal + row.ghosts) * (2.0 / 3);

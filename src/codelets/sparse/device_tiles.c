@@ -141,8 +141,24 @@ const struct schedule *device_schedule(struct device_tile a, void **table)
     return schedule;
 }
 
+static void list_blocks(const struct prolongation *p, bool transposed, struct entry_sink sink)
+{
+    const struct block_weights *blocks = &p->blocks;
+    for (int32_t i = 0; i < p->rows; i++)
+        for (int64_t b = blocks->start[i]; b < blocks->start[i + 1]; b++)
+            for (int v = 0; v < blocks->size; v++) {
+                const int32_t column = blocks->node[b] * blocks->size + v;
+                sink_entry(sink, transposed ? column : i, transposed ? i : column,
+                           blocks->value[b * blocks->size + v]);
+            }
+}
+
 static void list_weights(const struct prolongation *p, bool transposed, struct entry_sink sink)
 {
+    if (p->blocks.size > 0) {
+        list_blocks(p, transposed, sink);
+        return;
+    }
     const struct weight *weight = p->weights;
     for (int32_t i = 0; p->window > 0 && i < p->rows; i++)
         for (int w = 0; w < p->width; w++, weight++)

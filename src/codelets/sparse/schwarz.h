@@ -4,7 +4,7 @@
 
 #include "codelets/sparse/codelets.h"
 
-/* Jacobi's pivots put the eigenvalues of pivot^-1 A below 2, with no estimate. The polynomial damps
+/* Jacobi's pivots put the eigenvalues of pivot^-1 A below 2. The polynomial damps
  * those from `lowest` on, which the coarser level does not reach. */
 struct jacobi_step chebyshev_step(double lowest, int step);
 

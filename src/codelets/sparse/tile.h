@@ -66,6 +66,7 @@ struct packing {
     double gain; /* multiplies the matrix */
     enum pivot_rule rule;
     double omega;
+    double radius; /* if not 0, a bound on the eigenvalues of D^-1 A, for Jacobi's pivots */
 };
 
 /* What stands in for a tile's inverse in a block smoother: that of its lower or its upper triangle,
@@ -79,6 +80,19 @@ struct weight {
 
 enum { WIDEST_PROLONGATION = 4 };
 
+/* The most unknowns of a coarse node, and the numbers of rigid motions, for which loops are
+ * compiled apart. */
+enum { MOST_NEAR_NULL = 32, PLANE_MODES = 3, SOLID_MODES = 6 };
+
+/* Rows of any length, for coarse unknowns that come in nodes of `size`. Row i has the blocks from
+ * start[i] up to start[i + 1], and block b has a weight for each column from size node[b] on. */
+struct block_weights {
+    int size;
+    int64_t *start;
+    int32_t *node;
+    float *value;
+};
+
 /* Each row has `width` weights, the largest first. Zeros come last and repeat an earlier column, or
  * in a row of zeros column 0. Columns count within the tile's window: the coarse unknowns that it
  * refers to, wherever they live. */
@@ -86,6 +100,7 @@ struct prolongation {
     int32_t rows, window;
     int width;
     struct weight *weights;
+    struct block_weights blocks; /* in their place, unless its size is 0 */
 };
 
 #endif

@@ -33,13 +33,46 @@ KERNEL_INLINE void prolong_rows(const struct prolongation *p, int width,
     }
 }
 
+KERNEL_INLINE void restrict_blocks(const struct prolongation *p, int64_t size,
+                                   const real *restrict r, real *restrict window)
+{
+    const struct block_weights blocks = p->blocks;
+    for (int64_t i = 0, rows = p->rows; i < rows; i++)
+        for (int64_t b = blocks.start[i]; b < blocks.start[i + 1]; b++) {
+            real *node = window + blocks.node[b] * size;
+            for (int v = 0; v < size; v++)
+                node[v] += blocks.value[b * size + v] * r[i];
+        }
+}
+
+KERNEL_INLINE void prolong_blocks(const struct prolongation *p, int64_t size,
+                                  const real *restrict window, bool add, real *restrict x)
+{
+    const struct block_weights blocks = p->blocks;
+    for (int64_t i = 0, rows = p->rows; i < rows; i++) {
+        real sum = add ? x[i] : 0;
+        for (int64_t b = blocks.start[i]; b < blocks.start[i + 1]; b++) {
+            const real *node = window + blocks.node[b] * size;
+            real part = 0;
+            for (int v = 0; v < size; v++)
+                part += blocks.value[b * size + v] * node[v];
+            sum += part;
+        }
+        x[i] = sum;
+    }
+}
+
 /* The usual widths are compiled as constants. */
 static void restrict_to(const struct prolongation *p, const void *r, void *window)
 {
     if (p->window == 0)
         return;
     memset(window, 0, (size_t)p->window * sizeof(real));
-    if (p->width == 2)
+    if (p->blocks.size == SOLID_MODES)
+        restrict_blocks(p, SOLID_MODES, r, window);
+    else if (p->blocks.size > 0)
+        restrict_blocks(p, p->blocks.size, r, window);
+    else if (p->width == 2)
         restrict_rows(p, 2, r, window);
     else if (p->width == 3)
         restrict_rows(p, 3, r, window);
@@ -54,6 +87,10 @@ static void prolong(const struct prolongation *p, const void *window, bool add, 
     if (p->window == 0) {
         if (!add && p->rows > 0)
             memset(x, 0, (size_t)p->rows * sizeof(real));
+    } else if (p->blocks.size == SOLID_MODES) {
+        prolong_blocks(p, SOLID_MODES, window, add, x);
+    } else if (p->blocks.size > 0) {
+        prolong_blocks(p, p->blocks.size, window, add, x);
     } else if (p->width == 2) {
         prolong_rows(p, 2, window, add, x);
     } else if (p->width == 3) {

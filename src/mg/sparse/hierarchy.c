@@ -1,8 +1,11 @@
 #include "mg/sparse/hierarchy.h"
+#include "assembly/sparse/block_interpolation.h"
 #include "assembly/sparse/galerkin.h"
 #include "assembly/sparse/growth.h"
 #include "assembly/sparse/interpolation.h"
+#include "assembly/sparse/near_null.h"
 #include "assembly/sparse/sharing.h"
+#include "assembly/sparse/spectrum.h"
 #include "mg/placement.h"
 #include "mg/sparse/sparse_level.h"
 #include "mg/subdomains.h"
@@ -25,7 +28,8 @@ static const double CHEAP = 0.15;
 static void settle_method(const struct rows *rows, struct method *method)
 {
     if (method->coarsening == COARSENING_AUTO)
-        method->coarsening = COARSENING_CLASSICAL;
+        method->coarsening =
+            rows->block_size > 0 ? COARSENING_SMOOTHED_AGGREGATION : COARSENING_CLASSICAL;
     method_settle_additive(method);
     if (method->smoother == SMOOTHER_AUTO)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
@@ -47,6 +51,12 @@ struct builder {
     int64_t finest_nonzeros;
     bool refilling;
     struct grid_guide *guide; /* NULL for a matrix */
+};
+
+/* What a system's level needs until the next one has its rows. Starts zeroed. */
+struct system_step {
+    double radius;
+    struct tentative tentative;
 };
 
 /* The finest level dominates the cost and is coarsened hardest. */
@@ -87,11 +97,15 @@ static struct placement place_coarse(const struct method *method, const struct r
 }
 
 /* Leaves the level without a transfer if coarsening has come to its end. */
-static starmg_status coarsen(const struct method *method, const struct rows *rows, int depth,
-                             struct sparse_level *level, struct splitting **splitting)
+static starmg_status coarsen(const struct builder *builder, const struct rows *rows, int depth,
+                             struct sparse_level *level, struct system_step *step,
+                             struct splitting **splitting)
 {
+    const struct method *method = builder->method;
     const struct layout *layout = rows->layout;
-    if (method->coarsening == COARSENING_AGGREGATION)
+    if (rows->block_size > 0)
+        TRY(tentative_create(rows, builder->gain, &step->tentative, splitting));
+    else if (method->coarsening == COARSENING_AGGREGATION)
         TRY(splitting_by_aggregates(rows, method->aggregate_size, splitting));
     else
         TRY(splitting_by_roots(rows, root_rule_for(rows, depth), splitting));
@@ -106,6 +120,8 @@ static starmg_status coarsen(const struct method *method, const struct rows *row
 
     TRY(placement_layout(layout, placement, &level->coarse_layout));
     TRY(transfer_create(*splitting, level->coarse_layout, &level->transfer));
+    if (rows->block_size > 0)
+        return interpolate_blocks(&step->tentative, step->radius, level->transfer);
     if (method->coarsening == COARSENING_AGGREGATION)
         return interpolate_constant(*splitting, level->transfer);
     if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
@@ -116,14 +132,14 @@ static starmg_status coarsen(const struct method *method, const struct rows *row
 }
 
 static starmg_status add_transfer(const struct builder *builder, const struct rows *rows, int depth,
-                                  struct sparse_level *level)
+                                  struct sparse_level *level, struct system_step *step)
 {
     struct grid_guide *guide = builder->guide;
     struct splitting *splitting = NULL;
     const starmg_status status =
         guide && depth < guide->galerkin_levels
             ? guide->coarsen(guide, builder->method, rows, &level->coarse_layout, &level->transfer)
-            : coarsen(builder->method, rows, depth, level, &splitting);
+            : coarsen(builder, rows, depth, level, step, &splitting);
     splitting_destroy(splitting);
     TRY(status);
     level->level.coarse_layout = level->coarse_layout;
@@ -151,8 +167,29 @@ static starmg_status set_up_smoother(const struct builder *builder, const struct
     return subdomains_attach(level, &request, sparse_level_of(level)->repeats);
 }
 
+/* The rows of a system are far from dominant, so the bound that their magnitudes give would leave
+ * a polynomial smoother half its strength. Without one, only a new prolongation needs the radius,
+ * and only roughly. */
+static starmg_status measure_system(const struct builder *builder, enum smoother smoother,
+                                    struct rows *rows, int depth, struct system_step *step)
+{
+    const bool bounds =
+        rows->symmetric && (smoother == SMOOTHER_JACOBI || smoother == SMOOTHER_CHEBYSHEV ||
+                            smoother == SMOOTHER_SCHWARZ);
+    rows->radius = 0;
+    if (depth > 0)
+        TRY(rows_drop_null(rows, builder->gain));
+    if (builder->refilling && !bounds)
+        return STARMG_OK;
+    if (builder->refilling && depth > 0)
+        TRY(rows_connect(rows));
+    TRY(rows_radius(rows, bounds ? MOST_LANCZOS_STEPS : MOST_LANCZOS_STEPS / 2, &step->radius));
+    rows->radius = bounds ? RADIUS_MARGIN * step->radius : 0;
+    return STARMG_OK;
+}
+
 static starmg_status create_level(const struct builder *builder, struct rows *rows, int depth,
-                                  struct level **level)
+                                  struct level **level, struct system_step *step)
 {
     const struct layout *layout = rows->layout;
     const bool multigrid = builder->method->coarsening != COARSENING_NONE;
@@ -162,6 +199,8 @@ static starmg_status create_level(const struct builder *builder, struct rows *ro
         TRY(rows_connect(rows));
         TRY(rows_count(rows));
     }
+    if (rows->block_size > 0)
+        TRY(measure_system(builder, builder->method->smoother, rows, depth, step));
     const struct grid_guide *guide = builder->guide;
     if (direct)
         return sparse_level_create(rows, builder->method, SPARSE_SOLVES, level);
@@ -173,18 +212,25 @@ static starmg_status create_level(const struct builder *builder, struct rows *ro
     TRY(set_up_smoother(builder, rows, depth, *level));
     if (!multigrid || depth + 1 == MOST_LEVELS)
         return STARMG_OK;
-    return add_transfer(builder, rows, depth, sparse_level_of(*level));
+    return add_transfer(builder, rows, depth, sparse_level_of(*level), step);
 }
 
 static starmg_status fill_level(const struct builder *builder, struct rows *rows, int depth,
-                                struct level **level, struct rows **coarse)
+                                struct level **level, struct system_step *step,
+                                struct rows **coarse)
 {
     if (!builder->refilling)
-        TRY(create_level(builder, rows, depth, level));
+        TRY(create_level(builder, rows, depth, level, step));
+    else if (rows->block_size > 0)
+        TRY(measure_system(builder, sparse_level_of(*level)->smoother, rows, depth, step));
     struct sparse_level *self = sparse_level_of(*level);
     if (depth > 0)
         TRY(sparse_level_fill(self, rows, builder->gain));
-    return self->transfer ? galerkin_product(rows, self->transfer, coarse) : STARMG_OK;
+    if (!self->transfer)
+        return STARMG_OK;
+    TRY(galerkin_product(rows, self->transfer, coarse));
+    void *const *factors = step->tentative.factors;
+    return factors ? near_null_pass_down(rows, self->transfer, factors, *coarse) : STARMG_OK;
 }
 
 /* Destroys the rows of all levels but the finest, each before the next is begun. */
@@ -193,7 +239,10 @@ static starmg_status fill_levels(const struct builder *builder, struct rows *row
 {
     struct team *team = rows->layout->team;
     struct rows *coarse = NULL;
-    starmg_status status = team_agree(team, fill_level(builder, rows, depth, level, &coarse));
+    struct system_step step = {0};
+    starmg_status status =
+        team_agree(team, fill_level(builder, rows, depth, level, &step, &coarse));
+    tentative_clear(&step.tentative);
     if (depth > 0)
         rows_destroy(rows);
     if (status == STARMG_OK && coarse && team_has_me(coarse->layout->team))
@@ -216,6 +265,11 @@ starmg_status hierarchy_create(struct rows *rows, double gain, struct method *me
 {
     if (method->stack.count > 0)
         return fail(STARMG_BAD_INPUT, "a stack is for grids: a matrix has only algebraic levels");
+    if (rows->block_size > 0 && method_is_algebraic(method) &&
+        method->coarsening != COARSENING_SMOOTHED_AGGREGATION)
+        return fail(STARMG_BAD_INPUT,
+                    "only the coarsening smoothed-aggregation uses a block size and near-null "
+                    "vectors: choose that or auto, or leave them out");
     TRY(subdomains_settle(method, 0));
     settle_method(rows, method);
     return fill_all(&(struct builder){method, gain, rows->nonzeros, false, NULL}, rows, finest);

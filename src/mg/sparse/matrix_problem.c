@@ -50,6 +50,8 @@ static starmg_status load(struct problem *problem)
     const struct row_numbering numbering = numbering_of(self);
     TRY(is_reordered(self) ? reordering_load(&self->reordering, self->input->values)
                            : intake_rows(&self->tiling, given_of(self->input), self->rows));
+    if (near_null_is_given(&self->input->near_null) && self->rows->block_size == 0)
+        TRY(near_null_take(&self->input->near_null, &numbering, problem->port, self->rows));
     return matrix_system_load(&self->system, &numbering, self->rows);
 }
 
@@ -187,6 +189,9 @@ starmg_status matrix_problem_create(const struct matrix_input *input, const stru
 {
     if (method->decomposition != DECOMPOSITION_AUTO)
         return fail(STARMG_BAD_INPUT, "a decomposition is for grids: a matrix has no axes");
+    const int sizes[] = {input->near_null.block_size, input->near_null.count};
+    TRY(team_check_alike(input->team, sizes, sizeof sizes,
+                         "block sizes or numbers of near-null vectors"));
     struct matrix_problem *self = NULL;
     TRY(ALLOCATE_ZEROED(self, 1));
     *problem = &self->problem;

@@ -2,6 +2,7 @@
 #ifndef STARMG_MG_SPARSE_MATRIX_PROBLEM_H
 #define STARMG_MG_SPARSE_MATRIX_PROBLEM_H
 
+#include "assembly/sparse/near_null.h"
 #include "mg/problem.h"
 
 /* As given to starmg_matrix_create, which has checked only that `rows` is not negative, that some
@@ -12,6 +13,7 @@ struct matrix_input {
     int64_t rows;
     const int64_t *row_start, *columns;
     const double *values;
+    struct given_near_null near_null;
 };
 
 /* `input` outlives the problem, and `load` reads its values anew.

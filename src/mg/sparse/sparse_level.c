@@ -231,12 +231,14 @@ static starmg_status fill_tile(void *context, int local)
     const struct rows_tile *tile = &filling->rows->tiles[local];
     struct sparse_level *level = filling->level;
     TRY(pack_tile(tile, &filling->packing, level->level.precision, &level->tiles[local]));
-    return level->direct ? invert_tile(tile, filling->packing.gain, level->inverse) : STARMG_OK;
+    const double noise = filling->rows->block_size > 0 ? BLOCK_NOISE : USUAL_NOISE;
+    return level->direct ? invert_tile(tile, filling->packing.gain, noise, level->inverse)
+                         : STARMG_OK;
 }
 
 starmg_status sparse_level_fill(struct sparse_level *level, const struct rows *rows, double gain)
 {
-    struct filling filling = {level, rows, {gain, PIVOT_JACOBI, level->omega}};
+    struct filling filling = {level, rows, {gain, PIVOT_JACOBI, level->omega, rows->radius}};
     if (level->smoother == SMOOTHER_GAUSS_SEIDEL)
         filling.packing.rule = sweep_pivot_rule(rows->symmetric);
     if (level->level.subdomains)

@@ -123,7 +123,7 @@ static void in_form(bool banded, void (*check)(void))
 {
     make_matrix(banded);
     packed = (struct sparse_tile){0};
-    const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA};
+    const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA, 0};
     REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, &packed));
     CHECK(packed.bands.count == (banded ? 3 : 0));
     randomise(&b);
@@ -330,7 +330,7 @@ static void a_weak_coupling_survives_beside_a_strong_one(void)
     double value[] = {1 + 1e-9, -1, -1, 1}, sum[] = {1e-9, 0};
     const struct rows_tile tile = {.csr = {2, start, column, value, 0, NULL}, .sum = sum};
     struct sparse_tile pair = {0};
-    REQUIRE_OK(pack_tile(&tile, &(struct packing){1, PIVOT_JACOBI, 1}, PRECISION_SINGLE, &pair));
+    REQUIRE_OK(pack_tile(&tile, &(struct packing){1, PIVOT_JACOBI, 1, 0}, PRECISION_SINGLE, &pair));
     const float ones[] = {1, 1}, zeros[] = {0, 0};
     float r[2];
     const struct relaxation_kernels *kernels = relaxation_kernels_for(PRECISION_SINGLE);
@@ -348,7 +348,7 @@ static void the_pseudo_inverse_takes_any_null_space(void)
     double diagonal[] = {1e9, 1e9, 1e-9, 1e-9, 0}, sum[5] = {0}, inverse[25], solution[5];
     const struct rows_tile tile = {
         .csr = {5, start, column, value, 0, NULL}, .diagonal = diagonal, .sum = sum};
-    REQUIRE_OK(invert_tile(&tile, 2, inverse));
+    REQUIRE_OK(invert_tile(&tile, 2, USUAL_NOISE, inverse));
     const double rhs[] = {4e9, -4e9, -8e-9, 8e-9, 0}, expected[] = {1, -1, -2, 2, 0};
     transfer_kernels_for(PRECISION_DOUBLE)->dense_product(5, inverse, rhs, solution);
     for (int i = 0; i < 5; i++)

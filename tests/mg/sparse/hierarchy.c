@@ -1,126 +1,13 @@
 /* The identities that make an algebraic hierarchy one, on tiles that merge and change ranks. */
-#include "codelets/vector/operations.h"
 #include "graphs/cycle.h"
-#include "mg/placement.h"
-#include "mg/sparse/matrix_problem.h"
-#include "mg/sparse/model.h"
-#include "support/inside.h"
+#include "mg/sparse/identities.h"
 
 static const enum coarsening coarsenings[] = {COARSENING_CLASSICAL, COARSENING_SMOOTHED_AGGREGATION,
                                               COARSENING_AGGREGATION};
 
-struct fixture {
-    struct model model;
-    struct matrix_input input;
-    struct method method;
-    struct problem *problem;
-    struct level *finest;
-};
-
 static void set_up(struct fixture *f, struct recipe recipe, struct method method)
 {
-    struct team *team = inside_enter();
-    *f = (struct fixture){.model = model_create(MPI_COMM_WORLD, recipe), .method = method};
-    f->input = (struct matrix_input){team,           f->model.rank_first, f->model.rows,
-                                     f->model.start, f->model.column,     f->model.value};
-    f->method.precision = CHOOSE_DOUBLE;
-    f->method.aggregate_size = method.aggregate_size > 0 ? method.aggregate_size : 8;
-    REQUIRE_OK(placement_settle(&f->method, 1));
-    REQUIRE_OK(matrix_problem_create(&f->input, &method, &f->problem));
-    REQUIRE(f->problem != NULL);
-    REQUIRE_OK(f->problem->operations->load(f->problem));
-    REQUIRE_OK(f->problem->operations->build(f->problem, &f->method, &f->finest));
-}
-
-static void tear_down(struct fixture *f)
-{
-    levels_destroy(f->finest);
-    f->problem->operations->destroy(f->problem);
-    model_destroy(&f->model);
-    inside_leave();
-}
-
-enum { VECTORS = 4 };
-
-/* Random vectors on a layout. */
-struct space {
-    struct vector *v[VECTORS];
-    struct scalars *scalars;
-};
-
-static struct space space_create(const struct layout *layout)
-{
-    struct space space = {0};
-    for (int i = 0; i < VECTORS; i++) {
-        REQUIRE_OK(vector_create(layout, PRECISION_DOUBLE, &space.v[i]));
-        vector_randomise(space.v[i], (uint64_t)i + 1);
-    }
-    if (team_has_me(layout->team))
-        REQUIRE_OK(scalars_create(layout, &space.scalars));
-    return space;
-}
-
-static void space_destroy(struct space *space)
-{
-    for (int i = 0; i < VECTORS; i++)
-        vector_destroy(space->v[i]);
-    scalars_destroy(space->scalars);
-}
-
-static double dot(const struct space *space, int first, int second)
-{
-    vector_dot(space->v[first], space->v[second], space->scalars);
-    scalars_reduce(space->scalars, 0, 1, NULL);
-    return scalars_wait(space->scalars)[0];
-}
-
-/* Vector `to` becomes -A times vector `from`; the last one becomes 0. */
-static void apply(struct level *level, const struct space *space, int from, int to)
-{
-    vector_fill(space->v[VECTORS - 1], 0);
-    level->operations->residual(level, space->v[VECTORS - 1], space->v[from], space->v[to]);
-}
-
-static void check_same(const struct space *space, int first, int second)
-{
-    const double size = dot(space, first, first);
-    vector_combine(space->v[second], factor_of(-1), space->v[first], factor_of(1), NULL);
-    CHECK(size > 0);
-    CHECK_AT_MOST(dot(space, second, second), 1e-24 * size);
-}
-
-static void check_transfer(struct level *level)
-{
-    struct space fine = space_create(level->layout), coarse = space_create(level->coarse_layout);
-    level->operations->prolong(level, coarse.v[0], fine.v[1], false);
-    level->operations->restrict_to(level, fine.v[0], coarse.v[1]);
-    const double prolonged = dot(&fine, 0, 1);
-    if (level->coarser)
-        CHECK_NEAR(dot(&coarse, 0, 1), prolonged, 1e-10);
-
-    apply(level, &fine, 1, 2);
-    level->operations->restrict_to(level, fine.v[2], coarse.v[1]);
-    if (level->coarser) {
-        apply(level->coarser, &coarse, 0, 2);
-        check_same(&coarse, 1, 2);
-    }
-    space_destroy(&fine);
-    space_destroy(&coarse);
-}
-
-/* The finest level is gain W A; restriction is P^T; and each coarser level is P^T A P. */
-static void check_levels(const struct fixture *f)
-{
-    struct system *system = f->problem->system;
-    struct space space = space_create(system->layout);
-    system->operations->apply(system, space.v[0], space.v[2]);
-    vector_weigh(space.v[1], -system->gain, system->weights, space.v[2]);
-    apply(f->finest, &space, 0, 2);
-    check_same(&space, 1, 2);
-    space_destroy(&space);
-    CHECK(f->finest->coarse_layout != NULL);
-    for (struct level *level = f->finest; level && level->coarse_layout; level = level->coarser)
-        check_transfer(level);
+    fixture_set_up(f, world_model(recipe), (struct given_near_null){0}, method);
 }
 
 static void coarse_levels_are_galerkin_products(void)
@@ -150,12 +37,7 @@ static void a_refill_gives_galerkin_products_of_the_new_values(void)
         recipe.factor = -1e9;
         recipe.flow = c;
         struct model changed = model_create(MPI_COMM_WORLD, recipe);
-        f.input.values = changed.value;
-        bool done = false;
-        REQUIRE_OK(f.problem->operations->load(f.problem));
-        REQUIRE_OK(f.problem->operations->refill(f.problem, &f.method, f.finest, &done));
-        CHECK(done);
-        check_levels(&f);
+        check_refill(&f, changed.value);
         tear_down(&f);
         model_destroy(&changed);
     }
