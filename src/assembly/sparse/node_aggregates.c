@@ -4,9 +4,6 @@
 #include "assembly/sparse/accumulator.h"
 #include <math.h>
 
-/* A coupling is strong from this share of the node's largest on. */
-static const double STRONG = 0.25;
-
 /* If a row's couplings add up to less, one sweep all but solves it. */
 static const double LONE = 0.1;
 
@@ -15,6 +12,7 @@ enum { NONE = -1 };
 struct work {
     const struct rows_tile *tile;
     const double *scale;
+    double strong;
     int32_t *group;     /* of each row: its node, and in the end its aggregate */
     int32_t *aggregate; /* of each node */
     bool *is_late;      /* of each node: it joined an aggregate that was complete without it */
@@ -81,7 +79,7 @@ static bool try_root(const struct work *work, int32_t node, int32_t number)
     int64_t strong = 0;
     bool taken = false;
     for (int64_t n = 0; n < count; n++)
-        if (accumulator_take(work->squares, neighbour[n]) > STRONG * STRONG * largest) {
+        if (accumulator_take(work->squares, neighbour[n]) > work->strong * work->strong * largest) {
             taken |= work->aggregate[neighbour[n]] != NONE;
             neighbour[strong++] = neighbour[n];
         }
@@ -139,10 +137,10 @@ static starmg_status form(struct work *work, struct row_groups *aggregates)
     return sort_rows(work->group, a->rows, aggregates);
 }
 
-starmg_status aggregate_nodes(const struct rows_tile *tile, const double *scale,
+starmg_status aggregate_nodes(const struct rows_tile *tile, const double *scale, double strong,
                               struct row_groups *aggregates)
 {
-    struct work work = {.tile = tile, .scale = scale};
+    struct work work = {.tile = tile, .scale = scale, .strong = strong};
     const starmg_status status = form(&work, aggregates);
     memory_free(work.group);
     memory_free(work.aggregate);

@@ -10,9 +10,10 @@ struct row_groups {
     int32_t *start, *row;
 };
 
-/* `scale` is that of rows_unit_scales. Rows that the smoother solves alone, such as those of a
- * Dirichlet condition, are in no aggregate. The caller clears the result, even on failure. */
-starmg_status aggregate_nodes(const struct rows_tile *tile, const double *scale,
+/* `scale` is that of rows_unit_scales. A coupling is strong above the share `strong` of the node's
+ * largest. Rows that the smoother solves alone, such as those of a Dirichlet condition, are in no
+ * aggregate. The caller clears the result, even on failure. */
+starmg_status aggregate_nodes(const struct rows_tile *tile, const double *scale, double strong,
                               struct row_groups *aggregates);
 
 void row_groups_clear(struct row_groups *groups);

@@ -61,6 +61,7 @@ static void orthogonalise(struct panel *panel, double *factor, int64_t pitch)
 
 struct job {
     struct tentative *tentative;
+    double strong;
     int32_t *counts; /* of each local tile: first its largest rank, and then its coarse unknowns */
 };
 
@@ -94,7 +95,7 @@ static starmg_status factor_tile(void *context, int local)
     const struct rows_tile *tile = &tentative->rows->tiles[local];
     const size_t vectors = (size_t)tentative->rows->near_null_count;
     struct row_groups *aggregates = &tentative->aggregates[local];
-    TRY(aggregate_nodes(tile, tentative->scales[local], aggregates));
+    TRY(aggregate_nodes(tile, tentative->scales[local], job->strong, aggregates));
     tentative->bases[local] = memory_zeroed(tile->csr.rows * vectors, sizeof(double));
     tentative->factors[local] =
         memory_zeroed(aggregates->count * vectors * vectors, sizeof(double));
@@ -130,8 +131,8 @@ static starmg_status trim_factors(void *context, int local)
     return STARMG_OK;
 }
 
-starmg_status tentative_create(const struct rows *rows, double gain, struct tentative *tentative,
-                               struct splitting **splitting)
+static starmg_status create(const struct rows *rows, double gain, double strong,
+                            struct tentative *tentative, struct splitting **splitting)
 {
     const struct layout *layout = rows->layout;
     *tentative = (struct tentative){.rows = rows, .gain = gain};
@@ -140,7 +141,7 @@ starmg_status tentative_create(const struct rows *rows, double gain, struct tent
     TRY(rows_arrays_create(rows, &tentative->bases));
     TRY(rows_arrays_create(rows, &tentative->factors));
     TRY(rows_unit_scales(rows, &tentative->scales));
-    struct job job = {tentative, (*splitting)->count};
+    struct job job = {tentative, strong, (*splitting)->count};
     TRY(rows_phase(rows, "aggregate", factor_tile, &job));
     double rank = 0;
     for (int local = 0; local < layout->count; local++)
@@ -149,6 +150,20 @@ starmg_status tentative_create(const struct rows *rows, double gain, struct tent
     tentative->block_size = (int)rank;
     TRY(rows_phase(rows, "aggregate", trim_factors, &job));
     return splitting_count_all(*splitting);
+}
+
+/* Many vectors need large aggregates, or the coarse level is hardly smaller. */
+starmg_status tentative_create(const struct rows *rows, double gain, struct tentative *tentative,
+                               struct splitting **splitting)
+{
+    const double strong = 0.25, most_kept = 0.4;
+    TRY(create(rows, gain, strong, tentative, splitting));
+    if ((double)(*splitting)->total <= most_kept * (double)rows->layout->unknowns)
+        return STARMG_OK;
+    tentative_clear(tentative);
+    splitting_destroy(*splitting);
+    *splitting = NULL;
+    return create(rows, gain, 0, tentative, splitting);
 }
 
 void tentative_clear(struct tentative *tentative)

@@ -186,6 +186,20 @@ static void rotations_help_and_dependent_vectors_change_nothing(void)
     model_destroy(&truss.model);
 }
 
+static void many_vectors_get_larger_aggregates(void)
+{
+    struct truss truss = world_truss((struct lattice){.nodes = {30, 30, 1}});
+    const int64_t rows = truss.model.rows, first = truss.model.rank_first[world_rank()];
+    for (int64_t i = 0; i < 5 * rows; i++)
+        truss.vectors[rows + i] = model_noise(first + i % rows, 2 + (int)(i / rows));
+    truss.axes = 1;
+    const struct outcome outcome = solve(MPI_COMM_WORLD, &truss, 6, OPTIONS("tiles", "1"));
+    CHECK_OK(outcome.status);
+    CHECK_AT_LEAST(outcome.coarse_unknowns, 1);
+    CHECK_AT_MOST(outcome.coarse_unknowns, 900);
+    model_destroy(&truss.model);
+}
+
 static void the_ranks_do_not_change_a_bit(void)
 {
     const struct lattice lattice = {.nodes = {11, 10, 7}};
@@ -250,5 +264,5 @@ TEST_MAIN(TEST(coarse_levels_are_galerkin_products_before_and_after_a_refill),
           TEST(the_rigid_motions_lie_in_the_range_of_the_prolongations),
           TEST(any_supports_materials_and_origins_converge), TEST(smoothers_and_orders_converge),
           TEST(rotations_help_and_dependent_vectors_change_nothing),
-          TEST(the_ranks_do_not_change_a_bit), TEST(faults_are_refused),
-          TEST(failed_allocations_leak_nothing))
+          TEST(many_vectors_get_larger_aggregates), TEST(the_ranks_do_not_change_a_bit),
+          TEST(faults_are_refused), TEST(failed_allocations_leak_nothing))
