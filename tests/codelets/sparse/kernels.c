@@ -288,7 +288,7 @@ static void check_transfers(void)
                 prolonged[i] += weight.value * b.values[weight.column];
             }
         }
-        const struct prolongation p = {ROWS, WINDOW, width, weights};
+        const struct prolongation p = {ROWS, WINDOW, width, weights, {0}};
         kernels->restrict_to(&p, &b.stored, &result.stored);
         check_array(&result, restricted, WINDOW);
         kernels->prolong(&p, &b.stored, true, &x.stored);
