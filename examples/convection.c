@@ -4,7 +4,7 @@
  * The flow follows the slowest axis of the arrays, and TY and TZ are its slopes along the other
  * two.
  */
-#include "draft_conv.h"
+#include <starmg.h>
 #include "example.h"
 
 struct settings {

@@ -1,6 +1,6 @@
 /* The kernel MG of the NAS Parallel Benchmarks: a fixed number of cycles on a periodic Poisson
  * problem with twenty point charges, after which the residual must have a published norm. */
-#include "draft_nas.h"
+#include <starmg.h>
 #include "example.h"
 
 static const double laplacian[4] = {-8.0 / 3, 0, 1.0 / 6, 1.0 / 12};

@@ -58,6 +58,15 @@ STARMG_API starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const
 /* New values (borrowed) on the same pattern: the next solve refills its hierarchy. */
 STARMG_API starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *values);
 
+/* For a system such as elasticity. Each `block_size` consecutive rows are the unknowns of one node,
+ * and the matrix nearly annihilates the translations (1 in the same unknown of every node) and
+ * `count` further vectors, such as the rotations. `vectors` (borrowed) holds this rank's rows of
+ * one vector after another. They may depend on each other and on the translations, with which they
+ * number at most 32. A matrix starts with a block size of 1 and no vectors. Every rank makes the
+ * same call, and the next solve builds a new hierarchy. */
+STARMG_API starmg_status starmg_matrix_set_near_null(starmg_operator *matrix, int block_size,
+                                                     int count, const double *vectors);
+
 /* -div(K grad u) + s u by cell-centred finite volumes, on `cells` cells in 2 or 3 dimensions. It
  * starts as the unit box with K = 1, s = 0 and u = 0 on every face.
  *
@@ -67,7 +76,7 @@ STARMG_API starmg_status starmg_grid_create(MPI_Comm comm, int dimensions, const
                                             const int64_t first[], const int64_t count[],
                                             starmg_operator **grid);
 
-/* This rank's box of a grid or a stencil, one entry a dimension. */
+/* This rank's box of any operator on cells, one entry a dimension. */
 STARMG_API starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[],
                                          int64_t count[]);
 
@@ -175,6 +184,33 @@ STARMG_API starmg_status starmg_elements_set_pattern(starmg_operator *elements, 
 STARMG_API starmg_status starmg_elements_set_load(starmg_operator *elements, starmg_function source,
                                                   starmg_function boundary, void *context);
 
+/* One stencil of 27 points in every cell of a 3D grid that is periodic along all axes, with cells
+ * and boxes as for starmg_grid_create. `weights` are those of the centre, of a neighbour across a
+ * face, across an edge and across a corner. A sweep is x += S (b - A x), where S has the weights
+ * `smoother`, or with NULL is Jacobi's. Both are copied. Collective. */
+STARMG_API starmg_status starmg_periodic_create(MPI_Comm comm, const int64_t cells[3],
+                                                const int64_t first[], const int64_t count[],
+                                                const double weights[4], const double smoother[4],
+                                                starmg_operator **periodic);
+
+/* Coarse levels get no explicit cross-characteristic terms. Slower: it shows what they do. */
+enum { STARMG_NO_CROSS_TERMS = 16 };
+
+/* slopes[0] du/dx + slopes[1] du/dy + du/dz = f in the unit cube, by first-order differences along
+ * the characteristics, with u given where they enter. The three-dimensional cells and boxes are as
+ * for starmg_grid_create. `flags` is 0 or a sum of STARMG_PERIODIC_X, STARMG_PERIODIC_Y and the
+ * above. Collective. */
+STARMG_API starmg_status starmg_convection_create(MPI_Comm comm, const int64_t cells[],
+                                                  const int64_t first[], const int64_t count[],
+                                                  const double slopes[2], int flags,
+                                                  starmg_operator **convection);
+
+/* Its right-hand side on this rank's box: b = f / cells[2] + inflow terms. `source` is f, and
+ * `inflow` is u on the faces where the flow enters. Either may be NULL for 0. */
+STARMG_API starmg_status starmg_convection_rhs(const starmg_operator *convection,
+                                               starmg_function source, starmg_function inflow,
+                                               void *context, double *b);
+
 /* ---- Solvers ---- */
 
 typedef struct starmg_solver starmg_solver;
@@ -226,7 +262,7 @@ STARMG_API starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *co
 
 typedef struct starmg_level_report {
     /* "grid" if discretised, "galerkin" if a product with the grid's transfers, "elements" on an
-     * element mesh, "sparse" for any other matrix, and "dense" if solved directly. */
+     * element mesh, "periodic", "convection" or "flow" for those operators, "sparse" for any other matrix, and "dense" if solved directly. */
     const char *kind;
     int64_t unknowns;
     int64_t nonzeros;

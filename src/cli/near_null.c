@@ -1,7 +1,6 @@
 #include "cli/near_null.h"
 
 #include "cli/console.h"
-#include "draft_elast.h"
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,4 @@
 /* The public calls that describe a matrix. */
-#include "draft_elast.h"
 #include "mg/operator.h"
 #include "mg/sparse/matrix_problem.h"
 #include "runtime/memory.h"

@@ -23,7 +23,7 @@ struct starmg_operator {
     struct team *team;
     atomic_int references;
     int64_t local_unknowns;
-    const struct grid_input *grid; /* its cells and boxes, if it is a grid or a stencil */
+    const struct grid_input *grid; /* its cells and boxes, if it has any */
     /* A solver needs a new problem when either of the first two has changed, and a refill for the
      * third. */
     uint64_t shape_version, pattern, value_version;

@@ -1,7 +1,6 @@
 /* The device forms of sparse levels and of the matrix system. */
 #include "api/support/trial.h"
 #include "devices/twin.h"
-#include "draft_elast.h"
 
 static struct trial trial_of(const struct matrix *matrix, const char *options)
 {

@@ -1,5 +1,4 @@
 /* The public calls that describe a convection problem. */
-#include "draft_conv.h"
 #include "mg/convection/convection_problem.h"
 #include "mg/convection/right_hand_side.h"
 #include "mg/convection/slabs.h"

@@ -64,7 +64,7 @@ starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[], int6
     const struct grid_input *input = grid->grid;
     if (!input)
         return fail(STARMG_BAD_INPUT,
-                    "this call is for a grid or a stencil, but the operator is a %s",
+                    "this call is for an operator on a box of cells, but the operator is a %s",
                     grid->kind->name);
     if (!first || !count)
         return fail(STARMG_BAD_INPUT, "first or count is NULL");

@@ -1,5 +1,4 @@
 /* The public call that describes a periodic stencil. */
-#include "draft_nas.h"
 #include "mg/grid/boxes.h"
 #include "mg/periodic/periodic_problem.h"
 #include "runtime/memory.h"

@@ -1,5 +1,4 @@
 /* Convection through the public interface, on any number of ranks. */
-#include "draft_conv.h"
 #include "support/harness.h"
 #include <math.h>
 #include <stdio.h>

@@ -1,5 +1,4 @@
 /* Periodic stencils through the public interface, on any number of ranks. */
-#include "draft_nas.h"
 #include "mg/periodic/reference.h"
 #include "support/harness.h"
 #include <math.h>

@@ -1,5 +1,4 @@
 /* Matrices with a block size and near-null vectors. */
-#include "draft_elast.h"
 #include "mg/sparse/identities.h"
 #include "mg/sparse/truss.h"
 #include <string.h>
