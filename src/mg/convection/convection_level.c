@@ -166,7 +166,7 @@ starmg_status convection_level_create(struct slabs slabs, bool solves, struct le
                                                                    : &jacobi_operations,
                                  .layout = layout,
                                  .precision = PRECISION_DOUBLE,
-                                 .kind = "grid",
+                                 .kind = "convection",
                                  .nonzeros = layout->unknowns * stencil_points(&slabs.step)};
     self->slabs = slabs;
     self->slabs.halo = NULL;
