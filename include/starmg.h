@@ -243,6 +243,12 @@ STARMG_API starmg_status starmg_setup(starmg_solver *solver);
  * precision. Collective. */
 STARMG_API starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x);
 
+/* z = M r for the caller's own Krylov method, where M is one cycle from 0 and approximates the
+ * inverse of A. M is linear and the same in each call, to the cycle's precision. It is symmetric if
+ * A is, unless the options ask for a cycle or sweeps that are not. The tolerances, "krylov" and the
+ * monitor concern solves alone. Sets the solver up if needed. Not for elements. Collective. */
+STARMG_API starmg_status starmg_precondition(starmg_solver *solver, const double *r, double *z);
+
 /* With the option "adapt", each solve grows a mesh of its own from a coarse one. b must then be
  * NULL, and x is no guess: it receives the solution at the vertices of this rank's box, or is NULL.
  */
@@ -262,7 +268,8 @@ STARMG_API starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *co
 
 typedef struct starmg_level_report {
     /* "grid" if discretised, "galerkin" if a product with the grid's transfers, "elements" on an
-     * element mesh, "periodic", "convection" or "flow" for those operators, "sparse" for any other matrix, and "dense" if solved directly. */
+     * element mesh, "periodic", "convection" or "flow" for those operators, "sparse" for any other
+     * matrix, and "dense" if solved directly. */
     const char *kind;
     int64_t unknowns;
     int64_t nonzeros;

@@ -11,8 +11,8 @@
 /* Beyond this many times |b|, a guess leaves no digits for the solution. */
 static const double worst_guess = 1e12;
 
-static starmg_status check_finite(const struct solve *solve, const struct vector *vector,
-                                  const char *name, double *largest)
+starmg_status solve_check_finite(const struct solve *solve, const struct vector *vector,
+                                 const char *name, double *largest)
 {
     const struct problem *problem = solve->solver->problem;
     struct extremes extremes;
@@ -30,7 +30,7 @@ static starmg_status check_finite(const struct solve *solve, const struct vector
     return team_agree(vector->layout->team, status);
 }
 
-static starmg_status open_vectors(struct solve *solve, const double *b, double *x)
+starmg_status solve_open(struct solve *solve, const double *b, double *x)
 {
     const starmg_solver *solver = solve->solver;
     const int64_t count = solver->op->local_unknowns;
@@ -44,6 +44,11 @@ static starmg_status open_vectors(struct solve *solve, const double *b, double *
         return problem->operations->open(problem, b, x, &solve->b, &solve->x);
     TRY(port_open(problem->port, b, &solve->b));
     return port_open(problem->port, x, &solve->x);
+}
+
+double solve_scale(double largest)
+{
+    return ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest))));
 }
 
 /* Unlike iteration_measure, this leaves pinned rows of x as they are. */
@@ -102,7 +107,7 @@ static starmg_status find_reference(struct solve *solve, struct vector **referen
     TRY(workspace_vector(iteration->workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, reference));
     vector_fill(zero, 0);
     iteration_plain_residual(iteration, solve->b, zero, *reference);
-    return check_finite(solve, *reference, "residual of x = 0", largest);
+    return solve_check_finite(solve, *reference, "residual of x = 0", largest);
 }
 
 starmg_status solve_measure(struct solve *solve)
@@ -113,8 +118,8 @@ starmg_status solve_measure(struct solve *solve)
     const bool nonlinear = solver->problem->system->nonlinear;
     double largest_b = 0;
     double largest_x = 0;
-    TRY(check_finite(solve, solve->b, "right-hand side", &largest_b));
-    TRY(check_finite(solve, solve->x, "initial guess", &largest_x));
+    TRY(solve_check_finite(solve, solve->b, "right-hand side", &largest_b));
+    TRY(solve_check_finite(solve, solve->x, "initial guess", &largest_x));
     *iteration = (struct iteration){.system = solver->problem->system,
                                     .workspace = &solver->workspace,
                                     .b = solve->b,
@@ -122,7 +127,7 @@ starmg_status solve_measure(struct solve *solve)
     if (nonlinear)
         TRY(find_reference(solve, &reference, &largest_b));
     solve->has_guess = largest_x > 0;
-    iteration->scale = ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest_b))));
+    iteration->scale = solve_scale(largest_b);
     vector_dots(reference, iteration->scale, 1, (const struct vector *[]){reference},
                 solver->workspace.scalars);
     solve->b_norm = sqrt(workspace_sum(&solver->workspace));
@@ -188,7 +193,7 @@ static starmg_status run(struct solve *solve, const double *b, double *x)
     TRY(strategy_choose(solver, &solve->method));
     TRY(team_max(solver->op->team, &monitored, 1));
     solve->monitored = monitored > 0;
-    TRY(open_vectors(solve, b, x));
+    TRY(solve_open(solve, b, x));
     if (problem->operations->assemble)
         TRY(solve_provisionally(solve));
     if (!solve->provisional)

@@ -30,8 +30,17 @@ struct solve {
     bool ahead; /* the iteration, of the integration */
 };
 
-/* Checks b and x, and readies the iteration, its scale and the tolerance for them. Collective, like
- * all below. */
+/* The power of two that brings `largest` to about 1. */
+double solve_scale(double largest);
+
+/* Makes b and x from the caller's arrays. Collective, like all below. */
+starmg_status solve_open(struct solve *solve, const double *b, double *x);
+
+/* Refuses NaN and infinity by their place, and gives the largest magnitude. */
+starmg_status solve_check_finite(const struct solve *solve, const struct vector *vector,
+                                 const char *name, double *largest);
+
+/* Checks b and x, and readies the iteration, its scale and the tolerance for them. */
 starmg_status solve_measure(struct solve *solve);
 
 /* Iterates from x while the problem assembles its operator. Afterwards `provisional` is set only if

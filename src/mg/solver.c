@@ -68,9 +68,12 @@ starmg_status starmg_solver_set_monitor(starmg_solver *solver, starmg_monitor mo
     return STARMG_OK;
 }
 
-static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const double *b,
-                                      double *x)
+/* What follows the setup. */
+typedef starmg_status sequel(starmg_solver *solver, const double *b, double *x);
+
+static starmg_status set_up_and_run(starmg_solver *solver, sequel *run, const double *b, double *x)
 {
+    const bool solves = run == solver_run;
     struct record *record = &solver->record;
     record_open(record);
     struct team *team = solver->op->team;
@@ -78,8 +81,8 @@ static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const 
     starmg_status status = observer_begin(&solver->observer, &paths, team);
     if (status == STARMG_OK)
         status = solver_prepare(solver);
-    if (status == STARMG_OK && solves)
-        status = solver_run(solver, b, x);
+    if (status == STARMG_OK && run)
+        status = run(solver, b, x);
     record_close(record, solves);
     const bool solved = solves && (status == STARMG_OK || status == STARMG_NOT_CONVERGED);
     const starmg_status written = observer_end(&solver->observer, &paths, team, record, solved);
@@ -90,23 +93,28 @@ static starmg_status set_up_and_solve(starmg_solver *solver, bool solves, const 
     return status;
 }
 
-static starmg_status call(starmg_solver *solver, bool solves, const double *b, double *x)
+static starmg_status call(starmg_solver *solver, sequel *run, const double *b, double *x)
 {
     TRY(solver_check(solver));
     TRY(runtime_enter());
-    const starmg_status status = set_up_and_solve(solver, solves, b, x);
+    const starmg_status status = set_up_and_run(solver, run, b, x);
     runtime_leave();
     return status;
 }
 
 starmg_status starmg_setup(starmg_solver *solver)
 {
-    return call(solver, false, NULL, NULL);
+    return call(solver, NULL, NULL, NULL);
 }
 
 starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x)
 {
-    return call(solver, true, b, x);
+    return call(solver, solver_run, b, x);
+}
+
+starmg_status starmg_precondition(starmg_solver *solver, const double *r, double *z)
+{
+    return call(solver, solver_precondition, r, z);
 }
 
 static starmg_status list_leaves(struct problem *problem, int64_t *count,

@@ -53,5 +53,6 @@ starmg_status solver_follow_layout(starmg_solver *solver); /* after the problem 
 void solver_discard(starmg_solver *solver);
 
 starmg_status solver_run(starmg_solver *solver, const double *b, double *x);
+starmg_status solver_precondition(starmg_solver *solver, const double *r, double *z);
 
 #endif
