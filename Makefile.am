@@ -96,6 +96,13 @@ libavx512_64_la_SOURCES = $(kernel_sources) $(double_kernel_sources)
 libavx512_64_la_CFLAGS = $(avx512_flags) -DKERNEL_BITS=64
 endif
 
+# ---- The man page, from the program's --help, which starts no MPI ----
+
+man1_MANS = starmg.1
+CLEANFILES += starmg.1
+starmg.1: starmg$(EXEEXT) doc/starmg.1.in scripts/option-reference
+	$(AM_V_GEN)bash $(srcdir)/scripts/option-reference man ./starmg$(EXEEXT) >$@.new && mv $@.new $@
+
 # ---- For scripts/lint. Kernels are analysed in one of their forms. ----
 
 .PHONY: tidy
@@ -108,6 +115,7 @@ tidy:
 
 # ---- Folders ----
 
+include src/text/Makefile.inc
 include src/runtime/Makefile.inc
 include src/data/Makefile.inc
 include src/codelets/vector/Makefile.inc

@@ -13,6 +13,8 @@ starmg_SOURCES = \
 	src/cli/help.h \
 	src/cli/image.c \
 	src/cli/image.h \
+	src/cli/info.c \
+	src/cli/info.h \
 	src/cli/loads.c \
 	src/cli/loads.h \
 	src/cli/main.c \
@@ -20,14 +22,16 @@ starmg_SOURCES = \
 	src/cli/near_null.h \
 	src/cli/plan.c \
 	src/cli/plan.h \
+	src/cli/plot.c \
+	src/cli/plot.h \
 	src/cli/problem.c \
 	src/cli/problem.h \
+	src/cli/progress.c \
+	src/cli/progress.h \
 	src/cli/report.h \
 	src/cli/report_json.c \
 	src/cli/report_text.c \
 	src/cli/results.c \
 	src/cli/results.h \
 	src/cli/solve.c \
-	src/cli/solve.h \
-	src/cli/spelling.c \
-	src/cli/spelling.h
+	src/cli/solve.h

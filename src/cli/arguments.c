@@ -1,8 +1,8 @@
 #include "cli/arguments.h"
 
-#include "cli/spelling.h"
 #include "io/error.h"
 #include "io/number.h"
+#include "text/spelling.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,15 +10,15 @@ const starmg_option program_options[OPTION_COUNT] = {
     [OPTION_GRID] = {"grid", "NXxNY[xNZ]", NULL, "Cells along each axis"},
     [OPTION_SIZE] = {"size", "LXxLY[xLZ]", "1", "The extent of the box"},
     [OPTION_WIDTHS] = {"widths", "V,V[,V]", NULL, "Cell widths along each axis, instead of --size"},
-    [OPTION_COEFFICIENT] = {"coefficient", "V[,V[,V]]", "1", "K, for all axes or for each"},
-    [OPTION_SHIFT] = {"shift", "V", "0", "The shift s"},
+    [OPTION_COEFFICIENT] = {"coefficient", "V[,V[,V]]", "1", "K > 0, for all axes or for each"},
+    [OPTION_SHIFT] = {"shift", "V", "0", "The shift s >= 0"},
     [OPTION_BC] = {"bc", "B[,B...]", "dirichlet",
                    "One condition for all faces, or one each for x-,x+,y-,y+,z-,z+: dirichlet[=G] "
                    "(u = G), neumann[=G] (K du/dn = G), robin=ALPHA[:G] (K du/dn + ALPHA u = G) or "
                    "periodic"},
-    [OPTION_PER_VOLUME] =
-        {"per-volume", NULL, NULL,
-         "Divide each equation by its cell's volume, which weighs the residual likewise"},
+    [OPTION_PER_VOLUME] = {"per-volume", NULL, NULL,
+                           "Divide each equation by its cell's volume. The solution is the same, "
+                           "but the residual is that of this unsymmetric form"},
     [OPTION_ELEMENTS] = {"elements", "DEPTH", NULL,
                          "The unit square or cube, with 3^DEPTH cells a side"},
     [OPTION_DIM] = {"dim", "2|3", "2", "Dimensions; an image brings its own"},
@@ -42,10 +42,12 @@ const starmg_option program_options[OPTION_COUNT] = {
          "f for a grid, b for a matrix. For elements, f at the vertices with u = 0 on the "
          "boundary, instead of --load. Several columns are several systems. A PETSc "
          "matrix file may bring its own"},
-    [OPTION_GUESS] = {"guess", "V", "0", "Where the iteration starts"},
+    [OPTION_GUESS] = {"guess", "V", "0",
+                      "Where the iteration starts: one column, or one for each system"},
     [OPTION_OUTPUT] = {"output", "FILE", NULL,
                        "Write the solution as .npy, .mtx, .txt or, for a grid or elements, .vtr. "
                        "With --adapt, .vtu holds the mesh itself"},
+    [OPTION_PLOT] = {"plot", "FILE.svg", NULL, "Draw the convergence history, converged or not"},
     [OPTION_RANKS] = {"ranks", "N", "1", "The ranks to plan for"},
     [OPTION_JSON] = {"json", NULL, NULL, "Print the report as one JSON object"},
     [OPTION_HELP] = {"help", NULL, NULL, "Print this help"},
@@ -70,7 +72,7 @@ static starmg_status refuse_unknown(const char *word, const char *name, size_t l
     for (int i = 0; option_at(i); i++)
         spelling_consider(&spelling, option_at(i)->name);
     io_record("unknown option %.*s; ", (int)(name + length - word), word);
-    if (spelling.best)
+    if (*spelling.best)
         io_append("did you mean --%s?", spelling.best);
     else
         io_append("see starmg solve --help");

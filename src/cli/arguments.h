@@ -24,6 +24,7 @@ enum option {
     OPTION_RHS, /* the first for all problems */
     OPTION_GUESS,
     OPTION_OUTPUT,
+    OPTION_PLOT,
     OPTION_RANKS,
     OPTION_JSON,
     OPTION_HELP,

@@ -1,17 +1,12 @@
 #include "cli/console.h"
 
+#include "cli/progress.h"
 #include "io/io.h"
 #include <signal.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-enum { TERMINAL_WIDTH = 80 };
-
-static bool progress_enabled;
-static int progress_length;
 static volatile sig_atomic_t deferring, interrupted;
 
 bool console_is_leader(void)
@@ -32,7 +27,7 @@ void console_say(const char *label, const char *text)
 {
     if (!*text || !console_is_leader())
         return;
-    console_clear_progress();
+    progress_clear();
     fflush(stdout);
     while (*text) {
         const int length = (int)strcspn(text, "\n");
@@ -46,31 +41,6 @@ starmg_status console_library(starmg_status status, const char *context)
     if (status != STARMG_OK)
         io_record("%s%s%s", context ? context : "", context ? ": " : "", starmg_message());
     return io_agree(MPI_COMM_WORLD, status);
-}
-
-void console_enable_progress(void)
-{
-    progress_enabled = console_is_leader() && isatty(STDERR_FILENO);
-}
-
-void console_progress(const char *format, ...)
-{
-    if (!progress_enabled)
-        return;
-    char line[TERMINAL_WIDTH];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    fprintf(stderr, "\r%-*s", progress_length, line);
-    progress_length = (int)strlen(line);
-}
-
-void console_clear_progress(void)
-{
-    if (progress_length > 0)
-        fprintf(stderr, "\r%*s\r", progress_length, "");
-    progress_length = 0;
 }
 
 static void on_signal(int number)

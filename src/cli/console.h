@@ -15,11 +15,6 @@ void console_say(const char *label, const char *text);
  * is NULL, goes before the message. */
 starmg_status console_library(starmg_status status, const char *context);
 
-/* Progress is a line that is overwritten, and shown only on a terminal. */
-void console_enable_progress(void);
-__attribute__((format(printf, 1, 2))) void console_progress(const char *format, ...);
-void console_clear_progress(void);
-
 /* From now on a signal that ends the program first removes any unfinished output. */
 void console_catch_signals(void);
 

@@ -1,8 +1,8 @@
 #include "cli/element_options.h"
 
-#include "cli/spelling.h"
 #include "io/error.h"
 #include "io/number.h"
+#include "text/spelling.h"
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -34,10 +34,8 @@ static starmg_status parse_material(const char *word, struct element_options *el
     elements->image = word;
     if (strpbrk(word, "./") || access(word, F_OK) == 0)
         return STARMG_OK;
-    io_record("--material %s is neither uniform, jump, skew nor a file", word);
-    if (spelling.best)
-        io_append("; did you mean %s?", spelling.best);
-    return STARMG_BAD_INPUT;
+    return io_refuse("--material %s is neither uniform, jump, skew nor a file%s", word,
+                     spelling_hint(&spelling));
 }
 
 static starmg_status parse_contrast(const struct arguments *arguments,
@@ -69,6 +67,8 @@ static starmg_status parse_dimensions(const struct arguments *arguments,
 static starmg_status parse_load(const struct arguments *arguments, enum load_kind *load)
 {
     const char *word = arguments_value(arguments, OPTION_LOAD);
+    struct spelling spelling = spelling_start(word, strlen(word));
+    spelling_consider(&spelling, program_options[OPTION_LOAD].argument);
     if (arguments->given[OPTION_RHS])
         *load = LOAD_CONSTANT;
     else if (strcasecmp(word, "edge") == 0)
@@ -76,8 +76,8 @@ static starmg_status parse_load(const struct arguments *arguments, enum load_kin
     else if (strcasecmp(word, "sine") == 0)
         *load = LOAD_SINE;
     else
-        return io_refuse("--load %s: expected edge or sine; a number or a file goes after --rhs",
-                         word);
+        return io_refuse("--load %s: expected edge or sine; a number or a file goes after --rhs%s",
+                         word, spelling_hint(&spelling));
     return STARMG_OK;
 }
 

@@ -1,8 +1,8 @@
 #include "cli/grid_options.h"
 
-#include "cli/spelling.h"
 #include "io/error.h"
 #include "io/number.h"
+#include "text/spelling.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -104,7 +104,7 @@ static starmg_status parse_kind(const char *item, size_t length, starmg_boundary
         spelling_consider(&spelling, names[i]);
     }
     io_record("--bc: unknown condition '%.*s'; ", (int)length, item);
-    if (spelling.best)
+    if (*spelling.best)
         io_append("did you mean %s?", spelling.best);
     else
         io_append("use dirichlet[=G], neumann[=G], robin=ALPHA[:G] or periodic");

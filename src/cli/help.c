@@ -1,3 +1,4 @@
+/* scripts/option-reference makes the man page and doc/options.md from these texts. */
 #include "cli/help.h"
 
 #include "cli/arguments.h"
@@ -14,8 +15,12 @@ void help_program(void)
          "       starmg solve --elements DEPTH [OPTION...]\n"
          "       starmg solve MATRIX [OPTION...]\n"
          "       starmg plan --grid NXxNY[xNZ] --ranks N [OPTION...]\n"
+         "       starmg info [--json]\n"
          "       starmg solve --help, starmg plan --help\n"
          "       starmg --version\n"
+         "\n"
+         "plan tells what a solve would take on any number of ranks. info shows the\n"
+         "instruction set, the workers and what StarPU was built with.\n"
          "\n"
          "Examples:\n"
          "  starmg solve --grid 256x256x256\n"

@@ -1,8 +1,9 @@
 #include "cli/console.h"
 #include "cli/help.h"
+#include "cli/info.h"
 #include "cli/plan.h"
 #include "cli/solve.h"
-#include "cli/spelling.h"
+#include "text/spelling.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -30,13 +31,11 @@ static int answer(void (*print)(void))
 
 static int refuse_command(const char *command)
 {
-    static const char *const known[] = {"solve", "plan", "--help", "--version"};
     struct spelling spelling = spelling_start(command, strlen(command));
-    for (size_t i = 0; i < sizeof known / sizeof *known; i++)
-        spelling_consider(&spelling, known[i]);
+    spelling_consider(&spelling, "solve|plan|info|help|--help|--version");
     if (!*command)
         io_record("no command given. Usage: starmg solve ...; see starmg --help");
-    else if (spelling.best)
+    else if (*spelling.best)
         io_record("unknown command '%s'; did you mean %s?", command, spelling.best);
     else
         io_record("unknown command '%s'. Usage: starmg solve ...; see starmg --help", command);
@@ -49,6 +48,7 @@ int main(int argc, char **argv)
     const char *command = argc > 1 ? argv[1] : "";
     const bool solves = strcmp(command, "solve") == 0;
     const bool plans = strcmp(command, "plan") == 0;
+    const bool informs = strcmp(command, "info") == 0;
     if (strcmp(command, "--version") == 0)
         return answer(print_version);
     if (asks_for_help(argc - 1, argv + 1) || strcmp(command, "help") == 0)
@@ -62,7 +62,9 @@ int main(int argc, char **argv)
         console_say("", starmg_message());
         return status;
     }
-    const int exit_status = solves ? solve_command(argc - 2, argv + 2) : refuse_command(command);
+    const int exit_status = solves    ? solve_command(argc - 2, argv + 2)
+                            : informs ? info_command(argc - 2, argv + 2)
+                                      : refuse_command(command);
     /* After a failure the library leaves this out, as it cannot know that all ranks agree. */
     MPI_Finalize();
     return exit_status;

@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "cli/image.h"
 #include "cli/near_null.h"
+#include "cli/progress.h"
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -20,7 +21,7 @@ static bool is_same_file(const char *a, const char *b)
 
 starmg_status problem_begin_reading(const struct problem *problem, const char *path)
 {
-    console_progress("reading %s", path);
+    progress_say("reading %s", path);
     if (is_same_file(path, problem->output))
         return io_refuse("--output would replace the input %s", path);
     return STARMG_OK;
@@ -259,7 +260,7 @@ static starmg_status load_guess(struct problem *problem, struct quantity guess)
     struct io_vectors *solution = &problem->solution;
     if (!guess.file)
         return fill(&problem->box, systems, guess.number, solution);
-    console_progress("reading %s", guess.file);
+    progress_say("reading %s", guess.file);
     IO_TRY(io_read_vectors(MPI_COMM_WORLD, guess.file, &problem->box, solution));
     if (solution->columns == systems)
         return STARMG_OK;

@@ -150,3 +150,19 @@ void report_plan_json(const starmg_plan *plan, int dimensions, int ranks)
     print_method(plan->method);
     puts("}");
 }
+
+void report_info_json(const struct info *info)
+{
+    const starmg_platform *platform = &info->platform;
+    printf("{\"version\": \"%s\", \"instruction_set\": \"%s\", \"ranks\": %d", starmg_version(),
+           platform->instruction_set, info->ranks);
+    printf(", \"workers\": {\"cpu\": %d, \"opencl\": %d, \"cuda\": %d}", platform->cpu_workers,
+           platform->opencl_workers, platform->cuda_workers);
+    printf(", \"starpu\": {\"version\": \"%s\", \"most_cpu_workers\": %d", platform->starpu_version,
+           platform->most_cpu_workers);
+    printf(", \"opencl\": %s, \"cuda\": %s, \"fxt\": %s}, \"mpi\": ",
+           platform->has_opencl ? "true" : "false", platform->has_cuda ? "true" : "false",
+           platform->has_fxt ? "true" : "false");
+    print_string(info->mpi_library, strlen(info->mpi_library));
+    puts("}");
+}

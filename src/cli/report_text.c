@@ -110,3 +110,19 @@ void report_plan(const starmg_plan *plan, int dimensions)
          "and not measured.\n");
     print_method(plan->method);
 }
+
+void report_info(const struct info *info)
+{
+    const starmg_platform *platform = &info->platform;
+    printf("starmg            %s\n", starmg_version());
+    printf("instruction set   %s\n", platform->instruction_set);
+    printf("workers           %d CPU, %d OpenCL, %d CUDA, on %d rank%s\n", platform->cpu_workers,
+           platform->opencl_workers, platform->cuda_workers, info->ranks,
+           info->ranks == 1 ? "" : "s");
+    printf("StarPU            %s\n", platform->starpu_version);
+    printf("  CPU workers     at most %d in a rank\n", platform->most_cpu_workers);
+    printf("  OpenCL          %s\n", platform->has_opencl ? "yes" : "no");
+    printf("  CUDA            %s\n", platform->has_cuda ? "yes" : "no");
+    printf("  FxT             %s\n", platform->has_fxt ? "yes" : "no");
+    printf("MPI               %s\n", info->mpi_library);
+}

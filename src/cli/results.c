@@ -52,12 +52,26 @@ starmg_status results_add_notes(struct results *results, const char *notes)
     return STARMG_OK;
 }
 
-starmg_status results_add(struct results *results, const starmg_report *report, const char *message)
+static double number_in_method(const char *method, const char *key)
+{
+    const char *setting = strstr(method, key);
+    return setting ? strtod(setting + strlen(key), NULL) : 0;
+}
+
+static double relative_tolerance(const char *method, double rhs_norm)
+{
+    return fmax(number_in_method(method, "rtol="),
+                rhs_norm > 0 ? number_in_method(method, "atol=") / rhs_norm : 0);
+}
+
+starmg_status results_add(struct results *results, const starmg_report *report, double rhs_norm,
+                          const char *message)
 {
     struct outcome *outcome = &results->systems[results->count++];
     *outcome = (struct outcome){.converged = report->converged,
                                 .iterations = report->iterations,
                                 .residual = report->residual,
+                                .tolerance = relative_tolerance(report->method, rhs_norm),
                                 .setup_seconds = report->setup_seconds,
                                 .solve_seconds = report->solve_seconds,
                                 .first_iteration_seconds = report->first_iteration_seconds,

@@ -9,6 +9,7 @@ struct outcome {
     bool converged;
     int iterations;
     double residual;
+    double tolerance; /* for the relative residual */
     double *history;
     double setup_seconds, solve_seconds, first_iteration_seconds;
     int64_t cpu_tasks, opencl_tasks, cuda_tasks;
@@ -28,8 +29,8 @@ struct results {
 starmg_status results_start(int64_t systems, struct results *results);
 void results_free(struct results *results);
 
-/* `message` is NULL if the system converged. */
-starmg_status results_add(struct results *results, const starmg_report *report,
+/* `rhs_norm` is |b|, or 0 if unknown. `message` is NULL if the system converged. */
+starmg_status results_add(struct results *results, const starmg_report *report, double rhs_norm,
                           const char *message);
 starmg_status results_add_notes(struct results *results, const char *notes);
 

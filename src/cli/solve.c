@@ -1,16 +1,17 @@
 #include "cli/solve.h"
 
 #include "cli/console.h"
+#include "cli/plot.h"
 #include "cli/problem.h"
+#include "cli/progress.h"
 #include "cli/report.h"
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 
 enum { EXIT_INTERRUPTED = 128 + SIGINT };
-
-static const double progress_interval = 0.1; /* seconds */
 
 struct run {
     struct arguments arguments;
@@ -19,20 +20,15 @@ struct run {
     starmg_solver *solver;
     const starmg_report *report;
     bool json, interrupted;
-    char system[40]; /* "system N" where there are several, and otherwise empty */
-    double progress_time;
+    char system[40];       /* "system N" where there are several, and otherwise empty */
     uint64_t shown_levels; /* the fingerprint of the table that was printed after the setup */
 };
 
 static int monitor(void *context, int iteration, double residual)
 {
-    struct run *run = context;
-    const double now = MPI_Wtime();
-    if (iteration == 0 || now - run->progress_time >= progress_interval) {
-        console_progress("%s%siteration %d, relative residual %.2e", run->system,
-                         *run->system ? ", " : "", iteration, residual);
-        run->progress_time = now;
-    }
+    const struct run *run = context;
+    progress_say("%s%siteration %d, relative residual %.2e", run->system, *run->system ? ", " : "",
+                 iteration, residual);
     return console_interrupted();
 }
 
@@ -51,17 +47,30 @@ static uint64_t fingerprint(const starmg_report *report)
 
 static starmg_status set_up(struct run *run)
 {
-    console_progress("setting up");
+    progress_say("setting up");
     IO_TRY(console_library(starmg_solver_create(run->problem.op, &run->solver), NULL));
     IO_TRY(console_library(arguments_configure(&run->arguments, run->solver), NULL));
     IO_TRY(console_library(starmg_solver_set_monitor(run->solver, monitor, run), NULL));
     IO_TRY(console_library(starmg_setup(run->solver), run->arguments.matrix));
     IO_TRY(console_library(starmg_solver_report(run->solver, &run->report), NULL));
-    console_clear_progress();
+    progress_clear();
     if (!run->json && console_is_leader())
         report_hierarchy(run->report);
     run->shown_levels = fingerprint(run->report);
     return STARMG_OK;
+}
+
+/* Only the plot needs it. Elements' |b| holds boundary terms that the library alone knows. */
+static double rhs_norm(const struct run *run, const double *b)
+{
+    if (!run->arguments.given[OPTION_PLOT] || run->problem.elements.depth)
+        return 0;
+    const int64_t size = b ? io_box_size(&run->problem.box) : 0;
+    long double sum = 0;
+    for (int64_t i = 0; i < size; i++)
+        sum += (long double)b[i] * b[i];
+    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_LONG_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    return (double)sqrtl(sum);
 }
 
 /* A system that does not converge is recorded, and the next is tried. */
@@ -85,14 +94,15 @@ static starmg_status solve_system(struct run *run, int64_t index)
 
     const char *message = status == STARMG_OK ? NULL : io_message();
     IO_TRY(console_library(starmg_solver_report(run->solver, &run->report), NULL));
-    return io_agree(MPI_COMM_WORLD, results_add(&run->results, run->report, message));
+    return io_agree(MPI_COMM_WORLD,
+                    results_add(&run->results, run->report, rhs_norm(run, b), message));
 }
 
 static starmg_status print_report(const struct run *run)
 {
     if (!console_is_leader())
         return STARMG_OK;
-    console_clear_progress();
+    progress_clear();
     if (!run->json && fingerprint(run->report) != run->shown_levels) {
         puts("The levels changed during the solve, and ended as:");
         report_hierarchy(run->report);
@@ -114,7 +124,7 @@ static starmg_status write_output(const struct run *run)
     const struct problem *problem = &run->problem;
     const starmg_leaf *leaves = NULL;
     int64_t count = 0;
-    console_progress("writing %s", problem->output);
+    progress_say("writing %s", problem->output);
     if (!problem->leaves_only)
         return io_write(MPI_COMM_WORLD, problem->output, &problem->box, &problem->solution,
                         problem->faces);
@@ -133,8 +143,11 @@ static starmg_status solve(struct run *run, int count, char **words)
     struct problem *problem = &run->problem;
     IO_TRY(io_agree(MPI_COMM_WORLD, arguments_parse(COMMAND_SOLVE, count, words, &run->arguments)));
     run->json = run->arguments.given[OPTION_JSON];
-    if (!run->json)
-        console_enable_progress();
+    if (!run->json && console_is_leader())
+        progress_enable();
+    const char *plot = run->arguments.given[OPTION_PLOT];
+    if (plot)
+        IO_TRY(plot_check(plot));
     const starmg_status loaded = problem_load(&run->arguments, problem);
     console_say("warning: ", io_take_warnings());
     IO_TRY(loaded);
@@ -143,7 +156,9 @@ static starmg_status solve(struct run *run, int count, char **words)
     IO_TRY(set_up(run));
     for (int64_t i = 0; i < problem->rhs.columns && !run->interrupted; i++)
         IO_TRY(solve_system(run, i));
-    /* The file comes first: whoever sees the report may go on to read it. */
+    /* The files come first: whoever sees the report may go on to read them. */
+    if (plot && !run->interrupted)
+        IO_TRY(plot_write(plot, &run->results));
     if (problem->output && !run->interrupted)
         IO_TRY(write_output(run));
     return io_agree(MPI_COMM_WORLD, print_report(run));
@@ -157,7 +172,9 @@ int solve_command(int count, char **words)
     if (status != STARMG_OK) {
         console_say("", io_message());
     } else if (run.interrupted) {
-        console_say("", run.problem.output ? "interrupted; nothing was written" : "interrupted");
+        console_say("", run.problem.output || run.arguments.given[OPTION_PLOT]
+                            ? "interrupted; nothing was written"
+                            : "interrupted");
         status = EXIT_INTERRUPTED;
     } else if (!results_worst(&run.results).converged) {
         status = STARMG_NOT_CONVERGED;

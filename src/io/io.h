@@ -41,6 +41,9 @@ struct io_image {
 /* A .npy array of shape (NY, NX) or (NZ, NY, NX), whole on every rank. */
 starmg_status io_read_image(MPI_Comm comm, const char *path, struct io_image *image);
 
+/* From now on `watch` is told the share of a file that has been read. Not collective. */
+void io_watch_reading(void (*watch)(double share));
+
 /* Whether the path's format is known and may be written there. Leaves no file. */
 starmg_status io_check_output(MPI_Comm comm, const char *path, int dimensions);
 

@@ -1,5 +1,6 @@
 #include "io/source.h"
 
+#include "io/io.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,13 @@ enum { DEFLATE_BEST_RATIO = 1032 };
 
 /* Small enough for any offset within the bound to fit in 64 bits. */
 static const double unknown_size = 1e18;
+
+static void (*watcher)(double share);
+
+void io_watch_reading(void (*watch)(double share))
+{
+    watcher = watch;
+}
 
 static starmg_status refuse_containers(struct io_source *source)
 {
@@ -48,6 +56,7 @@ starmg_status io_source_open(MPI_Comm comm, const char *path, struct io_source *
     int ranks;
     MPI_Comm_size(comm, &ranks);
     source->seekable = S_ISREG(file.st_mode);
+    source->stored_bytes = source->seekable ? (double)file.st_size : 0;
     if (!source->seekable && ranks > 1)
         return io_refuse("%s is a pipe or a device, which several ranks cannot all read", path);
 
@@ -104,6 +113,8 @@ size_t io_source_peek(struct io_source *source, size_t wanted)
     if (got > 0) {
         source->end += got;
         source->end_offset += got;
+        if (watcher && source->stored_bytes > 0)
+            watcher((double)gzoffset(source->file) / source->stored_bytes);
     }
     gzerror(source->file, &source->zlib_error);
     if (source->zlib_error == Z_ERRNO)

@@ -13,8 +13,9 @@ struct io_source {
     const char *path;
     gzFile file;
     unsigned char *buffer, *at, *end;
-    int64_t end_offset; /* of `end` in the content */
-    double most_bytes;  /* a bound on the content's size */
+    int64_t end_offset;  /* of `end` in the content */
+    double most_bytes;   /* a bound on the content's size */
+    double stored_bytes; /* of a regular file, and otherwise 0 */
     bool seekable, compressed;
     int system_error, zlib_error;
 };

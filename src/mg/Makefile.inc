@@ -20,6 +20,7 @@ core_sources += \
 	src/mg/placement.h \
 	src/mg/plan.c \
 	src/mg/precondition.c \
+	src/mg/platform.c \
 	src/mg/problem.h \
 	src/mg/provisional.c \
 	src/mg/record.c \

@@ -1,4 +1,5 @@
 #include "mg/option_table.h"
+#include "text/spelling.h"
 #include <float.h>
 
 #include <locale.h>
@@ -187,15 +188,34 @@ static const struct option *find_option(const char *name)
     return NULL;
 }
 
+static starmg_status refuse_name(const char *name)
+{
+    struct spelling spelling = spelling_start(name, strlen(name));
+    for (const struct option *option = option_table; option->public.name; option++)
+        spelling_consider(&spelling, option->public.name);
+    return fail(STARMG_BAD_INPUT, "there is no option \"%s\"%s", name, spelling_hint(&spelling));
+}
+
+/* Adds to the message of read_value. */
+static starmg_status refuse_value(const struct option *option, const char *value)
+{
+    struct spelling spelling = spelling_start(value, strcspn(value, ":"));
+    spelling_consider(&spelling, option->type == SWITCH ? "off|on" : option->public.argument);
+    if (option->type != SWITCH && strcmp(option->public.default_value, "auto") == 0)
+        spelling_consider(&spelling, "auto");
+    return fail(STARMG_BAD_INPUT, "%s%s", starmg_message(), spelling_hint(&spelling));
+}
+
 starmg_status options_set(struct method *method, const char *name, const char *value)
 {
     if (!name || !value)
         return fail(STARMG_BAD_INPUT, "an option's name or value is NULL");
     const struct option *option = find_option(name);
     if (!option)
-        return fail(STARMG_BAD_INPUT, "there is no option \"%s\"", name);
+        return refuse_name(name);
     struct method changed = *method;
-    TRY(read_value(option, value, (char *)&changed + option->offset));
+    if (read_value(option, value, (char *)&changed + option->offset) != STARMG_OK)
+        return refuse_value(option, value);
     *method = changed;
     return STARMG_OK;
 }
@@ -214,7 +234,8 @@ static starmg_status read_words(struct method *method, char *line)
         else
             value = strtok_r(NULL, spaces, &rest);
         if (!value)
-            return fail(STARMG_BAD_INPUT, "%s has no value", word);
+            return alone ? fail(STARMG_BAD_INPUT, "%s has no value", word)
+                         : refuse_name(word + strspn(word, "-"));
         TRY(options_set(method, word + strspn(word, "-"), value));
     }
     return STARMG_OK;

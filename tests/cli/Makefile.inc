@@ -3,3 +3,4 @@ EXTRA_DIST += tests/cli/common.sh
 shell_tests += tests/cli/plan.sh
 shell_tests += tests/cli/elements.sh
 shell_tests += tests/cli/additive.sh
+shell_tests += tests/cli/plot.sh tests/cli/progress.sh

@@ -21,6 +21,43 @@ commands() {
     has err "did you mean solve?"
 }
 
+info() {
+    STARPU_NCPU=1 STARMG_ISA=baseline ranks=2 run 0 info --json
+    is_json
+    [ "$(value instruction_set) $(value ranks) $(value cpu)" = '"baseline" 2 2' ]
+    [ "starmg $(value version | xargs)" = "$("$STARMG" --version)" ]
+    holds "$(value most_cpu_workers) >= 1"
+    STARPU_NCPU=1 run 0 info
+    has out "1 CPU, 0 OpenCL, 0 CUDA, on 1 rank"
+    grep -qE '^StarPU +1\.[0-9]+\.[0-9]+$' out
+    run 2 info --jsno
+    has err "did you mean --json?"
+}
+
+# starmg plan shares the parsing with starmg solve, and starts sooner.
+suggestions() {
+    local options meant
+    while IFS='>' read -r options meant; do
+        STARMG_OPTIONS=$options run 2 plan --grid 4x4
+        [ "$(sed -n 's/.*; did you mean \(.*\)?$/\1/p' err)" = "$meant" ]
+    done <<'END'
+--smoothre jacobi>smoother
+max_iterations=3>max-iterations
+--adpat>adapt
+--cycle sawtoth>sawtooth
+--krylov gmres>fgmres
+--dependencies bouned:3>bounded
+--tiles atuo>auto
+adapt=of>off
+--dependencies bounded:0>
+--cycle banana>
+--banana 1>
+END
+    run 2 plan --grid 4x4 --smoother Gauss_Seidel
+    has err "did you mean gauss-seidel?"
+    refused "did you mean sine?" --elements 2 --load sin
+}
+
 options() {
     refused "no problem given"
     refused "did you mean --coefficient?" --grid 4x4 --coeficient 2
@@ -61,4 +98,4 @@ files() {
     only_files err k.txt out
 }
 
-cases help_and_version commands options grids files
+cases help_and_version commands info suggestions options grids files

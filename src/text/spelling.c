@@ -1,11 +1,12 @@
-#include "cli/spelling.h"
+#include "text/spelling.h"
 
 #include <ctype.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST = 40, SHORTEST_STEM = 3 };
+enum { SHORTEST_STEM = 3 };
 
 static size_t least(size_t a, size_t b)
 {
@@ -20,7 +21,7 @@ static bool same(char a, char b)
 /* The fewest insertions, deletions, replacements and swaps of neighbours that turn a into b. */
 static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
 {
-    size_t cost[LONGEST + 1][LONGEST + 1] = {{0}};
+    size_t cost[LONGEST_SPELLING + 1][LONGEST_SPELLING + 1] = {{0}};
     for (size_t i = 0; i <= a_length; i++) {
         for (size_t j = 0; j <= b_length; j++) {
             if (i == 0 || j == 0) {
@@ -38,12 +39,11 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
 
 struct spelling spelling_start(const char *typed, size_t length)
 {
-    return (struct spelling){.typed = typed, .length = least(length, LONGEST)};
+    return (struct spelling){.typed = typed, .length = least(length, LONGEST_SPELLING)};
 }
 
-void spelling_consider(struct spelling *spelling, const char *candidate)
+static void consider(struct spelling *spelling, const char *candidate, size_t length)
 {
-    const size_t length = least(strlen(candidate), LONGEST);
     const size_t distance = edit_distance(spelling->typed, spelling->length, candidate, length);
     const size_t stem = least(length, spelling->length);
     const bool shares_stem =
@@ -51,8 +51,29 @@ void spelling_consider(struct spelling *spelling, const char *candidate)
     /* An abbreviation such as "maxiter" lacks letters, but has no wrong ones. */
     const bool abbreviates = stem > SHORTEST_STEM && distance + spelling->length == length;
     const bool close = shares_stem || abbreviates || 3 * distance <= spelling->length + 1;
-    if (close && (!spelling->best || distance < spelling->distance)) {
-        spelling->best = candidate;
+    if (close && (!*spelling->best || distance < spelling->distance)) {
+        snprintf(spelling->best, sizeof spelling->best, "%.*s", (int)length, candidate);
         spelling->distance = distance;
     }
+}
+
+void spelling_consider(struct spelling *spelling, const char *candidates)
+{
+    while (*candidates) {
+        const size_t length = strspn(candidates, "abcdefghijklmnopqrstuvwxyz0123456789-");
+        if (length > 0)
+            consider(spelling, candidates, least(length, LONGEST_SPELLING));
+        candidates += strcspn(candidates, "|");
+        candidates += *candidates == '|';
+    }
+}
+
+const char *spelling_hint(struct spelling *spelling)
+{
+    /* A word that is spelt right was refused for something else. */
+    if (!*spelling->best || (strlen(spelling->best) == spelling->length &&
+                             strncmp(spelling->best, spelling->typed, spelling->length) == 0))
+        return "";
+    snprintf(spelling->hint, sizeof spelling->hint, "; did you mean %s?", spelling->best);
+    return spelling->hint;
 }
