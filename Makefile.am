@@ -126,6 +126,8 @@ include src/codelets/element/Makefile.inc
 include src/codelets/tree/Makefile.inc
 include src/codelets/convection/Makefile.inc
 include src/codelets/periodic/Makefile.inc
+include src/codelets/flow/Makefile.inc
+include src/assembly/flow/Makefile.inc
 include src/assembly/element/Makefile.inc
 include src/assembly/tree/Makefile.inc
 include src/assembly/grid/Makefile.inc
@@ -137,6 +139,7 @@ include src/mg/grid/Makefile.inc
 include src/mg/structured/Makefile.inc
 include src/mg/sparse/Makefile.inc
 include src/mg/stencil/Makefile.inc
+include src/mg/flow/Makefile.inc
 include src/mg/element/Makefile.inc
 include src/mg/tree/Makefile.inc
 include src/mg/convection/Makefile.inc
@@ -153,6 +156,7 @@ include tests/codelets/convection/Makefile.inc
 include tests/graphs/Makefile.inc
 include tests/mg/Makefile.inc
 include tests/mg/element/Makefile.inc
+include tests/mg/flow/Makefile.inc
 include tests/mg/grid/Makefile.inc
 include tests/mg/structured/Makefile.inc
 include tests/mg/sparse/Makefile.inc

@@ -32,3 +32,8 @@ examples_nas_mg_LDADD = $(client_libs)
 
 noinst_PROGRAMS += examples/elasticity
 examples_elasticity_LDADD = $(client_libs)
+
+noinst_PROGRAMS += examples/cavity examples/flat_plate
+examples_cavity_LDADD = $(client_libs)
+examples_flat_plate_LDADD = $(client_libs)
+EXTRA_DIST += examples/flow_example.h

@@ -7,6 +7,10 @@
 
 enum { MOST_VISITS = 4 };
 
+/* Full multigrid starts from the solution of the coarsest level. Where that is non-linear and only
+ * smoothed, the way there from zero takes so many visits. */
+enum { STARTING_VISITS = 8 };
+
 struct cycle {
     struct level *level;
     struct coarse_problem coarse;
@@ -247,8 +251,11 @@ static void visit_once(struct cycle *stage, struct cycle_plan plan, const struct
     if (level->operations->solve) {
         level->operations->solve(level, b, x);
     } else if (level_is_last(level)) {
-        smooth(stage, plan, pre, b, x);
-        smooth(stage, plan, post, b, x);
+        const int visits = level->nonlinear && plan.shape == SHAPE_FULL ? STARTING_VISITS : 1;
+        for (int done = 0; done < visits; done++) {
+            smooth(stage, plan, pre, b, x);
+            smooth(stage, plan, post, b, x);
+        }
     } else if (level->nonlinear) {
         smooth(stage, plan, pre, b, x);
         approximation_descend(level, b, x, stage->coarse);

@@ -93,6 +93,8 @@ struct problem {
     const struct problem_operations *operations;
     struct system *system;
     struct port *port;
+    /* Its tiles suit one hierarchy, so another needs a new problem. */
+    bool tiled_for_smoother;
     bool has_no_rows; /* so no algebraic hierarchy can take over from its own levels */
     bool spent;       /* a solve has shaped it, so the next needs a new one */
     char note[160];   /* for the report, on a choice made in laying it out; may be empty */

@@ -139,6 +139,8 @@ static void find_changes(const starmg_solver *solver, double changed[CHANGES])
         method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for) ||
         solver->asked.own_codelet != solver->built_for.own_codelet ||
         solver->asked.own_context != solver->built_for.own_context;
+    if (solver->problem && solver->problem->tiled_for_smoother && changed[HIERARCHY] > 0)
+        changed[PROBLEM] = 1;
 }
 
 bool solver_is_current(const starmg_solver *solver)

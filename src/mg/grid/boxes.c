@@ -57,6 +57,16 @@ starmg_status boxes_read(starmg_operator *op, const struct grid_arguments *given
     return STARMG_OK;
 }
 
+starmg_status boxes_fill_unit_box(struct grid_input *input)
+{
+    for (int axis = X; axis < AXES; axis++) {
+        TRY(ALLOCATE(input->widths[axis], input->cells[axis]));
+        for (int64_t cell = 0; cell < input->cells[axis]; cell++)
+            input->widths[axis][cell] = 1 / (double)input->cells[axis];
+    }
+    return STARMG_OK;
+}
+
 starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[], int64_t count[])
 {
     if (!grid)

@@ -17,6 +17,9 @@ struct grid_arguments {
 starmg_status boxes_read(starmg_operator *op, const struct grid_arguments *given,
                          struct grid_input *input);
 
+/* Gives it the widths of equal cells in the unit box, which the caller frees. Not collective. */
+starmg_status boxes_fill_unit_box(struct grid_input *input);
+
 starmg_status boxes_tile(const struct grid_input *input, const bool periodic[AXES],
                          const struct method *method, struct tiled_grid *grid);
 

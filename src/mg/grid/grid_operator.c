@@ -31,12 +31,9 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
     const struct grid_arguments *given = arguments;
     struct grid_input *input = &((struct grid_operator *)op)->input;
     TRY(boxes_read(op, given, input));
-    for (int axis = X; axis < AXES; axis++) {
-        TRY(ALLOCATE(input->widths[axis], input->cells[axis]));
-        for (int64_t cell = 0; cell < input->cells[axis]; cell++)
-            input->widths[axis][cell] = 1 / (double)input->cells[axis];
+    TRY(boxes_fill_unit_box(input));
+    for (int axis = X; axis < AXES; axis++)
         input->fields[axis].value = 1;
-    }
     if (given->dimensions == 2)
         input->faces[Y][0].kind = input->faces[Y][1].kind = STARMG_NEUMANN;
     return STARMG_OK;
@@ -76,8 +73,10 @@ static bool is_positive(double value)
 starmg_status starmg_grid_set_widths(starmg_operator *grid, int axis, double length,
                                      const double *widths)
 {
-    struct grid_input *input = NULL;
-    TRY(input_of(grid, &input));
+    /* Flows have widths too. */
+    if (!grid || !grid->grid || !grid->grid->widths[X])
+        return operator_check(grid, &grid_kind);
+    const struct grid_input *input = grid->grid;
     TRY(check_index("axis", axis, input->dimensions));
     if (!widths && !is_positive(length))
         return fail(STARMG_BAD_INPUT, "the length of an axis must be positive and finite, not %g",
