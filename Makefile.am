@@ -146,6 +146,7 @@ include src/mg/convection/Makefile.inc
 include src/mg/periodic/Makefile.inc
 include src/io/Makefile.inc
 include src/cli/Makefile.inc
+include bindings/python/Makefile.inc
 include examples/Makefile.inc
 include bench/Makefile.inc
 include tests/runtime/Makefile.inc

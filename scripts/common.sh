@@ -47,6 +47,15 @@ prepare_build_tree() {
     fi
 } >&2 </dev/null
 
+# python_environment FOLDER REQUIREMENT...: a virtual environment with these, from PyPI.
+python_environment() {
+    local folder=$1
+    shift
+    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+    [ -x "$folder/bin/pip" ] || python3 -m venv "$folder"
+    "$folder/bin/pip" install --quiet --no-compile --disable-pip-version-check "$@"
+} >&2 </dev/null
+
 # build TARGET...
 build() {
     make -C "$build_tree" --no-print-directory --silent -j "$job_count" "$@" </dev/null

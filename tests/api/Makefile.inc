@@ -34,6 +34,9 @@ endif
 mpi_tests += tests/api/agglomeration
 tests_api_agglomeration_LDADD = $(api_libs)
 
+unit_tests += tests/api/precondition
+tests_api_precondition_LDADD = $(api_libs)
+
 mpi_tests += tests/api/chaotic
 tests_api_chaotic_LDADD = $(api_libs)
 
