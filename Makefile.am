@@ -53,7 +53,8 @@ pkgconfig_DATA = starmg.pc
 lib_LTLIBRARIES = libstarmg.la
 libstarmg_la_SOURCES =
 libstarmg_la_LIBADD = libcore.la
-libstarmg_la_LDFLAGS = -version-info 0:0:0 -no-undefined
+# MPI_Finalize calls into the library, maybe after a host such as PETSc has closed its plug-ins.
+libstarmg_la_LDFLAGS = -version-info 0:0:0 -no-undefined -Wl,-z,nodelete
 
 noinst_LTLIBRARIES = libcore.la libio.la $(kernel_libs)
 libcore_la_SOURCES = $(core_sources)
@@ -109,8 +110,9 @@ starmg.1: starmg$(EXEEXT) doc/starmg.1.in scripts/option-reference
 tidy:
 	@echo $(TIDY_FILES) | xargs -r -n 1 -P $(TIDY_JOBS) sh -c 'bits=32; \
 	    case " $(double_kernel_sources) " in *" src/$${0##*/src/} "*) bits=64 ;; esac; \
-	    clang-tidy --quiet "$$0" -- \
-	    $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS) $(baseline_flags) \
+	    case $$0 in *.cpp) dialect="-std=c++11 -DOMPI_SKIP_MPICXX" ;; *) dialect= ;; esac; \
+	    clang-tidy --quiet "$$0" -- $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) \
+	    $(HYPRE_CPPFLAGS) $(PETSC_CPPFLAGS) $(baseline_flags) $$dialect \
 	    -DKERNEL_BITS=$$bits -DDEFAULT_DATA_FOLDER=\"\"'
 
 # ---- Folders ----
@@ -147,6 +149,8 @@ include src/mg/periodic/Makefile.inc
 include src/io/Makefile.inc
 include src/cli/Makefile.inc
 include bindings/python/Makefile.inc
+include bindings/fortran/Makefile.inc
+include bindings/petsc/Makefile.inc
 include examples/Makefile.inc
 include bench/Makefile.inc
 include tests/runtime/Makefile.inc
@@ -170,3 +174,4 @@ include tests/project/Makefile.inc
 include tests/support/Makefile.inc
 include tests/api/Makefile.inc
 include tests/devices/Makefile.inc
+include tests/installed/Makefile.inc

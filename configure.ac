@@ -8,8 +8,11 @@ AC_REQUIRE_AUX_FILE([tap-driver.sh])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
 AM_SILENT_RULES([yes])
 
-: "${CFLAGS=-O3 -g}"
+dnl Line tables serve backtraces and profiles. Tracking variables through the kernels is slow.
+: "${CFLAGS=-O3 -g1}" "${FCFLAGS=-O2 -g1}"
 AC_PROG_CC
+dnl A module is read only by the compiler that wrote it, which should be the one behind MPI's.
+AC_PROG_FC([mpifort mpif90])
 AM_PROG_AR
 LT_INIT([disable-static])
 PKG_PROG_PKG_CONFIG
@@ -121,6 +124,47 @@ CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
 AC_MSG_RESULT([$have_hypre])
 AM_CONDITIONAL([HAVE_HYPRE], [test $have_hypre = yes])
 
+dnl ---- Bindings: built if they can be, and required with --enable-NAME. ----
+
+bindings=
+dnl STARMG_BINDING(name, NAME, what it is, a test that may set have_name=yes, what it needs)
+AC_DEFUN([STARMG_BINDING], [
+    AC_ARG_ENABLE([$1], [AS_HELP_STRING([--enable-$1], [$3 (default: if possible)])])
+    AC_MSG_CHECKING([whether to build $3])
+    have_$1=no
+    AS_IF([test "$enable_$1" != no], [$4])
+    AC_MSG_RESULT([$have_$1])
+    AS_IF([test $have_$1 = yes], [bindings="$bindings $1"],
+          [test "$enable_$1" = yes], [AC_MSG_ERROR([$3 needs $5])])
+    AM_CONDITIONAL([HAVE_$2], [test $have_$1 = yes])
+])
+
+STARMG_BINDING([fortran], [FORTRAN], [the Fortran module],
+    [AC_LANG_PUSH([Fortran])
+     AC_LINK_IFELSE([AC_LANG_PROGRAM([], [[      use iso_c_binding
+      real, pointer, contiguous :: a(:)]])], [have_fortran=yes])
+     AC_LANG_POP([Fortran])],
+    [a Fortran 2008 compiler as mpifort or FC. On Debian: apt-get install gfortran])
+
+AC_ARG_VAR([PETSC_CFLAGS], [compiler flags for PETSc, overriding pkg-config])
+AC_ARG_VAR([PETSC_LIBS], [linker flags for PETSc, overriding pkg-config])
+AC_ARG_VAR([PETSC_DIR], [where PETSc is, if pkg-config does not find it])
+AC_ARG_VAR([PETSC_ARCH], [the build within PETSC_DIR])
+STARMG_BINDING([petsc], [PETSC], [the PETSc plug-in],
+    [petsc_module=${PETSC_DIR:+$PETSC_DIR/$PETSC_ARCH/lib/pkgconfig/}PETSc${PETSC_DIR:+.pc}
+     : "${PETSC_CFLAGS:=`$PKG_CONFIG --cflags "$petsc_module" 2>/dev/null`}"
+     : "${PETSC_LIBS:=`$PKG_CONFIG --libs "$petsc_module" 2>/dev/null`}"
+     saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+     CPPFLAGS="$CPPFLAGS $PETSC_CFLAGS $DEPENDENCY_CPPFLAGS" LIBS="$PETSC_LIBS $MPI_LIBS $LIBS"
+     AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <petscsys.h>
+         #if PETSC_VERSION_LT(3, 18, 0) || defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+         #error unsuitable
+         #endif]], [[return PetscFinalize();]])], [have_petsc=yes])
+     CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS],
+    [PETSc 3.18 or later with real doubles. On Debian: apt-get install libpetsc-real-dev])
+dnl Debian's flags also ask for fortification, which clashes with a builder's own choice.
+STARMG_SYSTEM_INCLUDES([PETSC_CPPFLAGS], [$(echo "$PETSC_CFLAGS" | sed 's/-D_FORTIFY_SOURCE=.//')])
+
 dnl ---- Instruction sets. All that the compiler can emit are built; one is chosen at run time. ----
 
 kernel_sets=baseline
@@ -144,10 +188,11 @@ STARMG_KERNEL_SET([AVX2], [avx2], [-mavx2 -mfma], [__AVX2__])
 STARMG_KERNEL_SET([AVX512], [avx512], [-mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma],
                   [__AVX512BW__])
 
-AC_CONFIG_FILES([Makefile starmg.pc])
+AC_CONFIG_FILES([Makefile starmg.pc starmg-fortran.pc:bindings/fortran/starmg-fortran.pc.in])
 AC_OUTPUT
 
 AC_MSG_NOTICE([kernels: $kernel_sets$device_kinds])
+AC_MSG_NOTICE([bindings:${bindings:- none}])
 AS_IF([test $have_cunit = no],
       [AC_MSG_NOTICE([make check needs CUnit. On Debian: apt-get install libcunit1-dev])])
 AS_IF([test $have_hypre = no],

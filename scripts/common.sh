@@ -6,6 +6,11 @@ source_tree=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_tree=$source_tree/build
 job_count=$(nproc 2>/dev/null || echo 2)
 
+build_packages=(gcc libc6-dev make autoconf automake libtool pkgconf libstarpu-dev libopenmpi-dev
+    openmpi-bin libhwloc-dev libopenblas-dev libscotch-dev zlib1g-dev)
+# shellcheck disable=SC2034 # for the scripts that check the bindings
+binding_packages=(g++ gfortran libpetsc-real-dev)
+
 # install_packages PACKAGE...: those that are missing. Without apt, configure says what to install.
 install_packages() {
     command -v apt-get >/dev/null || return 0
@@ -34,9 +39,7 @@ install_packages() {
 
 # Installs what the build and the tests need, and configures the build tree unless it already is.
 prepare_build_tree() {
-    install_packages gcc libc6-dev make autoconf automake libtool pkgconf libstarpu-dev \
-        libopenmpi-dev openmpi-bin libhwloc-dev libopenblas-dev libscotch-dev zlib1g-dev \
-        libcunit1-dev pocl-opencl-icd pajeng graphviz
+    install_packages "${build_packages[@]}" libcunit1-dev pocl-opencl-icd pajeng graphviz
     [ -x "$source_tree/configure" ] || "$source_tree/autogen.sh"
     if [ -f "$source_tree/config.status" ]; then
         build_tree=$source_tree # configured in place, which rules out a second tree

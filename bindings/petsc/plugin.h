@@ -1,0 +1,39 @@
+/* What a PC of type starmg holds. */
+#ifndef STARMG_PETSC_PLUGIN_H
+#define STARMG_PETSC_PLUGIN_H
+
+#include "rows.h"
+#include <petsc/private/pcimpl.h>
+
+enum application { APPLY_AUTO, APPLY_CYCLE, APPLY_SOLVE, APPLICATIONS };
+
+struct plugin {
+    struct rows rows;
+    starmg_solver *solver;
+    PetscInt application;
+    PetscBool knows_ksp;
+    PetscBool alone;     /* the KSP is preonly */
+    PetscBool forgiving; /* its answer does not rest on a preconditioner that is exactly linear */
+    PetscBool ready;
+    PetscInt builds, updates;
+    int option_count;
+    char **options; /* the values given, by their place in starmg's table */
+};
+
+static inline MPI_Comm comm_of(PC pc)
+{
+    return PetscObjectComm((PetscObject)pc);
+}
+
+static inline PetscBool solves(const struct plugin *plugin)
+{
+    return plugin->application == APPLY_AUTO ? plugin->alone : plugin->application == APPLY_SOLVE;
+}
+
+/* From PETSc's database into the plug-in, and from there to its solver. */
+PetscErrorCode plugin_read_options(PC pc, PetscOptionItems *PetscOptionsObject);
+PetscErrorCode plugin_pass_options(PC pc);
+
+PetscErrorCode plugin_view(PC pc, PetscViewer viewer);
+
+#endif
