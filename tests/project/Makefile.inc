@@ -6,3 +6,4 @@ tests_project_test_bench_problems_LDADD = $(bench_libs) tests/support/libharness
 shell_tests += tests/project/bench.sh
 check_PROGRAMS += tests/project/delayed_messages
 tests_project_delayed_messages_LDADD = tests/support/libharness.la $(MPI_LIBS)
+shell_tests += tests/project/manual.sh

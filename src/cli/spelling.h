@@ -1,2 +1,0 @@
-/* Moved. This keeps the dependency files of existing build trees valid. */
-#include "text/spelling.h"
