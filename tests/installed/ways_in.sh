@@ -30,10 +30,10 @@ expect() {
 
 # compile COMPILER SOURCE FLAGS: makes ./program
 compile() {
-    local compiler flags
+    local compiler words
     read -ra compiler <<<"$1"
-    read -ra flags <<<"$3"
-    "${compiler[@]}" -Wall -Wextra -Werror "$2" -o program "${flags[@]}"
+    read -ra words <<<"$3"
+    "${compiler[@]}" -Wall -Wextra -Werror "$2" -o program "${words[@]}"
 }
 
 # Without the linker's own marks.
