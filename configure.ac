@@ -13,6 +13,11 @@ dnl Line tables serve backtraces and profiles. Tracking variables through the ke
 AC_PROG_CC
 dnl A module is read only by the compiler that wrote it, which should be the one behind MPI's.
 AC_PROG_FC([mpifort mpif90])
+dnl MPI may install its wrapper without a compiler behind it, which would upset libtool.
+AC_LANG_PUSH([Fortran])
+AC_LINK_IFELSE([AC_LANG_PROGRAM([], [[      use iso_fortran_env
+      print *, real64]])], [], [FC=no])
+AC_LANG_POP([Fortran])
 AM_PROG_AR
 LT_INIT([disable-static])
 PKG_PROG_PKG_CONFIG
@@ -140,10 +145,7 @@ AC_DEFUN([STARMG_BINDING], [
 ])
 
 STARMG_BINDING([fortran], [FORTRAN], [the Fortran module],
-    [AC_LANG_PUSH([Fortran])
-     AC_LINK_IFELSE([AC_LANG_PROGRAM([], [[      use iso_c_binding
-      real, pointer, contiguous :: a(:)]])], [have_fortran=yes])
-     AC_LANG_POP([Fortran])],
+    [test "$FC" = no || have_fortran=yes],
     [a Fortran 2008 compiler as mpifort or FC. On Debian: apt-get install gfortran])
 
 AC_ARG_VAR([PETSC_CFLAGS], [compiler flags for PETSc, overriding pkg-config])
