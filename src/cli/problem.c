@@ -22,7 +22,7 @@ static bool is_same_file(const char *a, const char *b)
 starmg_status problem_begin_reading(const struct problem *problem, const char *path)
 {
     progress_say("reading %s", path);
-    if (is_same_file(path, problem->output))
+    if (problem->output && io_reads_file(path, problem->output))
         return io_refuse("--output would replace the input %s", path);
     return STARMG_OK;
 }

@@ -3,6 +3,8 @@ io_sources += \
 	src/io/binary.h \
 	src/io/box.c \
 	src/io/box.h \
+	src/io/eclipse.c \
+	src/io/eclipse.h \
 	src/io/error.c \
 	src/io/error.h \
 	src/io/formats.c \
@@ -22,6 +24,7 @@ io_sources += \
 	src/io/table.c \
 	src/io/text.c \
 	src/io/text.h \
+	src/io/values.h \
 	src/io/vtu.c \
 	src/io/write.c \
 	src/io/writer.c \

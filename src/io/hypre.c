@@ -3,6 +3,7 @@
 #include "io/formats.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -187,6 +188,8 @@ static starmg_status read_vector_part(struct hypre *set, struct io_text *text, s
         IO_TRY(io_text_real(text, &value));
         IO_TRY(io_text_end_line(text));
         const int64_t local = io_box_find(set->box, row - set->rows.first);
+        if (local >= 0 && !isnan(set->values[local]))
+            return io_refuse("%s gives row %" PRId64 " twice", text->source->path, row);
         if (local >= 0)
             set->values[local] = value;
     }
@@ -205,5 +208,7 @@ starmg_status io_hypre_vectors(MPI_Comm comm, struct io_text *text, const struct
         return io_refuse_count(set.path, length(set.rows), box);
     IO_TRY(io_vectors_allocate(set.path, box, 1, vectors));
     set.values = vectors->values;
+    for (int64_t i = 0; i < io_box_size(box); i++)
+        set.values[i] = NAN; /* not yet given */
     return visit_parts(&set, text, read_vector_part);
 }

@@ -33,6 +33,9 @@ starmg_status io_read_vectors(MPI_Comm comm, const char *path, const struct io_b
 starmg_status io_read_field(MPI_Comm comm, const char *path, const struct io_box *box,
                             double **values);
 
+/* Whether reading `name`, which may be FILE:KEYWORD, opens the file at `path`. Not collective. */
+bool io_reads_file(const char *name, const char *path);
+
 struct io_image {
     struct io_box pixels; /* all of them */
     double *values;       /* x runs fastest; free them with free */

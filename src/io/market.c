@@ -1,6 +1,7 @@
 /* Matrix Market files. */
 #include "io/formats.h"
 
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -134,8 +135,9 @@ static starmg_status read_sizes(struct market *market)
                           : market->traits & SKEW      ? rows * (rows - 1) / 2
                           : market->traits & SYMMETRIC ? rows * (rows + 1) / 2
                                                        : rows * (double)market->columns;
-    /* An entry takes at least a digit and a line end. */
-    IO_TRY(io_source_check_promise(text->source, stored, "entries", 2 * stored));
+    /* A number takes at least a digit and a blank or line end. */
+    const int numbers = (array ? 0 : dimensions) + !(market->traits & PATTERN);
+    IO_TRY(io_source_check_promise(text->source, stored, "entries", 2 * numbers * stored));
     market->stored = (int64_t)stored;
     return io_text_end_line(text);
 }
@@ -254,8 +256,10 @@ starmg_status io_market_matrix(MPI_Comm comm, struct io_text *text, bool has_ban
     IO_TRY(read_sizes(&market));
     IO_TRY(io_matrix_begin(comm, path, market.rows, market.columns, 2 * market.stored, matrix));
     const double share = (double)matrix->rows.count[0] / (double)market.rows;
+    const bool mirrors = (market.traits & (SYMMETRIC | SKEW)) && market.stored > market.rows;
+    const double count = (double)(mirrors ? 2 * market.stored - market.rows : market.stored);
     if (!(market.traits & ARRAY))
-        IO_TRY(io_check_memory(path, share * (double)market.stored * 3 * sizeof(double)));
+        IO_TRY(io_check_memory(path, share * count * 3 * sizeof(double)));
 
     struct io_entries entries = {.path = path, .matrix = matrix};
     IO_TRY(io_entries_finish(&entries, read_entries(&market, add_to_matrix, &entries)));
@@ -265,6 +269,7 @@ starmg_status io_market_matrix(MPI_Comm comm, struct io_text *text, bool has_ban
 }
 
 struct vector_sink {
+    const struct io_text *text;
     const struct io_box *box;
     double *values;
     int64_t row_length; /* where the whole array is one vector, row after row; otherwise 0 */
@@ -275,8 +280,13 @@ static starmg_status add_to_vectors(void *context, int64_t row, int64_t column, 
     const struct vector_sink *sink = context;
     const int64_t length = sink->row_length;
     const int64_t local = io_box_find(sink->box, length ? row * length + column : row);
-    if (local >= 0)
-        sink->values[local + (length ? 0 : column * io_box_size(sink->box))] += value;
+    if (local < 0)
+        return STARMG_OK;
+    double *sum = &sink->values[local + (length ? 0 : column * io_box_size(sink->box))];
+    *sum += value;
+    if (!isfinite(*sum))
+        return io_text_refuse(sink->text, "the sum of this entry's repeats is infinite in double "
+                                          "precision");
     return STARMG_OK;
 }
 
@@ -298,6 +308,6 @@ starmg_status io_market_vectors(struct io_text *text, const struct io_box *box,
                          path, rows, columns, total, columns == total ? ": it is transposed" : "");
     }
     IO_TRY(io_vectors_allocate(path, box, is_one ? 1 : columns, vectors));
-    struct vector_sink sink = {box, vectors->values, is_one ? columns : 0};
+    struct vector_sink sink = {text, box, vectors->values, is_one ? columns : 0};
     return read_entries(&market, add_to_vectors, &sink);
 }

@@ -75,7 +75,9 @@ static starmg_status read_header(struct io_source *source, struct header *header
         return io_refuse("%s is truncated: it ends within its .npy header", path);
 
     char dictionary[LONGEST_HEADER + 1] = "";
-    memcpy(dictionary, bytes, length < LONGEST_HEADER ? length : LONGEST_HEADER);
+    /* Messages quote the dictionary, so it keeps no control characters. */
+    for (size_t i = 0; i < length && i < LONGEST_HEADER; i++)
+        dictionary[i] = (char)(bytes[i] < ' ' ? ' ' : bytes[i] < 0x7F ? bytes[i] : '?');
     const char order = *value_of(dictionary, "fortran_order");
     if ((order != 'T' && order != 'F') ||
         !parse_shape(value_of(dictionary, "shape"), &header->shape))

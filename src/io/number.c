@@ -82,7 +82,7 @@ static double round_slowly(const char *start, const char *end, int64_t exponent)
     return strtod(copy, NULL);
 }
 
-static const char *take_name(const char *at, double *value)
+static const char *take_name(const char *at, bool negative, double *value)
 {
     static const struct {
         const char *name;
@@ -90,7 +90,7 @@ static const char *take_name(const char *at, double *value)
     } names[] = {{"infinity", INFINITY}, {"inf", INFINITY}, {"nan(ind)", NAN}, {"nan", NAN}};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         if (strncasecmp(at, names[i].name, strlen(names[i].name)) == 0) {
-            *value = names[i].value;
+            *value = negative ? -names[i].value : names[i].value;
             return at + strlen(names[i].name);
         }
     }
@@ -106,7 +106,7 @@ const char *io_parse_real(const char *text, char point, double *value)
     if (has_point)
         digits_end = take_digits(digits_end + 1, true, &number);
     if (digits_end - start == has_point)
-        return take_name(start, value);
+        return take_name(start, *text == '-', value);
 
     int64_t exponent = 0;
     const char *end = take_exponent(digits_end, has_point, &exponent);

@@ -60,16 +60,17 @@ static bool is_boundary(struct petsc *file, int64_t offset)
            (io_source_peek(file->source, 1) == 0 || next_class(file->source, file->integer_size));
 }
 
-/* From where an object ends whose last `count` scalars start at `offset`. */
+/* From where an object ends whose last `count` scalars start at `offset`. The nearest boundary is
+ * its own: a further one may be the end of a later object. */
 static starmg_status find_scalar_size(struct petsc *file, int64_t offset, int64_t count)
 {
     const int64_t position = io_source_offset(file->source);
-    if (is_boundary(file, offset + 8 * count))
+    if (count > 0 && is_boundary(file, offset + 4 * count))
+        file->scalar.size = 4;
+    else if (is_boundary(file, offset + 8 * count))
         file->scalar.size = 8;
     else if (is_boundary(file, offset + 16 * count))
         return io_refuse_complex(file->source->path);
-    else if (is_boundary(file, offset + 4 * count))
-        file->scalar.size = 4;
     else
         return io_refuse("%s is truncated or damaged: its size does not fit the %" PRId64
                          " values that its PETSc header promises",

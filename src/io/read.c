@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { HYPRE_VECTOR_HEADER = 2, MARKET_HEADER = 3, HYPRE_MATRIX_HEADER = 4 }; /* numbers */
@@ -31,6 +32,14 @@ static const char *resolve(const char *name, struct input *input)
         return name;
     input->keyword = colon + 1;
     return input->path;
+}
+
+bool io_reads_file(const char *name, const char *path)
+{
+    struct input input;
+    struct stat read, other;
+    return stat(resolve(name, &input), &read) == 0 && stat(path, &other) == 0 &&
+           read.st_dev == other.st_dev && read.st_ino == other.st_ino;
 }
 
 static starmg_status close_input(struct input *input, starmg_status status)

@@ -1,10 +1,11 @@
 /* Numbers as plain text: a list broken into lines anywhere, a table with a line for each cell and a
  * column for each system, or an Eclipse keyword. The count tells a list from a table, so the file
  * is read as a list first, and once more if it turns out to be a table. */
+#include "io/eclipse.h"
 #include "io/formats.h"
+#include "io/values.h"
 
 #include <string.h>
-#include <strings.h>
 
 /* What one pass finds out. */
 struct survey {
@@ -22,74 +23,14 @@ struct survey {
 
 struct table {
     struct io_text *text;
-    const char *keyword;
+    const char *keyword;                  /* the one asked for, or NULL */
+    char heading[IO_LONGEST_KEYWORD + 1]; /* the first word of the header's last line */
     const struct io_box *box;
     struct io_vectors *vectors;
     char point;
     struct io_walk walk; /* at this rank's next value */
     struct survey survey;
 };
-
-static bool is_separator(char c)
-{
-    return c == ',' || c == ';' || c == '|';
-}
-
-static bool is_quote(char c)
-{
-    return c == '"' || c == '\'';
-}
-
-static bool ends_value(const char *at)
-{
-    return *at == '\n' || *at == ' ' || *at == '\0' || is_separator(*at) || is_quote(*at) ||
-           *at == '#' || *at == '%' || *at == '!' || (*at == '/' && !io_is_digit(at[1])) ||
-           (*at == '-' && at[1] == '-');
-}
-
-/* Moves to the line's next value and returns the separators passed, or -1 if there is none. */
-static int find_value(struct io_text *text)
-{
-    int separators = 0;
-    for (; !io_text_line_is_over(text); text->at++) {
-        if (is_separator(*text->at))
-            separators += separators < 2;
-        else if (!is_quote(*text->at))
-            return separators;
-    }
-    return -1;
-}
-
-/* Whether the cursor is at a value, or at something that was meant to be one. */
-static bool is_at_value(const struct io_text *text)
-{
-    double value;
-    const char *end = io_parse_real(text->at, '.', &value);
-    const bool is_name = end && !io_is_digit(end[-1]) && end[-1] != '.';
-    return end && (!is_name || ends_value(end));
-}
-
-static starmg_status find_keyword(struct table *table)
-{
-    struct io_text *text = table->text;
-    const size_t length = strlen(table->keyword);
-    for (; io_text_find_content(text); io_text_next_line(text)) {
-        if (strncasecmp(text->at, table->keyword, length) == 0 && ends_value(text->at + length)) {
-            text->at += length;
-            return STARMG_OK;
-        }
-    }
-    return io_refuse("%s has no keyword %s", text->source->path, table->keyword);
-}
-
-/* Whether the line is a word followed by Eclipse's values, as in "PERMX 100*0.5 /". */
-static bool is_keyword_with_values(const struct io_text *text)
-{
-    const char *values = text->at + io_text_word_length(text);
-    const char *end = values + strspn(values, " 0123456789.*+-eEdD");
-    return memchr(values, '*', (size_t)(end - values)) ||
-           (*end == '/' && end > values + 1 && end[-1] == ' ' && io_is_digit(end[-2]));
-}
 
 /* Skips titles, column names and keywords. Between semicolons, a comma is the decimal mark. */
 static void skip_header(struct table *table)
@@ -100,13 +41,14 @@ static void skip_header(struct table *table)
         const size_t length = strcspn(text->at, "\n#%!");
         const bool has_semicolon = memchr(text->at, ';', length);
         const bool has_point = memchr(text->at, '.', length);
-        if (find_value(text) >= 0) {
-            if (is_at_value(text)) {
+        if (io_find_value(text) >= 0) {
+            if (io_is_at_value(text)) {
                 semicolons = has_semicolon && !has_point;
                 break;
             }
             table->survey.header_line = text->line;
-            if (is_keyword_with_values(text)) {
+            io_eclipse_copy_keyword(text, table->heading);
+            if (io_eclipse_has_values(text)) {
                 text->at += io_text_word_length(text);
                 break;
             }
@@ -133,7 +75,7 @@ static starmg_status read_repeats(struct table *table, int64_t *repeats)
         *repeats = 1;
         return STARMG_OK;
     }
-    if (ends_value(star + 1))
+    if (io_ends_value(star + 1))
         return io_text_refuse(text, "'%.*s' asks for default values, and there are none",
                               io_text_word_length(text), text->at);
     if (*repeats > INT64_MAX / 2 - table->survey.values)
@@ -176,8 +118,9 @@ static starmg_status read_value(struct table *table, bool follows_comma, double 
     IO_TRY(read_repeats(table, &repeats));
     const char mark = decimal_mark(table);
     const char *end = io_parse_real(text->at, mark, value);
-    if (!end || !ends_value(end) || (mark == ',' && *end == ','))
-        return io_text_expected(text, "a number");
+    if (!end || !io_ends_value(end) || (mark == ',' && *end == ','))
+        return io_is_complex(text->at) ? io_refuse_complex(text->source->path)
+                                       : io_text_expected(text, "a number");
     IO_TRY(io_text_check_finite(text, *value));
     note_commas(table, end, follows_comma);
     text->at = end;
@@ -206,7 +149,7 @@ static starmg_status read_line(struct table *table)
     int64_t width = 0;
     double first_value = 0;
     for (bool follows_comma = false;; follows_comma = *text->at == ',') {
-        const int separators = find_value(text);
+        const int separators = io_find_value(text);
         if (separators < 0)
             break;
         if (*text->at == '/') {
@@ -226,16 +169,6 @@ static starmg_status read_line(struct table *table)
     return STARMG_OK;
 }
 
-/* Keywords without data, such as ECHO, may follow the values. */
-static starmg_status refuse_other_keywords(struct io_text *text)
-{
-    for (; io_text_find_content(text); io_text_next_line(text))
-        if (is_at_value(text) || is_keyword_with_values(text))
-            return io_text_refuse(text, "a second keyword has values; choose one, as in %s:PERMX",
-                                  text->source->path);
-    return STARMG_OK;
-}
-
 static starmg_status read_pass(struct table *table, int64_t columns)
 {
     struct io_text *text = table->text;
@@ -244,12 +177,13 @@ static starmg_status read_pass(struct table *table, int64_t columns)
     table->survey = (struct survey){0};
     table->point = '.';
     if (table->keyword)
-        IO_TRY(find_keyword(table));
+        IO_TRY(io_eclipse_find(text, table->keyword));
     else
         skip_header(table);
     while (!table->survey.closed && io_text_peek(text))
         IO_TRY(read_line(table));
-    return table->keyword ? STARMG_OK : refuse_other_keywords(text);
+    return io_eclipse_check_rest(text, table->keyword ? table->keyword : table->heading,
+                                 table->keyword != NULL);
 }
 
 static starmg_status refuse_count(const struct table *table)
@@ -268,7 +202,8 @@ static starmg_status refuse_count(const struct table *table)
         io_append("; it is transposed: several systems go in columns");
     else if (survey->first_width > 1)
         io_append("; it has %" PRId64 " lines of %" PRId64, survey->lines, survey->first_width);
-    if (survey->header_line && survey->values < total)
+    const bool lacks_lines = survey->lines < total && !survey->ragged_line;
+    if (survey->header_line && (survey->values < total || lacks_lines))
         io_append("; the text up to line %" PRId64 " was taken as a header", survey->header_line);
     return status;
 }

@@ -191,20 +191,39 @@ static void shared_samples(void)
         int64_t size;
         double sum;
     } samples[] = {
+        {"hypre-ij/elast2d/A.00000", 966, 2829359.856854},
         {"matrices/1138_bus.mtx", 1138, 2848388760.179},
+        {"matrices/ani4.mtx", 3081, 33824283.7462},
+        {"matrices/cavity_pc_128_i10.mtx", 16384, 3362438.047599},
+        {"matrices/hypre_beam_tet.mtx", 2475, 1842273130.667},
+        {"matrices/hypre_tucker21935.mtx", 21936, 2119844806.31},
+        {"matrices/jnlbrng1.mtx", 40000, 33981855105.66},
         {"matrices/orsreg_1.mtx", 2205, 194296830229.3},
+        {"matrices/pyamg_airfoil.mtx", 260, 736280.3167582},
+        {"matrices/pyamg_recirc_flow.mtx", 225, 20982.94524264},
+        {"matrices/pyamg_unit_square.mtx", 191, 383237.3805744},
         {"matrices/stommel2.mtx", 10491, 12800.52014329},
         {"matrix-market/LFAT5.mtx", 14, 1006997088.188},
         {"matrix-market/array_skew-symmetric.mtx", 3, 858},
+        {"matrix-market/array_symmetric.mtx", 3, 888},
+        {"matrix-market/coordinate_pattern_symmetric_row.mtx", 3, 19},
+        {"matrix-market/coordinate_skew_symmetric_row.mtx", 3, 300},
+        {"matrix-market/coordinate_symmetric_row.mtx", 3, 510},
+        {"matrix-market/coordinate_symmetric_row_general.mtx", 3, 510},
         {"matrix-market/coordinate_symmetric_row_general_dup.mtx", 3, 720},
+        {"matrix-market/eye3_pattern.mtx", 3, 12},
+        {"matrix-market/nist_ex1.mtx", 5, 4943.945},
+        {"matrix-market/nist_ex1_freeformat.mtx", 5, 4943.945},
+        {"matrix-market/permissive_banner_leading_spaces_eye3.mtx", 3, 12},
         {"matrix-market/permissive_lines_indented.mtx", 1, 1},
         {"matrix-market/windows_lineendings_nist_ex1_more_freeformat.mtx", 5, 4943.945},
         {"petsc/aniso.pm", 625, 1957142.341641},
         {"petsc/ns-real-int32-float64", 12, 1441},
         {"petsc/spd-real-int32-float32", 12, 1435},
+        {"petsc/spd-real-int32-float64", 12, 1435},
         {"petsc/spd-real-int64-float64", 12, 1435},
+        {"petsc/tiny_system", 4, 77},
         {"petsc/tiny_system_with_x0", 4, 77},
-        {"hypre-ij/elast2d/A.00000", 966, 2829359.856854},
     };
     for (size_t i = 0; i < sizeof samples / sizeof *samples; i++) {
         const char *path = test_data_path(samples[i].name);
@@ -221,10 +240,23 @@ static void shared_samples(void)
         CHECK_NEAR(sum, samples[i].sum, 1e-11 * samples[i].sum);
         io_matrix_free(&matrix);
     }
-    const char *complex = test_data_path("petsc/hpd-complex-int32-float64");
-    if (complex)
-        CHECK_REFUSED(try_matrix(complex), "complex numbers");
 }
 
-TEST_MAIN(TEST(shared_samples), TEST(market_forms), TEST(market_warnings), TEST(market_faults),
-          TEST(petsc_forms), TEST(petsc_faults), TEST(hypre_parts))
+static void refused_samples(void)
+{
+    const char *const samples[][2] = {
+        {"matrix-market/2col_array.mtx", "not square"},
+        {"matrix-market/coordinate_hermitian_row.mtx", "complex numbers"},
+        {"matrix-market/eye3_complex.mtx", "complex numbers"},
+        {"matrix-market/row_3by4.mtx", "not square"},
+        {"matrix-market/vector_array.mtx", "not square"},
+        {"petsc/hpd-complex-int32-float64", "complex numbers"}};
+    for (size_t i = 0; i < sizeof samples / sizeof *samples; i++) {
+        const char *path = test_data_path(samples[i][0]);
+        if (path)
+            CHECK_REFUSED(try_matrix(path), samples[i][1]);
+    }
+}
+
+TEST_MAIN(TEST(shared_samples), TEST(refused_samples), TEST(market_forms), TEST(market_warnings),
+          TEST(market_faults), TEST(petsc_forms), TEST(petsc_faults), TEST(hypre_parts))

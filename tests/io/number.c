@@ -33,6 +33,7 @@ static void spellings(void)
     CHECK_NEAR(parsed("0.000000000000000000000000000001234"), 1.234e-30, 0);
     CHECK_NEAR(parsed("123456789012345678901234567890"), 123456789012345678901234567890.0, 0);
     CHECK(signbit(parsed("-0.0")));
+    CHECK(parsed("-Inf") == -INFINITY);
     const char *const others[] = {"", ".", "-", "e5", "1e", "1e+", "1.2.3", "0x10", "1-2", "1,5"};
     for (size_t i = 0; i < sizeof others / sizeof *others; i++)
         CHECK(isnan(parsed(others[i])));

@@ -99,6 +99,20 @@ static void eclipse_keywords(void)
     CHECK_REFUSED(try_vectors("deck:PORO", rows(4)), "no keyword PORO");
 }
 
+static void eclipse_operations(void)
+{
+    save_text("deck", "PERMX\n4*7 /\nCOPY\n 'PERMX' 'PERMY' /\n/\nMULTIPLY\n PERMY 2 /\n/\n");
+    check_vectors("deck:PERMX", rows(4), 1, (double[]){7, 7, 7, 7});
+    const char *const changes[] = {"MULTIPLY\n 'PERMX' 0.1/\n/\n", "EQUALS\npermx 5 1 1 /\n/\n",
+                                   "COPY\n 'PERMY' 'PERMX' /\n/\n", "\nPERMX\n4*8 /\n"};
+    for (size_t i = 0; i < sizeof changes / sizeof *changes; i++) {
+        char deck[128];
+        snprintf(deck, sizeof deck, "PERMX\n4*7 /\n%s", changes[i]);
+        CHECK_REFUSED(try_vectors(save_text("deck", deck), rows(4)), "line 4: PERMX is changed");
+        CHECK_REFUSED(try_vectors("deck:PERMX", rows(4)), "line 4: PERMX is changed");
+    }
+}
+
 static void text_faults(void)
 {
     const char *const faults[][2] = {
@@ -109,9 +123,13 @@ static void text_faults(void)
         {"1\n2\n3x\n4\n", "line 3: expected a number, found '3x'"},
         {"1\n2\n3\n1/2\n", "line 4: expected a number"},
         {"1,5\n2,5\n3,5\n4,5\n", "line 1: a comma may be a decimal mark"},
+        {" (1.5e+00+2.0e+00j)\n", "complex numbers"},
+        {"1\n2-0.5i\n", "complex numbers"},
+        {"a b\nNA 2\n3 4\n5 6\n7 8\n", "3 lines of 2; the text up to line 2 was taken as a header"},
         {"1,,2,3,4\n", "a value is missing"},
         {"1 2\n3 4\n5\n6 7\n", "line 1 has 2 and line 3 has 1"},
         {"1 2 3 4\n5 6 7 8\n", "transposed"},
+        {"%%MatrixMarket vector coordinate\n4 2\n1 1e308\n1 1e308\n", "line 4: the sum"},
         {"PERMX\n4* /\n", "default values"},
         {"PERMX\n999999999999*1 /\n", "999999999999 values where 4"},
         {"%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n", "3 values where 4"}};
@@ -190,6 +208,7 @@ static void npy_faults(void)
         {"<f8", "(99999999999, 99999999999)", "more than the file holds"},
         {"<f8", "(6", "header is damaged"},
         {"<c8", "(6,)", "complex"},
+        {"<\0331", "(6,)", "'< 1', not real numbers"},
         {"<U1", "(6,)", "'<U1', not real numbers"}};
     for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
         const double *data = faults[i][0][1] == 'f' ? values : (double[12]){0};
@@ -257,6 +276,24 @@ static void petsc_vectors(void)
     }
 }
 
+/* Two vectors of 2 floats take the room of one of doubles, and three of 4 that of a complex one. */
+static void petsc_single_precision(void)
+{
+    const double values[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+    for (int columns = 2; columns <= 3; columns++) {
+        const int length = 2 * (columns - 1);
+        struct bytes bytes = {0};
+        for (int i = 0; i < columns * length; i++) {
+            if (i % length == 0) {
+                put_integer(&bytes, 1211214, 4, true);
+                put_integer(&bytes, length, 4, true);
+            }
+            put_real(&bytes, values[i], 4, true);
+        }
+        check_vectors(save("v", bytes.data, bytes.size), rows(length), columns, values);
+    }
+}
+
 static void hypre_vectors(void)
 {
     save_text("b.00000", "0 2\n0 1.5\n1 -2\n2 0.25\n");
@@ -265,9 +302,40 @@ static void hypre_vectors(void)
     check_vectors("b.00001", rows(4), 1, four);
     save_text("b.00001", "3 3\n");
     CHECK_REFUSED(try_vectors("b", rows(4)), "b.00001 holds 0 values where its header promises 1");
+    save_text("b.00000", "0 2\n2 -2\n2 0.25\n0 1.5\n");
+    save_text("b.00001", "3 3\n3 0.25\n");
+    CHECK_REFUSED(try_vectors("b", rows(4)), "b.00000 gives row 2 twice");
 }
 
-TEST_MAIN(TEST(text_lists), TEST(text_tables), TEST(wide_encodings), TEST(long_files),
-          TEST(eclipse_keywords), TEST(text_faults), TEST(npy_types), TEST(npy_orders),
-          TEST(npy_faults), TEST(images), TEST(image_faults), TEST(petsc_vectors),
-          TEST(hypre_vectors))
+/* Sums of |v_i| (i + 1), with i counted from 0 through all columns, from SciPy and NumPy. */
+static void sample_vectors(void)
+{
+    static const struct {
+        const char *name;
+        int64_t size, columns;
+        double sum;
+    } samples[] = {{"fields/spe10_model2_kz_60x220x85.txt.gz", 1122000, 1, 2.723469806545e13},
+                   {"matrices/cavity_pc_128_i10_b.mtx", 16384, 1, 6.385005534382},
+                   {"matrices/hypre_beam_tet_rbm.mtx", 2475, 3, 28652977.5},
+                   {"matrices/stommel2_b.mtx", 10491, 12, 37918762.20741}};
+    for (size_t i = 0; i < sizeof samples / sizeof *samples; i++) {
+        const char *path = test_data_path(samples[i].name);
+        const struct io_box box = rows(samples[i].size);
+        struct io_vectors read;
+        if (!path || !CHECK_IO(io_read_vectors(world(), path, &box, &read), STARMG_OK))
+            return;
+        double sum = 0;
+        for (struct io_walk walk = io_walk_start(&box, read.columns, IO_BY_COLUMN); !walk.done;
+             io_walk_step(&walk))
+            sum += fabs(read.values[walk.in_memory]) * (double)(walk.in_file + 1);
+        MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, world());
+        CHECK_EQUAL(read.columns, samples[i].columns);
+        CHECK_NEAR(sum, samples[i].sum, 1e-10 * samples[i].sum);
+        free(read.values);
+    }
+}
+
+TEST_MAIN(TEST(sample_vectors), TEST(text_lists), TEST(text_tables), TEST(wide_encodings),
+          TEST(long_files), TEST(eclipse_keywords), TEST(eclipse_operations), TEST(text_faults),
+          TEST(npy_types), TEST(npy_orders), TEST(npy_faults), TEST(images), TEST(image_faults),
+          TEST(petsc_vectors), TEST(petsc_single_precision), TEST(hypre_vectors))
