@@ -4,3 +4,4 @@ shell_tests += tests/cli/plan.sh
 shell_tests += tests/cli/elements.sh
 shell_tests += tests/cli/additive.sh
 shell_tests += tests/cli/plot.sh tests/cli/progress.sh
+shell_tests += tests/cli/files.sh

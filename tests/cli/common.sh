@@ -19,15 +19,21 @@ cases() {
         status=$?
         case $status in
         0) echo "ok - $name" ;;
-        77) echo "ok - $name # SKIP the data folder is absent: set STARMG_DATA" ;;
+        77) echo "ok - $name # SKIP $(cat "$TMPDIR/skipped")" ;;
         *) echo "not ok - $name" && failures=1 ;;
         esac
     done
     return $failures
 }
 
+# skip REASON: ends a case.
+skip() {
+    echo "$1" >"$TMPDIR/skipped"
+    exit 77
+}
+
 needs_data() {
-    [ -d "$STARMG_DATA/$1" ] || exit 77
+    [ -d "$STARMG_DATA/$1" ] || skip "the data folder is absent: set STARMG_DATA"
 }
 
 # run STATUS WORD...: runs the program, on $ranks ranks if that is set, into the files out and err.

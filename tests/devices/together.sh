@@ -93,7 +93,7 @@ adaptive() {
 # PoCL can be told to fail in compiling.
 broken_device() {
     OCL_ICD_VENDORS=pocl.icd run 0 solve --grid 32x32x32 --tiles 8 --json
-    [ "$(value opencl)" -gt 0 ] || exit 77
+    [ "$(value opencl)" -gt 0 ] || skip "PoCL is absent"
     OCL_ICD_VENDORS=pocl.icd POCL_EXTRA_BUILD_FLAGS=-DGROUP_SIZE=1 \
         run 3 solve --grid 32x32x32 --tiles 8 --output x.txt
     has err "OpenCL error"

@@ -1,5 +1,7 @@
 unit_tests += tests/io/number
 mpi_tests += tests/io/matrix tests/io/vectors tests/io/write
+shell_tests += tests/io/vtk.sh
+EXTRA_DIST += tests/io/list_vtk.py
 
 io_fixture = tests/io/fixture.c tests/io/fixture.h
 tests_io_matrix_SOURCES = tests/io/matrix.c $(io_fixture)
