@@ -169,6 +169,7 @@ include tests/mg/tree/Makefile.inc
 include tests/mg/convection/Makefile.inc
 include tests/mg/periodic/Makefile.inc
 include tests/io/Makefile.inc
+include tests/fuzz/Makefile.inc
 include tests/cli/Makefile.inc
 include tests/project/Makefile.inc
 include tests/support/Makefile.inc
