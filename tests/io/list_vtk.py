@@ -13,7 +13,7 @@ def main() -> None:
     path, sites, *names = sys.argv[1:]
     regular = path.endswith(".vtr")
     reader = vtkXMLRectilinearGridReader() if regular else vtkXMLUnstructuredGridReader()
-    complaints = []
+    complaints: list[str] = []
     for event in "ErrorEvent", "WarningEvent":
         reader.AddObserver(event, lambda _, kind: complaints.append(kind))
     reader.SetFileName(path)
@@ -32,8 +32,10 @@ def main() -> None:
         else:
             low = high = mesh.GetPoint(site)
         size = math.prod(b - a for a, b in zip(low, high) if a != b)
-        values = [size if n == "size" else arrays.GetArray(n).GetTuple1(site) for n in names]
-        print(*((a + b) / 2 for a, b in zip(low, high)), *values)
+        line = [(a + b) / 2 for a, b in zip(low, high)]
+        for name in names:
+            line += [size] if name == "size" else arrays.GetArray(name).GetTuple(site)
+        print(*line)
 
 
 main()

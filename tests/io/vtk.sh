@@ -78,4 +78,21 @@ adaptive() {
         "$(grep -aoP 'NumberOfCells="\K\d+' u.vtu)"
 }
 
-cases stretched_plane systems_on_ranks elements adaptive
+flows() {
+    timeout 100 "${launcher[@]}" -n 3 "$STARMG_BUILD/examples/cavity" --cells 8 --cube \
+        --output u.vtr >out 2>err
+    listed u.vtr cells velocity pressure size
+    # The lid drags the top layer, no net flow passes a plane, and the pressure peaks where the
+    # flow meets the wall.
+    awk '{ through_x[$1] += $4 * $8; through_z[$3] += $6 * $8; volume += $8 }
+        $3 > 0.95 && $4 <= 0 { bad = 1 }
+        NR == 1 || $7 > peak { peak = $7; in_corner = $1 > 0.95 && $3 > 0.95 }
+        END { for (x in through_x) if (through_x[x]^2 + through_z[x]^2 > 1e-12) bad = 1
+              exit bad || !in_corner || NR != 512 || (volume - 1)^2 > 1e-18 }' listed
+    "$STARMG_BUILD/examples/flat_plate" --grid 24x3x24 --yaw 30 --output u.vtr >out 2>err
+    listed u.vtr cells velocity
+    # shellcheck disable=SC2016 # the field is awk's
+    all 'z < 0.5 || (u - sqrt(0.75))^2 + ($5 - 0.5)^2 < 1e-3' 1728
+}
+
+cases stretched_plane systems_on_ranks elements adaptive flows
