@@ -31,8 +31,8 @@ def main() -> None:
             low, high = corners.GetPoint(0), corners.GetPoint(corners.GetNumberOfPoints() - 1)
         else:
             low = high = mesh.GetPoint(site)
-        size = math.prod(b - a for a, b in zip(low, high) if a != b)
-        line = [(a + b) / 2 for a, b in zip(low, high)]
+        size = math.prod(b - a for a, b in zip(low, high, strict=True) if a != b)
+        line = [(a + b) / 2 for a, b in zip(low, high, strict=True)]
         for name in names:
             line += [size] if name == "size" else arrays.GetArray(name).GetTuple(site)
         print(*line)

@@ -276,22 +276,29 @@ static void petsc_vectors(void)
     }
 }
 
-/* Two vectors of 2 floats take the room of one of doubles, and three of 4 that of a complex one. */
+/* Three vectors of 4 floats end where one of complex doubles would. A matrix's 6 floats and a
+ * vector of 4 end where 6 doubles would. */
 static void petsc_single_precision(void)
 {
     const double values[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
-    for (int columns = 2; columns <= 3; columns++) {
-        const int length = 2 * (columns - 1);
-        struct bytes bytes = {0};
-        for (int i = 0; i < columns * length; i++) {
-            if (i % length == 0) {
-                put_integer(&bytes, 1211214, 4, true);
-                put_integer(&bytes, length, 4, true);
-            }
-            put_real(&bytes, values[i], 4, true);
+    struct bytes vectors = {0}, system = {0};
+    for (int i = 0; i < 12; i++) {
+        if (i % 4 == 0) {
+            put_integer(&vectors, 1211214, 4, true);
+            put_integer(&vectors, 4, 4, true);
         }
-        check_vectors(save("v", bytes.data, bytes.size), rows(length), columns, values);
+        put_real(&vectors, values[i], 4, true);
     }
+    check_vectors(save("v", vectors.data, vectors.size), rows(4), 3, values);
+
+    const int64_t pattern[] = {1211216, 4, 4, 6, 2, 2, 1, 1, 0, 1, 0, 1, 2, 3};
+    for (size_t i = 0; i < sizeof pattern / sizeof *pattern; i++)
+        put_integer(&system, pattern[i], 4, true);
+    for (int i = 0; i < 6; i++)
+        put_real(&system, 1, 4, true);
+    for (size_t i = 0; i < vectors.size / 3; i++)
+        put_integer(&system, vectors.data[i], 1, true);
+    check_vectors(save("v", system.data, system.size), rows(4), 1, values);
 }
 
 static void hypre_vectors(void)
