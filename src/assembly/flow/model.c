@@ -49,6 +49,11 @@ static starmg_status survey_face(struct flow_model *model, int axis, int side, d
             const struct contact contact = sample(model, axis, side, at, &area);
             const double *velocity = contact.velocity;
             const double speed = hypot(hypot(velocity[X], velocity[Y]), velocity[Z]);
+            double bounded = 0;
+            for (int component = X; component < AXES; component++)
+                bounded =
+                    hypot(bounded, model->axes[component]->periodic ? 0 : velocity[component]);
+            model->crossing = fmax(model->crossing, bounded);
             if (!isfinite(speed))
                 return fail(STARMG_BAD_INPUT,
                             "the profile of face %c%c is not finite beside its cell (%lld, %lld)",
@@ -125,7 +130,7 @@ starmg_status flow_model_create(const struct flow_input *input, struct flow_mode
                             model->drift[Z]};
     TRY(team_check_alike(input->grid.team, found, sizeof found, "profiles"));
     for (int axis = X; axis < AXES; axis++)
-        TRY(flow_axis_complete(model->axes[axis], input->viscosity, model->scales.speed));
+        TRY(flow_axis_complete(model->axes[axis], input->viscosity, model->crossing));
     return STARMG_OK;
 }
 

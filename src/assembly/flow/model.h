@@ -8,6 +8,7 @@ struct flow_model {
     const struct flow_input *input;
     struct flow_axis *axes[AXES]; /* the finest */
     struct flow_scales scales;
+    double crossing;    /* the highest speed on the boundary, less its parts along periodic axes */
     double drift[AXES]; /* the flux along each axis through its two faces */
     /* In a box without an outflow face, given velocities that leave are scaled by this so that as
      * much leaves as enters. */

@@ -39,6 +39,8 @@ done
 report=$("${launcher[@]}" -n 3 "${plate[@]}" --output "$folder/three.vtr")
 expect "three ranks write the same file" cmp "$folder/one.vtr" "$folder/three.vtr"
 
+report=$("$examples/flat_plate" --grid 32x1x32 --yaw 85 --json)
+expect "a stream almost along the edge converges as fast" has first_five 0 0.2
 report=$("$examples/cavity" --cells 8 --reynolds 1e9 --json 2>/dev/null)
 expect "a flow beyond the grid fails" test $? -eq 1 -a -z "${report##*'"converged": false'*}"
 report=$("$examples/flat_plate" --yaw 90 2>&1)
