@@ -13,6 +13,7 @@
 #   unit_tests +=      A CUnit program (see tests/support/harness.h), built from NAME.c unless it
 #                      has a _SOURCES. This one line is all that a new test needs.
 #   mpi_tests +=       The same, run under mpirun on 1, 2, 3, 4 and 7 ranks.
+#   few_rank_tests +=  The same on 1, 2 and 3, where more would cut the problem in no new way.
 #   shell_tests +=     A NAME.sh (see tests/support/run-test.sh for its environment).
 #
 # A client of the public interface links $(client_libs):
@@ -33,6 +34,7 @@ device_sources =
 io_sources =
 unit_tests =
 mpi_tests =
+few_rank_tests =
 shell_tests =
 client_libs = libstarmg.la $(MPI_LIBS) -lm
 

@@ -60,6 +60,7 @@ AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <stdint.h>
                 STARMG_MISSING([Scotch], [libscotch-dev])])
 CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
 AC_SEARCH_LIBS([dlsym], [dl])
+AC_SEARCH_LIBS([timer_create], [rt])
 
 AC_MSG_CHECKING([whether $CC brings MPI with it])
 AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Init(0, 0);]])],
@@ -170,11 +171,11 @@ STARMG_SYSTEM_INCLUDES([PETSC_CPPFLAGS], [$(echo "$PETSC_CFLAGS" | sed 's/-D_FOR
 dnl ---- Instruction sets. All that the compiler can emit are built; one is chosen at run time. ----
 
 kernel_sets=baseline
-dnl STARMG_KERNEL_SET(NAME, name, flags, the macro that the flags define)
+dnl STARMG_KERNEL_SET(NAME, name, flags, the macro that the flags define); have_name=no omits it.
 AC_DEFUN([STARMG_KERNEL_SET], [
     AC_MSG_CHECKING([whether $CC can build $2 kernels])
     saved_CFLAGS=$CFLAGS
-    CFLAGS="$CFLAGS $3"
+    test "$have_$2" = no || CFLAGS="$CFLAGS $3"
     AC_LINK_IFELSE([AC_LANG_PROGRAM([[#if !defined(__x86_64__) || !defined($4)
                                       #error not available
                                       #endif]], [[return __builtin_cpu_supports("fma");]])],

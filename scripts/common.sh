@@ -37,7 +37,9 @@ install_packages() {
     "${install[@]}" >/dev/null 2>&1 || { "${apt[@]}" update && "${install[@]}" >/dev/null; }
 } >&2 </dev/null
 
-# Installs what the build and the tests need, and configures the build tree unless it already is.
+# prepare_build_tree [SETTING...]: installs what the build and the tests need, and configures the
+# build tree unless it already is.
+# shellcheck disable=SC2120 # most callers have no settings
 prepare_build_tree() {
     install_packages "${build_packages[@]}" libcunit1-dev pocl-opencl-icd pajeng graphviz
     [ -x "$source_tree/configure" ] || "$source_tree/autogen.sh"
@@ -46,7 +48,7 @@ prepare_build_tree() {
     elif [ ! -f "$build_tree/Makefile" ]; then
         echo "Building in $build_tree"
         mkdir -p "$build_tree"
-        (cd "$build_tree" && ../configure --quiet)
+        (cd "$build_tree" && "$(realpath --relative-to=. "$source_tree")/configure" --quiet "$@")
     fi
 } >&2 </dev/null
 
@@ -62,4 +64,20 @@ python_environment() {
 # build TARGET...
 build() {
     make -C "$build_tree" --no-print-directory --silent -j "$job_count" "$@" </dev/null
+}
+
+# run_tests ARGUMENT...: builds everything, runs make check with the arguments, and prints the totals.
+run_tests() {
+    local status=0
+    build all
+    build check TESTS= >/dev/null
+    # Results of earlier runs must not count.
+    find "$build_tree/tests" -name '*.trs' -delete
+    build check VERBOSE=1 "$@" || status=$?
+
+    find "$build_tree/tests" -name '*.trs' -exec cat {} + | awk '
+        $1 == ":test-result:" { if ($2 == "PASS") passed++; else if ($2 == "SKIP") skipped++; else failed++ }
+        END { printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped
+              exit failed > 0 || passed == 0 }'
+    return "$status"
 }

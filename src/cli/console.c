@@ -6,8 +6,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+enum { GRACE_SECONDS = 2 };
 
 static volatile sig_atomic_t deferring, interrupted;
+
+/* An iteration may take minutes, so a timer presses Ctrl-C again. */
+static timer_t second_interrupt;
+static bool has_timer;
 
 bool console_is_leader(void)
 {
@@ -47,6 +54,9 @@ static void on_signal(int number)
 {
     if (number == SIGINT && deferring && !interrupted) {
         interrupted = 1;
+        if (has_timer)
+            timer_settime(second_interrupt, 0,
+                          &(struct itimerspec){.it_value.tv_sec = GRACE_SECONDS}, NULL);
         return;
     }
     io_abandon_output();
@@ -58,6 +68,8 @@ void console_catch_signals(void)
 {
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART}, hangup;
     sigemptyset(&action.sa_mask);
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGINT};
+    has_timer = has_timer || timer_create(CLOCK_MONOTONIC, &event, &second_interrupt) == 0;
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* nohup */

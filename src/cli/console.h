@@ -18,7 +18,8 @@ starmg_status console_library(starmg_status status, const char *context);
 /* From now on a signal that ends the program first removes any unfinished output. */
 void console_catch_signals(void);
 
-/* While deferred, the first Ctrl-C only makes console_interrupted true. */
+/* While deferred, the first Ctrl-C makes console_interrupted true, and leaves the program a
+ * moment to end by itself. */
 void console_defer_interrupt(bool defer);
 bool console_interrupted(void);
 

@@ -84,7 +84,8 @@ static starmg_status find_model_folder(struct launch *launch, char path[PATH_MAX
     const char *home = getenv("XDG_CACHE_HOME");
     home = home ? home : getenv("STARPU_HOME");
     home = home ? home : getenv("HOME");
-    if (home && snprintf(path, PATH_MAX, "%s/.starpu", home) < PATH_MAX && is_usable_folder(path))
+    if (home && snprintf(path, PATH_MAX, "%s/.starpu", home) < PATH_MAX && is_usable_folder(path) &&
+        snprintf(path, PATH_MAX, "%s/.starpu/sampling", home) < PATH_MAX && is_usable_folder(path))
         return STARMG_OK;
     const char *const temporary[] = {getenv("TMPDIR"), "/tmp", "/dev/shm"};
     for (size_t i = 0; i < sizeof temporary / sizeof *temporary; i++) {

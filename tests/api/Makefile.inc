@@ -11,8 +11,8 @@ tests_api_support_libtrial_la_SOURCES = \
 	tests/api/support/trial.c tests/api/support/trial.h
 
 unit_tests += tests/api/accuracy
-mpi_tests += tests/api/defaults tests/api/failures tests/api/reproducible tests/api/sweeps \
-	tests/api/usage
+mpi_tests += tests/api/reproducible tests/api/sweeps
+few_rank_tests += tests/api/defaults tests/api/failures tests/api/usage
 mpi_tests += tests/api/stack tests/api/subdomains
 shell_tests += tests/api/hosts.sh tests/api/examples.sh
 
@@ -37,7 +37,7 @@ tests_api_agglomeration_LDADD = $(api_libs)
 unit_tests += tests/api/precondition
 tests_api_precondition_LDADD = $(api_libs)
 
-mpi_tests += tests/api/chaotic
+few_rank_tests += tests/api/chaotic
 tests_api_chaotic_LDADD = $(api_libs)
 
 unit_tests += tests/api/elements

@@ -77,7 +77,7 @@ static void all_converge(void)
     const char *seeds = getenv("SWEEP_SEEDS");
     char *rest = NULL;
     const int first = seeds ? (int)strtol(seeds, &rest, 10) : 1;
-    const int last = !seeds         ? CHECKED_SEEDS
+    const int last = !seeds         ? CHECKED_SEEDS / test_thinning()
                      : *rest == '-' ? (int)strtol(rest + 1, &rest, 10)
                                     : first;
     const int count = last - first + 1;

@@ -195,7 +195,8 @@ static void check_random_problem(int seed, bool is_matrix, bool in_blocks)
 static void check_random_problems(bool is_matrix, bool in_blocks)
 {
     const char *asked = getenv("STARMG_TEST_SEEDS");
-    const long seeds = asked ? strtol(asked, NULL, 10) : in_blocks ? 22 : is_matrix ? 80 : 200;
+    const int usual = in_blocks ? 22 : is_matrix ? 80 : 200;
+    const long seeds = asked ? strtol(asked, NULL, 10) : usual / test_thinning();
     for (int seed = 0; seed < seeds; seed++)
         if (is_sampled(seed, 11))
             check_random_problem(seed, is_matrix, in_blocks);

@@ -36,6 +36,11 @@ needs_data() {
     [ -d "$STARMG_DATA/$1" ] || skip "the data folder is absent: set STARMG_DATA"
 }
 
+# unsanitized WHY: skips the case in scripts/sanitize.
+unsanitized() {
+    [ -z "${TEST_SANITIZED:-}" ] || skip "$1"
+}
+
 # run STATUS WORD...: runs the program, on $ranks ranks if that is set, into the files out and err.
 run() {
     local expected=$1 status=0

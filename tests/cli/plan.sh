@@ -23,13 +23,18 @@ counts_match_real_runs() {
     planned 2 --grid 64x64x64
     planned 3 --grid 201x97 --smoother chebyshev --cycle w --least-size 500 --latency 0 \
         --task-overhead 0
-    planned 4 --grid 37x30x41 --agglomerate 2 --sweeps 4,1 --krylov none --precision double
-    planned 7 --grid 30x30x30 --agglomerate off --tiles 12 --cycle sawtooth
-    planned 8 --grid 33x34x35 --decomposition 3d --agglomerate 2,2 --least-size 1000
     planned 2 --grid 201x97 --cycle adafac-jacp --least-size 500 --latency 0 --task-overhead 0
 }
 
+counts_match_on_more_ranks() {
+    unsanitized "it needs up to 8 ranks"
+    planned 4 --grid 37x30x41 --agglomerate 2 --sweeps 4,1 --krylov none --precision double
+    planned 7 --grid 30x30x30 --agglomerate off --tiles 12 --cycle sawtooth
+    planned 8 --grid 33x34x35 --decomposition 3d --agglomerate 2,2 --least-size 1000
+}
+
 a_large_plan_allocates_no_problem() {
+    unsanitized "the sanitizer needs more address space"
     ulimit -v 2000000
     OPENBLAS_NUM_THREADS=1 run 0 plan --grid 2048x2048x2048 --ranks 4096
     has out "Times are a model's"
@@ -50,6 +55,7 @@ bad_usage() {
 # on_1_and_8_ranks CONDITION WORD...: the condition is on the iterations, `one` and `eight`.
 on_1_and_8_ranks() {
     local condition=$1
+    unsanitized "it needs 8 ranks"
     shift
     run 0 solve --json "$@"
     condition=${condition//one/$(value iterations)}
@@ -70,5 +76,5 @@ spe10_on_8_ranks() {
         --bc neumann,neumann,dirichlet=1,dirichlet=0,neumann,neumann
 }
 
-cases counts_match_real_runs a_large_plan_allocates_no_problem bad_usage poisson_on_8_ranks \
-    spe10_on_8_ranks
+cases counts_match_real_runs counts_match_on_more_ranks a_large_plan_allocates_no_problem \
+    bad_usage poisson_on_8_ranks spe10_on_8_ranks

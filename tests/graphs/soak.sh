@@ -3,10 +3,10 @@
 set -u
 read -ra launcher <<<"$MPIRUN"
 status=0 seed=0
-for ranks in 1 2 3 4; do
+for ranks in ${TEST_RANKS:-1 2 3 4}; do
     for scheduler in lws eager prio dmda random; do
         seed=$((seed + 1))
-        if STARMG_SOAK_SEED=$seed STARMG_SOAK_SOLVES=$(((${SOAK:-40} + 19) / 20)) \
+        if STARMG_SOAK_SEED=$seed STARMG_SOAK_SOLVES=$(((${SOAK:-40} / ${TEST_THINNING:-1} + 19) / 20)) \
             STARPU_SCHED=$scheduler STARPU_NCPU=$((ranks > 2 ? 1 : 2)) \
             timeout 250 "${launcher[@]}" --bind-to none -n "$ranks" "$STARMG_BUILD/tests/graphs/soak" \
             >"$TMPDIR/out" 2>&1; then

@@ -1,2 +1,3 @@
-mpi_tests += tests/mg/faults
+few_rank_tests += tests/mg/faults tests/mg/lifetimes tests/mg/properties
+EXTRA_DIST += tests/mg/samples.h
 mpi_tests += tests/mg/left_out

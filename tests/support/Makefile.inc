@@ -9,8 +9,8 @@ tests_support_libharness_la_LIBADD = $(CUNIT_LIBS) -lm
 
 if HAVE_CUNIT
 check_LTLIBRARIES = tests/support/libharness.la
-check_PROGRAMS += $(unit_tests) $(mpi_tests)
-TESTS += $(unit_tests) $(mpi_tests) $(shell_tests)
+check_PROGRAMS += $(unit_tests) $(mpi_tests) $(few_rank_tests)
+TESTS += $(unit_tests) $(mpi_tests) $(few_rank_tests) $(shell_tests)
 else
 check-local:
 	@echo "make check needs CUnit. On Debian: apt-get install libcunit1-dev," \
@@ -22,7 +22,8 @@ run_environment = \
 	export STARMG_DATA="$${STARMG_DATA:-$(default_data)}" MPIRUN='$(MPIRUN)';
 
 AM_TESTS_ENVIRONMENT = $(run_environment) \
-	export STARMG_SOURCE='$(abs_srcdir)' STARMG_BUILD='$(abs_builddir)' MPI_TESTS='$(mpi_tests)';
+	export STARMG_SOURCE='$(abs_srcdir)' STARMG_BUILD='$(abs_builddir)' MPI_TESTS='$(mpi_tests)' \
+	FEW_RANK_TESTS='$(few_rank_tests)';
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(srcdir)/build-aux/tap-driver.sh
 LOG_COMPILER = bash $(srcdir)/tests/support/run-test.sh
-EXTRA_DIST += tests/support/run-test.sh
+EXTRA_DIST += tests/support/run-test.sh tests/support/leaks.supp

@@ -99,6 +99,13 @@ const char *test_data_path(const char *name)
     return NULL;
 }
 
+int test_thinning(void)
+{
+    const char *asked = getenv("TEST_THINNING");
+    const long thinning = asked ? strtol(asked, NULL, 10) : 1;
+    return thinning > 1 ? (int)thinning : 1;
+}
+
 /* Any rank reports a failure; only the first reports a success. Returns whether the case passed. */
 static bool run_case(CU_pSuite suite, const test_case *test)
 {

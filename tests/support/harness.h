@@ -43,6 +43,9 @@ void test_skip(const char *reason);
  * Where the file is absent it marks the case as skipped and returns NULL. */
 const char *test_data_path(const char *name);
 
+/* What to divide a count of seeds or rounds by: TEST_THINNING, or 1. */
+int test_thinning(void);
+
 /* A failed check prints its values and lets the case go on. Each gives whether it held, and a NaN
  * fails all of them. */
 #define CHECK(condition) test_true(TEST_SITE(#condition), (condition))

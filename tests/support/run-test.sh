@@ -51,11 +51,15 @@ run() {
     results=$((results + 1))
 }
 
+usual_ranks=
+[[ " $MPI_TESTS " != *" ${test#./} "* ]] || usual_ranks="1 2 3 4 7"
+[[ " ${FEW_RANK_TESTS:-} " != *" ${test#./} "* ]] || usual_ranks="1 2 3"
+
 if [[ $test == *.sh ]]; then
     run "" bash "$test"
-elif [[ " $MPI_TESTS " == *" ${test#./} "* ]]; then
+elif [ -n "$usual_ranks" ]; then
     read -ra launcher <<<"$MPIRUN"
-    for ranks in ${TEST_RANKS:-1 2 3 4 7}; do
+    for ranks in ${TEST_RANKS:-$usual_ranks}; do
         run "[-n $ranks] " "${launcher[@]}" -n "$ranks" "$test"
     done
 else

@@ -1,6 +1,8 @@
 #include "runtime/trace/funnel.h"
 #include "runtime/memory.h"
 #include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +14,8 @@
 struct draft {
     const char *path;
     char target[PATH_MAX], temporary[PATH_MAX];
+    char nameless[32]; /* how to reach a file that has no name yet, or empty */
+    bool is_named;
     FILE *file;
 };
 
@@ -22,10 +26,44 @@ static starmg_status refuse(const char *path, int cause)
                 strerror(cause));
 }
 
+/* Where the file system has files without a name, a killed process leaves nothing behind. */
+static int open_nameless(struct draft *draft)
+{
+    char folder[PATH_MAX];
+    snprintf(folder, sizeof folder, "%s", draft->target);
+    const int descriptor = open(dirname(folder), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+    snprintf(draft->nameless, sizeof draft->nameless, "/proc/self/fd/%d", descriptor);
+    if (descriptor >= 0 && access(draft->nameless, F_OK) == 0)
+        return descriptor;
+    if (descriptor >= 0)
+        close(descriptor);
+    draft->nameless[0] = '\0';
+    return -1;
+}
+
+/* Gives the nameless file a name beside the target, or else creates one there and returns its
+ * descriptor. Negative, with errno, on failure. */
+static int take_name(struct draft *draft)
+{
+    enum { ATTEMPTS = 100 };
+    int result = -1;
+    errno = EEXIST;
+    for (int attempt = 0; result < 0 && errno == EEXIST && attempt < ATTEMPTS; attempt++)
+        if (snprintf(draft->temporary, PATH_MAX, "%s.%ld-%d.part", draft->target, (long)getpid(),
+                     attempt) >= PATH_MAX)
+            errno = ENAMETOOLONG;
+        else if (draft->nameless[0])
+            result =
+                linkat(AT_FDCWD, draft->nameless, AT_FDCWD, draft->temporary, AT_SYMLINK_FOLLOW);
+        else
+            result = open(draft->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    draft->is_named = result >= 0;
+    return result;
+}
+
 /* Beside the file that `path` is or links to. */
 static starmg_status draft_open(const char *path, struct draft *draft)
 {
-    enum { ATTEMPTS = 100 };
     struct stat older;
     const bool exists = stat(path, &older) == 0;
     if (!exists && errno != ENOENT)
@@ -36,32 +74,30 @@ static starmg_status draft_open(const char *path, struct draft *draft)
     snprintf(draft->target, PATH_MAX, "%s", path);
     if (exists && (access(path, W_OK) != 0 || !realpath(path, draft->target)))
         return refuse(path, errno);
-    for (int attempt = 0; !draft->file; attempt++) {
-        if (snprintf(draft->temporary, PATH_MAX, "%s.%ld-%d.part", draft->target, (long)getpid(),
-                     attempt) >= PATH_MAX)
-            return refuse(path, ENAMETOOLONG);
-        draft->file = fopen(draft->temporary, "wxe");
-        if (!draft->file && (errno != EEXIST || attempt == ATTEMPTS))
-            return refuse(path, errno);
-    }
+    int descriptor = open_nameless(draft);
+    if (descriptor < 0 && (descriptor = take_name(draft)) < 0)
+        return refuse(path, errno);
     if (exists)
-        fchmod(fileno(draft->file), older.st_mode & 0777);
-    return STARMG_OK;
+        fchmod(descriptor, older.st_mode & 0777);
+    if ((draft->file = fdopen(descriptor, "w")))
+        return STARMG_OK;
+    close(descriptor);
+    return fail(STARMG_FAILURE, "out of memory for %s", path);
 }
 
 static starmg_status draft_close(struct draft *draft, bool keep)
 {
-    if (!draft->file)
-        return STARMG_OK;
     int cause = 0;
     if (keep && (fflush(draft->file) != 0 || ferror(draft->file) ||
                  (fsync(fileno(draft->file)) != 0 && errno != EINVAL)))
         cause = errno ? errno : EIO;
-    if (fclose(draft->file) != 0 && !cause)
+    if (keep && !cause && !draft->is_named && take_name(draft) < 0)
+        cause = errno;
+    if (draft->file && fclose(draft->file) != 0 && !cause)
         cause = errno;
     if (keep && !cause && rename(draft->temporary, draft->target) != 0)
         cause = errno;
-    if (!keep || cause)
+    if (draft->is_named && (!keep || cause))
         unlink(draft->temporary);
     return keep && cause ? refuse(draft->path, cause) : STARMG_OK;
 }
@@ -164,6 +200,6 @@ starmg_status funnel_write(struct team *team, const char *path, struct items ite
     if (status == STARMG_OK)
         pour(team, &funnel, draft.file, writer);
     memory_free(funnel.inflows);
-    const starmg_status closed = draft_close(&draft, status == STARMG_OK);
+    const starmg_status closed = draft_close(&draft, draft.file && status == STARMG_OK);
     return status == STARMG_OK ? team_agree(team, closed) : status;
 }

@@ -1,5 +1,4 @@
 /* The identities that make an algebraic hierarchy one, on tiles that merge and change ranks. */
-#include "graphs/cycle.h"
 #include "mg/sparse/identities.h"
 
 static const enum coarsening coarsenings[] = {COARSENING_CLASSICAL, COARSENING_SMOOTHED_AGGREGATION,
@@ -51,16 +50,8 @@ static void the_cycle_is_symmetric_and_positive(void)
             const double omega = smoother == SMOOTHER_GAUSS_SEIDEL && sweeps == 2 ? 1.5 : 0;
             set_up(&f, (struct recipe){.side = 40, .shuffle = sweeps == 2 ? 587 : 0},
                    (struct method){.smoother = smoother, .omega = omega, .tiles = 6});
-            struct cycle *cycle = NULL;
-            REQUIRE_OK(cycle_create(f.finest, MULTIPLICATIVE, &cycle));
-            struct space space = space_create(f.finest->layout);
-            const struct cycle_plan plan = {SHAPE_V, sweeps, sweeps, .mirrored = true};
-            cycle_submit(cycle, plan, space.v[0], space.v[2], NULL);
-            cycle_submit(cycle, plan, space.v[1], space.v[3], NULL);
-            CHECK_NEAR(dot(&space, 1, 2), dot(&space, 0, 3), 1e-9);
-            CHECK(dot(&space, 0, 2) > 0);
-            space_destroy(&space);
-            cycle_destroy(cycle);
+            check_symmetric(f.finest,
+                            (struct cycle_plan){SHAPE_V, sweeps, sweeps, .mirrored = true});
             tear_down(&f);
         }
 }

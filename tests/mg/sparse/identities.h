@@ -3,6 +3,7 @@
 #define STARMG_TESTS_MG_SPARSE_IDENTITIES_H
 
 #include "codelets/vector/operations.h"
+#include "graphs/cycle.h"
 #include "mg/placement.h"
 #include "mg/sparse/matrix_problem.h"
 #include "mg/sparse/model.h"
@@ -90,7 +91,10 @@ static inline void check_same(const struct space *space, int first, int second)
     CHECK_AT_MOST(dot(space, second, second), 1e-24 * size);
 }
 
-static inline void check_transfer(struct level *level)
+/* Restriction is P^T, and if `galerkin` the coarser level is P^T A P. That is tried on a restricted
+ * vector, as coarse unknowns that P ignores have rows of the identity. Returns whether P is not 0.
+ */
+static inline bool check_transfer(struct level *level, bool galerkin)
 {
     struct space fine = space_create(level->layout), coarse = space_create(level->coarse_layout);
     level->operations->prolong(level, coarse.v[0], fine.v[1], false);
@@ -99,14 +103,16 @@ static inline void check_transfer(struct level *level)
     if (level->coarser)
         CHECK_NEAR(dot(&coarse, 0, 1), prolonged, 1e-10);
 
+    level->operations->prolong(level, coarse.v[1], fine.v[1], false);
     apply(level, &fine, 1, 2);
-    level->operations->restrict_to(level, fine.v[2], coarse.v[1]);
-    if (level->coarser) {
-        apply(level->coarser, &coarse, 0, 2);
-        check_same(&coarse, 1, 2);
+    level->operations->restrict_to(level, fine.v[2], coarse.v[0]);
+    if (level->coarser && galerkin && prolonged != 0) {
+        apply(level->coarser, &coarse, 1, 2);
+        check_same(&coarse, 0, 2);
     }
     space_destroy(&fine);
     space_destroy(&coarse);
+    return prolonged != 0;
 }
 
 /* The finest level is gain W A; restriction is P^T; and each coarser level is P^T A P. */
@@ -121,7 +127,21 @@ static inline void check_levels(const struct fixture *f)
     space_destroy(&space);
     CHECK(f->finest->coarse_layout != NULL);
     for (struct level *level = f->finest; level && level->coarse_layout; level = level->coarser)
-        check_transfer(level);
+        CHECK(check_transfer(level, true));
+}
+
+static inline void check_symmetric(struct level *finest, struct cycle_plan plan)
+{
+    struct cycle *cycle = NULL;
+    REQUIRE_OK(cycle_create(finest, MULTIPLICATIVE, &cycle));
+    struct space space = space_create(finest->layout);
+    cycle_submit(cycle, plan, space.v[0], space.v[2], NULL);
+    cycle_submit(cycle, plan, space.v[1], space.v[3], NULL);
+    const double energy = dot(&space, 0, 2);
+    CHECK(energy > 0);
+    CHECK_NEAR(dot(&space, 1, 2), dot(&space, 0, 3), 1e-12 * energy);
+    space_destroy(&space);
+    cycle_destroy(cycle);
 }
 
 static inline void check_refill(struct fixture *f, const double *values)
