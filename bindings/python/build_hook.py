@@ -43,11 +43,9 @@ def build_library(root, work):
 def use_bundled(root, work):
     """Returns the flags for the shim, and the further files of the wheel."""
     build_library(root, work)
-    folders = [
-        f"--define-variable=libdir={work}/.libs",
-        f"--define-variable=includedir={work}/include",
-    ]
-    flags = shlex.split(run("pkg-config", *folders, "--cflags", "--libs", work / "starmg.pc"))
+    # These come before the folders in starmg.pc, where nothing has been installed.
+    flags = [f"-I{work}/include", f"-L{work}/.libs"]
+    flags += shlex.split(run("pkg-config", "--cflags", "--libs", work / "starmg.pc"))
     # Unlike a RUNPATH, an RPATH keeps LD_LIBRARY_PATH from bringing in another libstarmg.
     flags.append("-Wl,--disable-new-dtags,-rpath,$ORIGIN")
     soname = min((work / ".libs").glob("libstarmg.so.*"), key=lambda file: len(file.name))
