@@ -91,6 +91,6 @@ if [ -n "$PETSC_FLAGS" ]; then
     expect success "$brisk" "${on_three[@]}" "${starmg[@]}" -ksp_type gmres -f matrix
     expect success '^CONVERGED_RTOL after 1 it' "${starmg[@]}" -ksp_type fgmres \
         -pc_starmg_apply solve -pc_starmg_rtol 1e-10
-    expect success '-pc_starmg_direct_size <auto' "${starmg[@]}" -help
+    expect success '-pc_starmg_direct_size.*auto.*solved directly' "${starmg[@]}" -help
     expect failure 'starmg: cycle cannot be "q"' "${starmg[@]}" -pc_starmg_cycle q
 fi
