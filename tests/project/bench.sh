@@ -11,7 +11,8 @@ check() {
 
 # delayed RANKS SECONDS COMMAND...
 delayed() {
-    timeout 60 "${launcher[@]}" -n "$1" env LD_PRELOAD="$shim" STARMG_BENCH_LATENCY="$2" "${@:3}"
+    timeout 60 "${launcher[@]}" -n "$1" env LD_PRELOAD="$shim ${LD_PRELOAD:-}" \
+        STARMG_BENCH_LATENCY="$2" "${@:3}"
 }
 
 messages_are_delayed() {
@@ -21,7 +22,7 @@ messages_are_delayed() {
 }
 
 refuses_latency() {
-    LD_PRELOAD=$shim STARMG_BENCH_LATENCY=$1 "$STARMG" solve --grid 4x4 2>&1 |
+    LD_PRELOAD="$shim ${LD_PRELOAD:-}" STARMG_BENCH_LATENCY=$1 "$STARMG" solve --grid 4x4 2>&1 |
         grep -q "STARMG_BENCH_LATENCY is a number of seconds, not '$1'"
 }
 

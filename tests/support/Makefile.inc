@@ -26,4 +26,4 @@ AM_TESTS_ENVIRONMENT = $(run_environment) \
 	FEW_RANK_TESTS='$(few_rank_tests)';
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(srcdir)/build-aux/tap-driver.sh
 LOG_COMPILER = bash $(srcdir)/tests/support/run-test.sh
-EXTRA_DIST += tests/support/run-test.sh tests/support/leaks.supp
+EXTRA_DIST += tests/support/run-test.sh tests/support/leaks.supp tests/support/keep_loaded.c
