@@ -2,9 +2,9 @@
 #ifndef STARMG_FLOW_EXAMPLE_H
 #define STARMG_FLOW_EXAMPLE_H
 
-#include "draft_flow.h"
 #include "example.h"
 #include <inttypes.h>
+#include <starmg.h>
 
 enum { U, V, W, P, PER_CELL };
 enum { MOST_CELLS = 1 << 14 }; /* along an axis */

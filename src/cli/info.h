@@ -1,7 +1,7 @@
 #ifndef STARMG_CLI_INFO_H
 #define STARMG_CLI_INFO_H
 
-#include "draft_people.h"
+#include "starmg.h"
 
 /* A rank's platform, but with the workers of all ranks. */
 struct info {

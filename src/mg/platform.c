@@ -1,6 +1,6 @@
 #include "codelets/dispatch.h"
-#include "draft_people.h"
 #include "runtime/runtime.h"
+#include "starmg.h"
 #include <starpu.h>
 #include <stdio.h>
 

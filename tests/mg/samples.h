@@ -2,8 +2,8 @@
 #ifndef STARMG_TESTS_MG_SAMPLES_H
 #define STARMG_TESTS_MG_SAMPLES_H
 
-#include "draft_flow.h"
 #include "mg/solver.h"
+#include "starmg.h"
 #include "support/harness.h"
 #include <math.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #define STARMG_CODELETS_FLOW_AXIS_H
 
 #include "data/box.h"
-#include "draft_flow.h"
+#include "starmg.h"
 
 enum { LOW, HIGH, SIDES };
 

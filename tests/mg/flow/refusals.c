@@ -1,6 +1,6 @@
 /* What a flow refuses, and how its solver follows changes and failures. */
-#include "draft_flow.h"
 #include "runtime/memory.h"
+#include "starmg.h"
 #include "support/harness.h"
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Flows against exact solutions, their own conservation law, and other tilings and ranks. */
-#include "draft_flow.h"
+#include "starmg.h"
 #include "support/harness.h"
 #include <math.h>
 #include <stdlib.h>
