@@ -7,11 +7,13 @@
 #include <string.h>
 #include <unistd.h>
 
+/* A large block may take new huge pages, and a medium one only fills the gaps between others. */
 #ifdef __SANITIZE_ADDRESS__
-#define LARGE_BLOCK SIZE_MAX /* the sanitizer guards only what malloc gives */
+#define MEDIUM_BLOCK SIZE_MAX /* the sanitizer guards only what malloc gives */
 #else
-#define LARGE_BLOCK ((size_t)HUGE_PAGE * 3 / 8)
+#define MEDIUM_BLOCK ((size_t)32 << 10)
 #endif
+#define LARGE_BLOCK ((size_t)HUGE_PAGE * 3 / 8)
 
 /* In the cache line before each block. */
 struct header {
@@ -46,14 +48,14 @@ static bool is_granted(double bytes)
     return bytes < HUGE_PAGE || bytes + (double)in_use < machine_bytes();
 }
 
-static void *place_large(size_t bytes, bool zeroed)
+static void *place_on_pages(size_t bytes, bool zeroed)
 {
     /* Arrays that are walked together must not all start in the same cache set. */
     static atomic_uint blocks;
-    const size_t offset = CACHE_LINE * (1 + (size_t)(blocks++ % 29) * 37);
-    const size_t mapped = round_up(offset + bytes, HUGE_PAGE);
-    size_t dirty = 0;
-    char *base = pages_take(mapped, &dirty);
+    const size_t offset = CACHE_LINE * (1 + (size_t)(blocks++ % 29) * 37 % (RUN_UNIT / CACHE_LINE));
+    const size_t mapped = round_up(offset + bytes, RUN_UNIT);
+    size_t dirty = mapped;
+    char *base = bytes >= LARGE_BLOCK ? pages_take(mapped, &dirty) : pages_reuse(mapped);
     if (!base)
         return NULL;
     if (zeroed && dirty > offset)
@@ -79,8 +81,10 @@ static void *allocate(size_t count, size_t size, bool zeroed)
     const double wanted = (double)count * (double)size;
     const size_t bytes = count * size;
     void *block = NULL;
-    if (is_granted(wanted))
-        block = bytes >= LARGE_BLOCK ? place_large(bytes, zeroed) : place_small(bytes, zeroed);
+    if (is_granted(wanted)) {
+        block = bytes >= MEDIUM_BLOCK ? place_on_pages(bytes, zeroed) : NULL;
+        block = block ? block : place_small(bytes, zeroed);
+    }
     if (!block) {
         error_record("out of memory: %.3g MB more were needed, with %.3g MB in use by starmg and "
                      "%.3g MB in the machine",
@@ -108,8 +112,8 @@ void *memory_zeroed(size_t count, size_t size)
 static bool resize_in_place(void *block, size_t bytes)
 {
     struct header *header = header_of(block);
-    const size_t needed = round_up((size_t)((char *)block - header->base) + bytes, HUGE_PAGE);
-    if (bytes < LARGE_BLOCK || needed > header->mapped)
+    const size_t needed = round_up((size_t)((char *)block - header->base) + bytes, RUN_UNIT);
+    if (bytes < MEDIUM_BLOCK || needed > header->mapped)
         return false;
     if (needed < header->mapped)
         pages_give(header->base + needed, header->mapped - needed);

@@ -4,14 +4,22 @@
 #include <stdint.h>
 #include <sys/mman.h>
 
-enum { POOL_CAPACITY = 256 };
+enum { POOL_CAPACITY = 1024 };
 
+/* No two of them touch. */
 static struct run {
     char *start;
     size_t bytes;
 } pool[POOL_CAPACITY];
 static int pool_count;
 static pthread_mutex_t pool_lock = PTHREAD_MUTEX_INITIALIZER;
+
+void pages_advise(void *start, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
 
 static char *map_aligned(size_t bytes)
 {
@@ -23,21 +31,29 @@ static char *map_aligned(size_t bytes)
     if (head > 0)
         munmap(raw, head);
     munmap(raw + head + bytes, HUGE_PAGE - head);
-#ifdef MADV_HUGEPAGE
-    madvise(raw + head, bytes, MADV_HUGEPAGE);
-#endif
+    pages_advise(raw + head, bytes);
     return raw + head;
 }
 
-/* Cuts `bytes` off the front of a pooled run. */
-static char *cut(int index, size_t bytes)
+static struct run take_out(int index)
 {
-    char *start = pool[index].start;
-    pool[index].start += bytes;
-    pool[index].bytes -= bytes;
-    if (pool[index].bytes == 0)
-        pool[index] = pool[--pool_count];
-    return start;
+    const struct run run = pool[index];
+    pool[index] = pool[--pool_count];
+    return run;
+}
+
+static void put_in(struct run run)
+{
+    for (int i = pool_count - 1; run.bytes > 0 && i >= 0; i--)
+        if (pool[i].start + pool[i].bytes == run.start || pool[i].start == run.start + run.bytes) {
+            const struct run other = take_out(i);
+            run = (struct run){other.start < run.start ? other.start : run.start,
+                               other.bytes + run.bytes};
+        }
+    if (run.bytes > 0 && pool_count < POOL_CAPACITY)
+        pool[pool_count++] = run;
+    else if (run.bytes > 0)
+        munmap(run.start, run.bytes);
 }
 
 static char *take_best_fit(size_t bytes)
@@ -46,7 +62,28 @@ static char *take_best_fit(size_t bytes)
     for (int i = 0; i < pool_count; i++)
         if (pool[i].bytes >= bytes && (best < 0 || pool[i].bytes < pool[best].bytes))
             best = i;
-    return best < 0 ? NULL : cut(best, bytes);
+    if (best < 0)
+        return NULL;
+    const struct run run = take_out(best);
+    put_in((struct run){run.start + bytes, run.bytes - bytes});
+    return run.start;
+}
+
+/* Up to `most` bytes of whole pages from one pooled run; none if there are none left. */
+static struct run take_whole_pages(size_t most)
+{
+    for (int i = 0; i < pool_count; i++) {
+        const size_t head = (HUGE_PAGE - (uintptr_t)pool[i].start % HUGE_PAGE) % HUGE_PAGE;
+        if (pool[i].bytes < head + HUGE_PAGE)
+            continue;
+        const struct run run = take_out(i);
+        const size_t all = (run.bytes - head) / HUGE_PAGE * HUGE_PAGE;
+        const size_t bytes = all < most ? all : most;
+        put_in((struct run){run.start, head});
+        put_in((struct run){run.start + head + bytes, run.bytes - head - bytes});
+        return (struct run){run.start + head, bytes};
+    }
+    return (struct run){0};
 }
 
 /* Moves pooled pages, which are already faulted in, to the front of a new run. One page at a time,
@@ -55,12 +92,13 @@ static size_t move_pool_to(char *start, size_t bytes)
 {
     size_t moved = 0;
 #ifdef MREMAP_FIXED
-    while (moved < bytes && pool_count > 0) {
-        if (mremap(pool[pool_count - 1].start, HUGE_PAGE, HUGE_PAGE, MREMAP_MAYMOVE | MREMAP_FIXED,
-                   start + moved) == MAP_FAILED)
+    for (; moved < bytes; moved += HUGE_PAGE) {
+        const struct run page = take_whole_pages(HUGE_PAGE);
+        if (page.bytes == 0 || mremap(page.start, HUGE_PAGE, HUGE_PAGE,
+                                      MREMAP_MAYMOVE | MREMAP_FIXED, start + moved) == MAP_FAILED) {
+            put_in(page);
             break;
-        cut(pool_count - 1, HUGE_PAGE);
-        moved += HUGE_PAGE;
+        }
     }
 #endif
     return moved;
@@ -68,13 +106,22 @@ static size_t move_pool_to(char *start, size_t bytes)
 
 char *pages_take(size_t bytes, size_t *dirty)
 {
+    const size_t mapped = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
     pthread_mutex_lock(&pool_lock);
     char *start = take_best_fit(bytes);
     *dirty = bytes;
-    if (!start) {
-        start = map_aligned(bytes);
-        *dirty = start ? move_pool_to(start, bytes) : 0;
+    if (!start && (start = map_aligned(mapped))) {
+        *dirty = move_pool_to(start, mapped);
+        put_in((struct run){start + bytes, mapped - bytes});
     }
+    pthread_mutex_unlock(&pool_lock);
+    return start;
+}
+
+char *pages_reuse(size_t bytes)
+{
+    pthread_mutex_lock(&pool_lock);
+    char *start = take_best_fit(bytes);
     pthread_mutex_unlock(&pool_lock);
     return start;
 }
@@ -82,18 +129,14 @@ char *pages_take(size_t bytes, size_t *dirty)
 void pages_give(char *start, size_t bytes)
 {
     pthread_mutex_lock(&pool_lock);
-    const bool kept = pool_count < POOL_CAPACITY;
-    if (kept)
-        pool[pool_count++] = (struct run){start, bytes};
+    put_in((struct run){start, bytes});
     pthread_mutex_unlock(&pool_lock);
-    if (!kept)
-        munmap(start, bytes);
 }
 
 void pages_release(void)
 {
     pthread_mutex_lock(&pool_lock);
-    for (; pool_count > 0; pool_count--)
-        munmap(pool[pool_count - 1].start, pool[pool_count - 1].bytes);
+    for (struct run run; (run = take_whole_pages(SIZE_MAX)).bytes > 0;)
+        munmap(run.start, run.bytes);
     pthread_mutex_unlock(&pool_lock);
 }

@@ -1,6 +1,7 @@
 #include "runtime/scratch.h"
 #include "runtime/guest.h"
 #include "runtime/memory.h"
+#include "runtime/pages.h"
 #include "runtime/task.h"
 #include <stdlib.h>
 
@@ -15,9 +16,14 @@ starmg_status scratch_reserve(size_t bytes)
         if (sizes[i] >= bytes)
             continue;
         void *larger = NULL;
-        if (posix_memalign(&larger, CACHE_LINE, bytes) != 0)
+        /* On a huge page, what fits a core's cache by size also does so by its sets. */
+        const bool huge = bytes >= HUGE_PAGE / 4;
+        bytes = huge ? (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE : bytes;
+        if (posix_memalign(&larger, huge ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
             return fail(STARMG_FAILURE, "out of memory: a worker needs %.3g MB to work in",
                         (double)bytes / 1e6);
+        if (huge)
+            pages_advise(larger, bytes);
         tasks_wait();
         guest_exclude();
         free(blocks[i]);

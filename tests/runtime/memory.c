@@ -1,5 +1,7 @@
 #include "runtime/memory.h"
+#include "runtime/pages.h"
 #include "support/harness.h"
+#include <stdlib.h>
 #include <string.h>
 
 enum { MEGABYTE = 1 << 20 };
@@ -48,6 +50,33 @@ static void resizing_keeps_the_contents(void)
     memory_free(block);
 }
 
+/* None overlaps another, and once all are freed the gaps have closed and no page is left. */
+static void blocks_share_their_pages(void)
+{
+    enum { BLOCKS = 300 };
+    char *blocks[BLOCKS] = {0};
+    size_t sizes[BLOCKS] = {0};
+    unsigned seed = 1;
+    for (int round = 0; round < 4 * BLOCKS; round++) {
+        const int i = rand_r(&seed) % BLOCKS;
+        if (blocks[i])
+            CHECK(blocks[i][0] == (char)i && blocks[i][sizes[i] - 1] == (char)i);
+        memory_free(blocks[i]);
+        sizes[i] = 1 + (size_t)rand_r(&seed) % (i % 10 ? MEGABYTE / 4 : 5 * MEGABYTE);
+        blocks[i] = memory_allocate(sizes[i], 1);
+        REQUIRE(blocks[i]);
+        memset(blocks[i], i, sizes[i]);
+        if (round % 100 == 0)
+            memory_trim();
+    }
+    for (int i = 0; i < BLOCKS; i++) {
+        CHECK_EQUAL(count_of(blocks[i], sizes[i], (char)i), sizes[i]);
+        memory_free(blocks[i]);
+    }
+    memory_trim();
+    CHECK(!pages_reuse(RUN_UNIT));
+}
+
 static void more_than_the_machine_has_is_refused(void)
 {
     CHECK(!memory_allocate((size_t)1 << 44, 8));
@@ -57,4 +86,4 @@ static void more_than_the_machine_has_is_refused(void)
 }
 
 TEST_MAIN(TEST(reused_pages_are_zeroed), TEST(resizing_keeps_the_contents),
-          TEST(more_than_the_machine_has_is_refused))
+          TEST(blocks_share_their_pages), TEST(more_than_the_machine_has_is_refused))
