@@ -82,8 +82,18 @@ static struct codelet pack_codelet = {
 static struct codelet gather_codelet = {
     .name = "gather", .run = gather, .on_device = gather_on, .urgency = URGENT};
 
+/* It moves its channels' entries, and not the whole tiles that it is given. */
+static void count_bytes(struct task *task, const struct transfer *transfer)
+{
+    task->other_bytes = -task_buffer_traffic(task);
+    for (int i = 0; i < transfer->count; i++)
+        task->other_bytes += (2.0 + transfer->add) * (double)precision_bytes(transfer->precision) *
+                             (double)channel_entries(transfer->channels[i], transfer->end);
+}
+
 static void submit(struct task *task, struct transfer *transfer)
 {
+    count_bytes(task, transfer);
     if (transfer->count > 0)
         task_submit(task, transfer,
                     offsetof(struct transfer, channels) +

@@ -141,6 +141,15 @@ void task_use(struct task *task, const struct buffer *buffer, enum starpu_data_a
     task->modes[task->count++] = mode;
 }
 
+double task_buffer_traffic(const struct task *task)
+{
+    double bytes = 0;
+    for (int i = 0; i < task->count; i++)
+        if (task->buffers[i])
+            bytes += (task->modes[i] == STARPU_RW ? 2.0 : 1.0) * (double)task->buffers[i]->bytes;
+    return bytes;
+}
+
 static void run_here(const struct task *task, const void *arguments)
 {
     void *data[TASK_MAX_BUFFERS];

@@ -51,9 +51,10 @@ enum { TASK_MAX_BUFFERS = 40 };
 /* A task being put together: struct task task = {.codelet = &some_codelet}. */
 struct task {
     struct codelet *codelet;
-    const char *name; /* where it says more than the codelet's */
-    double flops;     /* that it will do, for schedulers and traces */
-    unsigned workers; /* if not 0, the kinds that may run it, such as STARPU_CPU */
+    const char *name;   /* where it says more than the codelet's */
+    double flops;       /* that it will do, for schedulers and traces */
+    double other_bytes; /* that it moves beyond its buffers, or if negative leaves out of them */
+    unsigned workers;   /* if not 0, the kinds that may run it, such as STARPU_CPU */
     int count;
     const struct buffer *buffers[TASK_MAX_BUFFERS];
     enum starpu_data_access_mode modes[TASK_MAX_BUFFERS];
@@ -61,6 +62,9 @@ struct task {
 
 /* A NULL or empty buffer takes its place in the list and reaches the codelet as NULL. */
 void task_use(struct task *task, const struct buffer *buffer, enum starpu_data_access_mode mode);
+
+/* The bytes of its buffers, and twice of those that it updates. */
+double task_buffer_traffic(const struct task *task);
 
 /* Copies `bytes` of arguments. What they point to must last until the task has run. */
 void task_submit(struct task *task, const void *arguments, size_t bytes);

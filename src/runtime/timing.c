@@ -15,6 +15,7 @@ struct timing timing_for(const struct task *task)
     struct timing timing = {.label = label_for(name), .workload = {name, 0, task->flops}};
     for (int i = 0; i < task->count; i++)
         timing.workload.bytes += task->buffers[i] ? (double)task->buffers[i]->bytes : 0;
+    timing.traffic = task_buffer_traffic(task) + task->other_bytes;
     return timing;
 }
 
@@ -71,7 +72,7 @@ void timing_end(struct timing *timing)
         timeline_add_task(timing->label,
                           timing->counted_flops > 0 ? timing->counted_flops
                                                     : timing->workload.flops,
-                          timing->worker, start, end);
+                          timing->traffic, timing->worker, start, end);
 }
 
 static void foreign_begins(void *block)

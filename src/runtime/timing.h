@@ -10,6 +10,7 @@
 struct timing {
     struct label label;
     struct workload workload;
+    double traffic; /* the bytes that it reads plus those that it writes */
     int kind, worker;
     bool is_running, warms_up;
     int outer_level;

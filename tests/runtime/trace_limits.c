@@ -12,10 +12,10 @@ static void a_timeline_fills_up(void)
     REQUIRE_OK(timeline_create(&timeline));
     timeline_select(timeline);
     for (int i = 0; i < MOST_TRACED_TASKS - MARGIN; i++)
-        timeline_add_task(label, 1, 0, 0, 0);
+        timeline_add_task(label, 1, 1, 0, 0, 0);
     CHECK(!timeline_is_full(timeline));
     for (int i = 0; i < 2 * MARGIN; i++)
-        timeline_add_task(label, 1, 0, 0, 0);
+        timeline_add_task(label, 1, 1, 0, 0, 0);
     CHECK(timeline_is_full(timeline));
     timeline_select(NULL);
     timeline_destroy(timeline);

@@ -34,6 +34,24 @@ double sparse_product_flops(const struct sparse_tile *tile)
     return own_flops(tile) + border_flops(tile);
 }
 
+/* A product streams its entries and their columns, and `arrays` more of the tile's length. */
+static double matrix_bytes(const struct job *job, double flops, int arrays)
+{
+    const struct sparse_tile *tile = job->tile;
+    const double real = (double)precision_bytes(job->precision);
+    const double share = flops / sparse_product_flops(tile);
+    const double apart = own_flops(tile) / 2 - 3.0 * tile->rows;
+    const double indices = tile->bands.pitch > 0 ? 0 : (apart + 2.0 * tile->rows) * sizeof(int32_t);
+    return tile->rows > 0
+               ? share * ((apart + 2.0 * tile->rows) * real + indices) + arrays * real * tile->rows
+               : 0;
+}
+
+static double transfer_bytes(const struct prolongation *prolongation)
+{
+    return (double)prolongation->rows * prolongation->width * sizeof(struct weight);
+}
+
 static double transfer_flops(const struct prolongation *prolongation)
 {
     const struct block_weights *blocks = &prolongation->blocks;
@@ -66,6 +84,7 @@ void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero
         write_or_update(&task, x, local, from_zero);
         job.tile = &tiles[local];
         task.flops = from_zero ? own_flops(job.tile) / 2 : sparse_product_flops(job.tile);
+        task.other_bytes = matrix_bytes(&job, task.flops, from_zero ? 1 : 2);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -91,6 +110,7 @@ void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
         write_or_update(&task, x, local, !add);
         job.tile = &tiles[local];
         task.flops = own_flops(job.tile) / (how == BLOCK_FACTORED ? 1 : 2);
+        task.other_bytes = matrix_bytes(&job, task.flops, 1);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -121,6 +141,8 @@ void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, cons
         write_or_update(&task, x, local, how.from_zero);
         job.tile = &tiles[local];
         task.flops = 5.0 * job.tile->rows + (how.from_zero ? 0 : sparse_product_flops(job.tile));
+        task.other_bytes =
+            matrix_bytes(&job, task.flops - 5.0 * job.tile->rows, how.from_zero ? 1 : 2);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -144,6 +166,7 @@ void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, st
         task_write(&task, r, local);
         const struct job job = {.tile = &tiles[local], .precision = r->precision};
         task.flops = sparse_product_flops(job.tile);
+        task.other_bytes = matrix_bytes(&job, task.flops, 1);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -174,8 +197,10 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
         task_write(&task, windows, local);
         job.tile = x.own ? &tiles[local] : NULL;
         job.prolongation = &prolongations[local];
-        task.flops = transfer_flops(job.prolongation) +
-                     (job.tile ? sparse_product_flops(job.tile) / (b ? 1 : 2) : 0);
+        const double flops = job.tile ? sparse_product_flops(job.tile) / (b ? 1 : 2) : 0;
+        task.flops = transfer_flops(job.prolongation) + flops;
+        task.other_bytes =
+            transfer_bytes(job.prolongation) + (job.tile ? matrix_bytes(&job, flops, 1) : 0);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -199,6 +224,7 @@ void sparse_prolong(const struct prolongation *prolongations, const struct vecto
         write_or_update(&task, x, local, !add);
         job.prolongation = &prolongations[local];
         task.flops = transfer_flops(job.prolongation);
+        task.other_bytes = transfer_bytes(job.prolongation);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -226,6 +252,7 @@ void sparse_redirect(const struct sparse_tile *tiles, const struct vector *z, st
         task_sum(&task, sums, local);
         job.tile = &tiles[local];
         task.flops = 4.0 * job.tile->rows + own_flops(job.tile) / 2;
+        task.other_bytes = matrix_bytes(&job, own_flops(job.tile) / 2, 1);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -306,10 +333,10 @@ void csr_residual(const struct csr *tiles, const struct vector *b, struct operan
         task_write(&task, r, local);
         task_sum(&task, sums, local);
         job.tile = &tiles[local];
-        task.flops = job.tile->rows > 0
-                         ? 2.0 * (job.tile->start[job.tile->rows] - job.tile->start[0]) +
-                               4.0 * job.tile->rows
-                         : 0;
+        const double rows = job.tile->rows;
+        const double entries = rows > 0 ? job.tile->start[job.tile->rows] - job.tile->start[0] : 0;
+        task.flops = 2 * entries + 4 * rows;
+        task.other_bytes = entries * sizeof(double) + (entries + rows) * sizeof(int32_t);
         task_submit(&task, &job, sizeof job);
     }
 }

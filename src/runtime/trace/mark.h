@@ -13,7 +13,7 @@ struct mark {
     int64_t nanoseconds;
     int32_t order; /* among the rank's marks of the same time */
     int32_t iteration;
-    float flops;
+    float flops, bytes;
     int16_t kind, worker, level;
     char name[NAME_CAPACITY];
 };

@@ -75,7 +75,7 @@ static bool has_room(void)
     return selected && !selected->full;
 }
 
-void timeline_add_task(struct label label, double flops, int worker, double start, double end)
+void timeline_add_task(struct label label, double flops, double bytes, int worker, double start, double end)
 {
     pthread_mutex_lock(&lock);
     if (has_room()) {
@@ -83,6 +83,7 @@ void timeline_add_task(struct label label, double flops, int worker, double star
         mark->iteration = label.iteration;
         mark->level = (int16_t)label.level;
         mark->flops = (float)flops;
+        mark->bytes = (float)bytes;
         copy_name(mark->name, label.name);
         add(selected, TASK_ENDS, worker, end);
     }
