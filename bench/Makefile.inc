@@ -2,6 +2,7 @@ noinst_LTLIBRARIES += bench/libbench.la
 bench_libbench_la_SOURCES = \
 	bench/box.c \
 	bench/delaunay.c bench/delaunay.h \
+	bench/drift.c \
 	bench/measure.c bench/measure.h \
 	bench/mesh.c \
 	bench/part.c \
@@ -25,6 +26,10 @@ bench_latency_la_LIBADD = $(MPI_LIBS) -lm
 check_PROGRAMS += bench/time_starmg
 bench_time_starmg_LDADD = $(bench_libs) $(client_libs)
 
+check_PROGRAMS += bench/triad
+bench_triad_LDADD = $(bench_libs)
+EXTRA_DIST += bench/profile.awk bench/profile.sh
+
 check_PROGRAMS += bench/time_assembly
 bench_time_assembly_LDADD = $(bench_libs) $(client_libs)
 EXTRA_DIST += bench/assembly.sh
@@ -42,7 +47,7 @@ if HAVE_HYPRE
 bench_peers = bench/time_hypre$(EXEEXT)
 endif
 bench-programs: starmg$(EXEEXT) bench/time_starmg$(EXEEXT) bench/time_assembly$(EXEEXT) \
-	bench/latency.la $(bench_peers)
+	bench/triad$(EXEEXT) bench/latency.la $(bench_peers)
 bench-programs: examples/convection$(EXEEXT)
 
 bench: bench-programs

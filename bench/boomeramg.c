@@ -57,8 +57,11 @@ static HYPRE_IJVector make_vector(const double *values, int first, int end)
     return vector;
 }
 
-static void time_cg(HYPRE_ParCSRMatrix matrix, HYPRE_ParVector b, HYPRE_ParVector x,
-                    const peer_settings *settings, measurement *run)
+struct solvers {
+    HYPRE_Solver cg, amg;
+};
+
+static struct solvers create_solvers(const peer_settings *settings, double tolerance)
 {
     HYPRE_Solver cg, amg;
     HYPRE_BoomerAMGCreate(&amg);
@@ -79,21 +82,101 @@ static void time_cg(HYPRE_ParCSRMatrix matrix, HYPRE_ParVector b, HYPRE_ParVecto
         HYPRE_BoomerAMGSetCycleRelaxType(amg, BACKWARD, UP);
     }
     HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &cg);
-    HYPRE_ParCSRPCGSetTol(cg, TOLERANCE);
+    HYPRE_ParCSRPCGSetTol(cg, tolerance);
     HYPRE_ParCSRPCGSetTwoNorm(cg, 1);
     HYPRE_ParCSRPCGSetMaxIter(cg, PEER_MAX_ITERATIONS);
     HYPRE_ParCSRPCGSetPrecond(cg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
+    return (struct solvers){cg, amg};
+}
 
+static void destroy_solvers(struct solvers solvers)
+{
+    HYPRE_ParCSRPCGDestroy(solvers.cg);
+    HYPRE_BoomerAMGDestroy(solvers.amg);
+}
+
+static HYPRE_ParCSRMatrix assembled(HYPRE_IJMatrix matrix)
+{
+    void *object;
+    HYPRE_IJMatrixGetObject(matrix, &object);
+    return object;
+}
+
+static void time_cg(HYPRE_ParCSRMatrix matrix, HYPRE_ParVector b, HYPRE_ParVector x,
+                    const peer_settings *settings, measurement *run)
+{
+    const struct solvers solvers = create_solvers(settings, TOLERANCE);
     measure_start(run);
-    HYPRE_ParCSRPCGSetup(cg, matrix, b, x);
+    HYPRE_ParCSRPCGSetup(solvers.cg, matrix, b, x);
     measure_setup_done(run);
-    HYPRE_ParCSRPCGSolve(cg, matrix, b, x);
+    HYPRE_ParCSRPCGSolve(solvers.cg, matrix, b, x);
     HYPRE_Int iterations;
-    HYPRE_ParCSRPCGGetNumIterations(cg, &iterations);
+    HYPRE_ParCSRPCGGetNumIterations(solvers.cg, &iterations);
     measure_solve_done(run, iterations);
+    destroy_solvers(solvers);
+}
 
-    HYPRE_ParCSRPCGDestroy(cg);
-    HYPRE_BoomerAMGDestroy(amg);
+struct sequence {
+    const peer_settings *settings;
+    int first, end;
+    HYPRE_IJMatrix matrix;
+    HYPRE_IJVector b, x;
+    struct solvers solvers;
+    bool is_set_up;
+};
+
+/* In place, so that a kept setup smooths with the new values on its finest level. */
+static void take_values(void *context, const csr *rows)
+{
+    const struct sequence *run = context;
+    HYPRE_IJMatrixInitialize(run->matrix);
+    for (HYPRE_BigInt row = run->first; row < run->end; row++) {
+        const int64_t *start = rows->row_start + (row - run->first);
+        HYPRE_Int size = (HYPRE_Int)(start[1] - start[0]);
+        HYPRE_BigInt columns[7];
+        for (int i = 0; i < size; i++)
+            columns[i] = (HYPRE_BigInt)rows->columns[start[0] + i];
+        HYPRE_IJMatrixSetValues(run->matrix, 1, &size, &row, columns, rows->values + start[0]);
+    }
+    HYPRE_IJMatrixAssemble(run->matrix);
+}
+
+static int solve_next(void *context)
+{
+    struct sequence *run = context;
+    HYPRE_ParCSRMatrix matrix = assembled(run->matrix);
+    if (!run->is_set_up || !run->settings->keep)
+        HYPRE_ParCSRPCGSetup(run->solvers.cg, matrix, contents(run->b), contents(run->x));
+    run->is_set_up = true;
+    HYPRE_ParCSRPCGSolve(run->solvers.cg, matrix, contents(run->b), contents(run->x));
+    HYPRE_Int iterations;
+    HYPRE_ParCSRPCGGetNumIterations(run->solvers.cg, &iterations);
+    return iterations;
+}
+
+static void give_solution(void *context, double *x)
+{
+    const struct sequence *run = context;
+    HYPRE_IJVectorGetValues(run->x, run->end - run->first, NULL, x);
+    HYPRE_ParVectorSetConstantValues(contents(run->x), 0);
+}
+
+void drift_by_boomeramg(const problem *system, const peer_settings *settings)
+{
+    const int first = peer_share(system->unknowns, 0), end = peer_share(system->unknowns, 1);
+    struct sequence run = {.settings = settings,
+                           .first = first,
+                           .end = end,
+                           .matrix = make_matrix(&system->matrix, first, end),
+                           .b = make_vector(system->rhs, first, end),
+                           .x = make_vector(NULL, first, end),
+                           .solvers = create_solvers(settings, DRIFT_TOLERANCE)};
+    drift_run(system->drifts, first, end - first,
+              (drift_solver){take_values, solve_next, give_solution, &run});
+    destroy_solvers(run.solvers);
+    HYPRE_IJVectorDestroy(run.x);
+    HYPRE_IJVectorDestroy(run.b);
+    HYPRE_IJMatrixDestroy(run.matrix);
 }
 
 double *solve_by_boomeramg(problem *system, const peer_settings *settings, measurement *run)
@@ -104,9 +187,7 @@ double *solve_by_boomeramg(problem *system, const peer_settings *settings, measu
     HYPRE_IJVector b = make_vector(system->rhs, first, end), x = make_vector(NULL, first, end);
     problem_destroy(system);
 
-    void *assembled;
-    HYPRE_IJMatrixGetObject(matrix, &assembled);
-    time_cg(assembled, contents(b), contents(x), settings, run);
+    time_cg(assembled(matrix), contents(b), contents(x), settings, run);
 
     double *solution = allocate(unknowns, sizeof *solution);
     HYPRE_IJVectorGetValues(x, end - first, NULL, solution + first);

@@ -51,7 +51,9 @@ tune() {
 }
 
 hypre_case() {
-    local ours="starmg_on_cores $core_count" choice best
+    local ours="starmg_on_cores $core_count" choice best outside=""
+    # A sequence is checked against its own tolerance, and its first solve is listed as the setup.
+    [[ $problem != drift:* ]] || local tolerance=1e-2
     if [ "${TUNE:-0}" != 0 ]; then
         rm -f "$scratch"/*.runs
         run_once "$ours" || return 0
@@ -64,13 +66,18 @@ hypre_case() {
     for choice in "${settings[@]}"; do
         times_row "hypre $choice" "time_hypre $choice"
     done
+    [[ $problem == drift:* ]] || profile
     best=$(fastest 1 "${settings[@]}")
     if [ -z "$best" ]; then
         conclude "no figure: hypre failed"
         touch "$scratch/failed"
         return
     fi
-    conclude_by 'printf "hypre/starmg %5.2f: %.4f s against %.4f; %.0f B/u against %.0f",
-                 total / base_total, total, base_total, peak / unknowns, base_peak / unknowns' \
-        "time_hypre $best" "$ours"
+    local ratio memory
+    ratio=$(evaluate 'printf "hypre/starmg %5.2f: %.4f s against %.4f",
+                      total / base_total, total, base_total' "time_hypre $best" "$ours") ||
+        ratio="no figure: a solver failed"
+    memory=$(evaluate 'if (peak > 0) printf "; %.0f B/u against %.0f",
+                       peak / unknowns, base_peak / unknowns' "time_hypre $best" "$ours") || true
+    conclude "$ratio$memory${outside:+; $outside}"
 }

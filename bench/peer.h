@@ -30,6 +30,7 @@ typedef struct peer_settings {
     double long_weights; /* and the most weights there; 0 for no limit */
     double paths;        /* that make a strong connection on aggressive levels */
     double plain;        /* 1 for hybrid Gauss-Seidel without the l1 terms */
+    double keep;         /* in a sequence, 1 keeps the first setup */
 } peer_settings;
 
 /* This rank's share of `count` items starts at peer_share(count, 0) and ends before (count, 1). */
@@ -40,5 +41,8 @@ int peer_share(int64_t count, int end);
  * this rank's part of the solution and zero elsewhere. */
 double *solve_by_struct(problem *system, const peer_settings *settings, measurement *run);
 double *solve_by_boomeramg(problem *system, const peer_settings *settings, measurement *run);
+
+/* Times the sequence that a problem begins, and prints its figures. */
+void drift_by_boomeramg(const problem *system, const peer_settings *settings);
 
 #endif

@@ -70,13 +70,13 @@ static double checkerboard_field(int dimensions, const double point[3])
     return blocks % 2 ? 1e-4 : 1;
 }
 
-/* Takes K at the centres of the cells. */
-static box with_field(box grid, field *value)
+/* Takes K at the centres of the cells, from a field that has moved along x. */
+static box with_moved_field(box grid, field *value, double moved)
 {
     double *centres[3] = {0};
     for (int axis = 0; axis < grid.dimensions; axis++) {
         centres[axis] = allocate(grid.cells[axis], sizeof(double));
-        double edge = 0;
+        double edge = axis == 0 ? -moved : 0;
         for (int64_t position = 0; position < grid.cells[axis]; position++) {
             double width = box_width(&grid, axis, position) / grid.length[axis];
             centres[axis][position] = edge + width / 2;
@@ -95,6 +95,17 @@ static box with_field(box grid, field *value)
         free(centres[axis]);
     }
     return grid;
+}
+
+static box with_field(box grid, field *value)
+{
+    return with_moved_field(grid, value, 0);
+}
+
+box problem_drifted(const char *sizes, int step)
+{
+    const box grid = poisson_box(sizes);
+    return with_moved_field(grid, smooth_field, 0.5 * step / (double)grid.cells[0]);
 }
 
 /* The differences of tanh(2.05 t) for uniform t in [-1, 1], scaled to a sum of 1. */
@@ -218,6 +229,11 @@ problem problem_outline(const char *form, const char *name)
         return box_problem(spe10_box(), is_grid);
     if (!is_grid && after(name, "mesh:") && parse_sizes(after(name, "mesh:"), nodes) == 1)
         return mesh_problem(nodes[0]);
+    if (!is_grid && after(name, "drift:")) {
+        problem first = box_problem(problem_drifted(after(name, "drift:"), 0), false);
+        first.drifts = after(name, "drift:");
+        return first;
+    }
     if (!is_grid && after(name, "shuffled:"))
         return shuffled(problem_create(form, after(name, "shuffled:")));
     stop(EXIT_FAILURE, "no %s is called '%s'", form, name);
@@ -277,7 +293,7 @@ static double box_product(const box *grid, int64_t cell, const double *x)
     return sum;
 }
 
-static double matrix_product(const csr *matrix, int64_t row, const double *x)
+double csr_product(const csr *matrix, int64_t row, const double *x)
 {
     double sum = 0;
     for (int64_t entry = matrix->row_start[row]; entry < matrix->row_start[row + 1]; entry++)
@@ -291,7 +307,7 @@ double problem_residual(const problem *system, const double *x)
     for (int64_t row = 0; row < system->unknowns; row++) {
         double rhs = system->rhs[row];
         double residual = rhs - (system->is_grid ? box_product(&system->box, row, x)
-                                                 : matrix_product(&system->matrix, row, x));
+                                                 : csr_product(&system->matrix, row, x));
         residual_squares += residual * residual;
         rhs_squares += rhs * rhs;
     }

@@ -42,6 +42,7 @@ typedef struct problem {
     box box;          /* of a grid */
     csr matrix;       /* of the others */
     double *rhs;
+    const char *drifts; /* its sizes, if it is the first of a sequence */
 } problem;
 
 /* `form` is "matrix", "grid", or "stencil" for a grid that starmg gets as its equations.
@@ -54,6 +55,8 @@ typedef struct problem {
  *                       product of sines, f = 1, u = 0 on x+ and no flux elsewhere
  *   spe10               SPE10 model 2 from $STARMG_DATA, with a unit pressure drop along y
  *   mesh:NODES          linear elements on an unstructured mesh (a matrix only)
+ *   drift:NXxNY[xNZ]    DRIFT_STEPS matrices of "smooth", whose K moves half a cell along x from
+ *                       each to the next. Each is solved from zero to DRIFT_TOLERANCE
  *   shuffled:NAME       one of these as a matrix, with its unknowns in a random order
  */
 problem problem_create(const char *form, const char *name);
@@ -66,6 +69,28 @@ void problem_fill(problem *system, const part *own);
 
 /* |b - A x| / |b| in the 2-norm, for a whole problem. */
 double problem_residual(const problem *system, const double *x);
+
+double csr_product(const csr *matrix, int64_t row, const double *x);
+
+/* The box of a step of a sequence. */
+box problem_drifted(const char *sizes, int step);
+
+/* ---- drift.c ---- */
+
+enum { DRIFT_STEPS = 20 };
+static const double DRIFT_TOLERANCE = 1e-2;
+
+/* A solver's part in a sequence. The clock does not run during `take`, which hands over the
+ * values of this rank's rows, or `give`, which writes its part of x and zeroes its own. */
+typedef struct drift_solver {
+    void (*take)(void *context, const csr *rows);
+    int (*solve)(void *context); /* returns its iterations */
+    void (*give)(void *context, double *x);
+    void *context;
+} drift_solver;
+
+/* Times and checks the whole sequence, and prints its figures as measure_print does. Collective. */
+void drift_run(const char *sizes, int64_t first_row, int64_t rows, drift_solver solver);
 
 /* ---- box.c ---- */
 

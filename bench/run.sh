@@ -26,6 +26,8 @@ trap 'rm -rf "$scratch"' EXIT
 
 # shellcheck source=common.sh
 source "$here/common.sh"
+# shellcheck source=profile.sh
+source "$here/profile.sh"
 # shellcheck source=hypre.sh
 source "$here/hypre.sh"
 # shellcheck source=ranks.sh
@@ -74,6 +76,7 @@ for name in "${cases[@]}"; do
 done
 
 echo "$core_count cores of $(lscpu | sed -n 's/^Model name: *//p')."
+measure_bandwidth
 echo "Seconds to a true relative residual of $tolerance, or as stated; medians of $runs alternating runs."
 for name in "${cases[@]}"; do
     look_up

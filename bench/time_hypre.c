@@ -48,7 +48,8 @@ static peer_settings parse_settings(char *text, bool is_grid)
                  {"long_interp", &settings.long_interp},
                  {"long_weights", &settings.long_weights},
                  {"paths", &settings.paths},
-                 {"plain", &settings.plain}};
+                 {"plain", &settings.plain},
+                 {"keep", &settings.keep}};
     const size_t count = sizeof table / sizeof table[0];
     while (text) {
         char *value = strsep(&text, ","), *end = NULL;
@@ -76,6 +77,21 @@ int peer_share(int64_t count, int end)
     return (int)(count * (rank + end) / ranks);
 }
 
+static void time_solve(problem *system, const peer_settings *settings, measurement run,
+                       const char *form, const char *name)
+{
+    int unknowns = (int)system->unknowns, rank;
+    double *x = system->is_grid ? solve_by_struct(system, settings, &run)
+                                : solve_by_boomeramg(system, settings, &run);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Reduce(rank == 0 ? MPI_IN_PLACE : x, x, unknowns, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
+    if (rank == 0) {
+        measure_print(&run, form, name, x);
+        putchar('\n');
+    }
+    free(x);
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 3 && argc != 4)
@@ -84,19 +100,13 @@ int main(int argc, char **argv)
     MPI_Init(NULL, NULL);
     HYPRE_Init();
 
-    measurement run = measure_idle();
+    const measurement run = measure_idle();
     problem system = problem_create(settings.solver == PEER_AMG ? "matrix" : argv[1], argv[2]);
-    int unknowns = (int)system.unknowns, rank;
-    double *x = system.is_grid ? solve_by_struct(&system, &settings, &run)
-                               : solve_by_boomeramg(&system, &settings, &run);
-
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Reduce(rank == 0 ? MPI_IN_PLACE : x, x, unknowns, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
-    if (rank == 0) {
-        measure_print(&run, argv[1], argv[2], x);
-        putchar('\n');
-    }
-    free(x);
+    if (system.drifts)
+        drift_by_boomeramg(&system, &settings);
+    else
+        time_solve(&system, &settings, run, argv[1], argv[2]);
+    problem_destroy(&system);
     HYPRE_Finalize();
     MPI_Finalize();
     return EXIT_SUCCESS;

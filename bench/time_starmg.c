@@ -112,6 +112,53 @@ static void print_placement(const starmg_report *report)
         printf("%d%c", report->levels[level]->ranks, level + 1 < report->level_count ? ',' : '\n');
 }
 
+struct sequence {
+    const problem *system;
+    int64_t rows;
+    double *x;
+    starmg_operator *op;
+    starmg_solver *solver;
+};
+
+static void take_values(void *context, const csr *rows)
+{
+    const struct sequence *run = context;
+    memcpy(run->system->matrix.values, rows->values, rows->row_start[run->rows] * sizeof(double));
+}
+
+static int solve_next(void *context)
+{
+    struct sequence *run = context;
+    const starmg_report *report;
+    if (run->op) {
+        check(starmg_matrix_set_values(run->op, run->system->matrix.values));
+    } else {
+        char tolerance[32];
+        snprintf(tolerance, sizeof tolerance, "%g", DRIFT_TOLERANCE);
+        run->op = describe_matrix(&run->system->matrix, run->rows);
+        check(starmg_solver_create(run->op, &run->solver));
+        check(starmg_solver_set(run->solver, "rtol", tolerance));
+    }
+    check(starmg_solve(run->solver, run->system->rhs, run->x));
+    check(starmg_solver_report(run->solver, &report));
+    return report->iterations;
+}
+
+static void give_solution(void *context, double *x)
+{
+    const struct sequence *run = context;
+    memcpy(x, run->x, run->rows * sizeof *x);
+    memset(run->x, 0, run->rows * sizeof *x);
+}
+
+static void time_sequence(struct sequence run, int64_t first_row)
+{
+    drift_run(run.system->drifts, first_row, run.rows,
+              (drift_solver){take_values, solve_next, give_solution, &run});
+    check(starmg_solver_destroy(run.solver));
+    check(starmg_operator_destroy(run.op));
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 3)
@@ -130,6 +177,14 @@ int main(int argc, char **argv)
     double *x = allocate(part_size(&own), sizeof *x);
     /* Maps the pages of the guess, as hypre's are when its clock starts. */
     explicit_bzero(x, part_size(&own) * sizeof *x);
+    if (system.drifts) {
+        time_sequence((struct sequence){.system = &system, .rows = part_size(&own), .x = x},
+                      own.first[0]);
+        problem_destroy(&system);
+        free(values);
+        free(x);
+        return EXIT_SUCCESS;
+    }
 
     measure_start(&run);
     starmg_operator *op = values           ? describe_stencil(&system.box, values)
