@@ -168,6 +168,27 @@ static void a_small_change_only_refills(void)
     }
 }
 
+/* Many small steps, and then one that only the row sums show. */
+static void a_matrix_that_drifts_keeps_its_rate(void)
+{
+    struct model model = model_box(160, 160, 0);
+    const double *field = field_smooth(&model, 10).values, *b = vector_random(model.unknowns);
+    struct trial trial = trial_of_form(true, &model, "");
+    const int fresh = trial_solve(&trial, b, NULL).iterations;
+    for (int step = 1; step <= 13; step++) {
+        double *k = vector_scaled(model.unknowns, field, 1);
+        for (int64_t cell = 0; cell < model.unknowns; cell++)
+            k[cell] = pow(k[cell], fmin(step, 12) / 12);
+        model_set_coefficient(&model, (struct field){.values = k});
+        model.shift.value = step > 12 ? 2000 : 0;
+        trial_update_form(&trial, true, &model);
+        const struct outcome outcome = trial_solve(&trial, b, NULL);
+        CHECK_SOLVED(outcome, fresh + 3);
+        CHECK(!strstr(outcome.notes, "new setup"));
+    }
+    trial_end(&trial);
+}
+
 /* ---- Options and reports ---- */
 
 static void the_reported_method_repeats_the_solve(void)
@@ -389,8 +410,9 @@ static void threads_solve_their_own_problems_at_once(void)
 TEST_MAIN(TEST(right_hand_sides_share_one_setup), TEST(a_guess_is_used),
           TEST(the_looser_tolerance_decides), TEST(grids_follow_new_values),
           TEST(matrices_follow_new_values), TEST(a_grid_can_become_periodic),
-          TEST(a_small_change_only_refills), TEST(the_reported_method_repeats_the_solve),
-          TEST(options_can_change_between_solves), TEST(every_option_accepts_its_default),
+          TEST(a_small_change_only_refills), TEST(a_matrix_that_drifts_keeps_its_rate),
+          TEST(the_reported_method_repeats_the_solve), TEST(options_can_change_between_solves),
+          TEST(every_option_accepts_its_default),
           TEST(the_environment_sets_options_and_calls_override_it),
           TEST(a_setup_reports_its_levels),
           TEST(the_monitor_sees_the_history_and_can_stop_the_solve),

@@ -147,10 +147,23 @@ static void close_part(const struct sparse_part *part, int64_t rows, int64_t cou
         append(part, count + extra, false, 0, 0);
 }
 
-KERNEL_INLINE void pack_rows(const struct csr a, const double *sum, const struct packing packing,
-                             const struct sparse_tile packed, bool banded)
+struct ratios {
+    real least, most;
+};
+
+KERNEL_INLINE void note_ratio(struct ratios *ratios, real ratio)
+{
+    ratios->least = ratio < ratios->least ? ratio : ratios->least;
+    ratios->most = ratio > ratios->most ? ratio : ratios->most;
+}
+
+/* Returns the change, if the tile held values before. */
+KERNEL_INLINE double pack_rows(const struct csr a, const double *sum, const struct packing packing,
+                               const struct sparse_tile packed, bool banded)
 {
     int64_t lower = 0, upper = 0, border = 0, border_rows = 1;
+    const bool compares = packed.change > 0;
+    struct ratios ratios = {1, 1};
     packed.border_row[0] = -1;
     packed.border.start[0] = packed.border.start[1] = 0;
     for (int64_t i = 0; i < a.rows; i++) {
@@ -185,9 +198,14 @@ KERNEL_INLINE void pack_rows(const struct csr a, const double *sum, const struct
         /* A floating part of the matrix ends as a single coarse row of zeros, which stays 0. */
         const double pivot =
             pivot_of((struct row_sizes){near[1], all - fabs(near[1]), ghosts}, &packing);
+        const real row_sum = (real)(packing.gain * sum[i]);
+        if (compares)
+            note_ratio(&ratios, ((real *)packed.inverse)[i] * (real)pivot);
+        if (compares && row_sum != ((real *)packed.sum)[i])
+            note_ratio(&ratios, row_sum / ((real *)packed.sum)[i]);
         ((real *)packed.inverse)[i] = (real)pivot > 0 ? (real)(1 / pivot) : 0;
         ((real *)packed.slack)[i] = (real)(pivot - near[1]);
-        ((real *)packed.sum)[i] = (real)(packing.gain * sum[i]);
+        ((real *)packed.sum)[i] = row_sum;
         if (!banded) {
             ((real *)packed.previous)[i] = (real)near[0];
             ((real *)packed.next)[i] = (real)near[2];
@@ -199,15 +217,16 @@ KERNEL_INLINE void pack_rows(const struct csr a, const double *sum, const struct
         close_part(&packed.lower, a.rows, lower);
         close_part(&packed.upper, a.rows, upper);
     }
+    return compares && ratios.least > 0 ? fmax(ratios.most, 1 / ratios.least) : INFINITY;
 }
 
 static void pack(const struct csr *a, const double *sum, const struct packing *packing,
                  struct sparse_tile *tile)
 {
     if (tile->bands.pitch > 0)
-        pack_rows(*a, sum, *packing, *tile, true);
+        tile->change = pack_rows(*a, sum, *packing, *tile, true);
     else
-        pack_rows(*a, sum, *packing, *tile, false);
+        tile->change = pack_rows(*a, sum, *packing, *tile, false);
 }
 
 const struct csr_kernels KERNEL(csr_kernels) = {

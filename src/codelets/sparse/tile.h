@@ -57,6 +57,9 @@ struct sparse_tile {
     void *sum;     /* of each row, formed in double; it stands in for the diagonal */
     void *inverse; /* of the pivot, which the smoother divides by */
     void *slack;   /* the pivot less the diagonal */
+
+    /* The largest factor, either way, between a pivot or a sum and the one that it replaced. */
+    double change;
 };
 
 /* How the pivots follow from the rows; see pivot_of in csr_kernels.c. */

@@ -9,6 +9,7 @@
 #include "mg/placement.h"
 #include "mg/sparse/sparse_level.h"
 #include "mg/subdomains.h"
+#include <math.h>
 
 enum {
     MOST_LEVELS = 40,
@@ -24,6 +25,9 @@ static const double STALLED = 0.8;
 
 /* A level with less than this share of the finest one's entries sweeps twice as often. */
 static const double CHEAP = 0.15;
+
+/* Coarse levels that are off by this factor cost fewer iterations than their products would. */
+static const double MOST_LAG = 1.4;
 
 static void settle_method(const struct rows *rows, struct method *method)
 {
@@ -288,4 +292,22 @@ starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *fin
     if (!*done)
         return STARMG_OK;
     return fill_all(&(struct builder){.gain = gain, .refilling = true}, rows, &finest);
+}
+
+starmg_status hierarchy_follow(struct rows *rows, double gain, struct level *finest, bool *done)
+{
+    struct sparse_level *level = sparse_level_of(finest);
+    if (rows->nonzeros != finest->nonzeros || rows->nonzeros < SMALL_MATRIX || rows->block_size > 0)
+        return hierarchy_refill(rows, gain, finest, done);
+    *done = true;
+    TRY(sparse_level_fill(level, rows, gain));
+    double change = 1;
+    for (int local = 0; local < finest->layout->count; local++)
+        change = fmax(change, level->tiles[local].change);
+    TRY(team_max(finest->layout->team, &change, 1));
+    level->lag += log(change);
+    if (level->lag <= log(MOST_LAG))
+        return STARMG_OK;
+    level->lag = 0;
+    return fill_levels(&(struct builder){.gain = gain, .refilling = true}, rows, 0, &finest);
 }

@@ -38,4 +38,8 @@ starmg_status hierarchy_create_guided(struct rows *rows, struct grid_guide *guid
  * number of entries shows that the pattern is another. */
 starmg_status hierarchy_refill(struct rows *rows, double gain, struct level *finest, bool *done);
 
+/* The same, but the coarse levels of a large matrix keep their values while its diagonal and its
+ * row sums stay near those that they were formed from. */
+starmg_status hierarchy_follow(struct rows *rows, double gain, struct level *finest, bool *done);
+
 #endif

@@ -225,7 +225,7 @@ starmg_status matrix_system_refill(const struct matrix_system *system, struct ro
                                    struct level *finest, bool *done)
 {
     *done = system->reshaped == (sparse_level_of(finest)->reshaping != NULL);
-    return *done ? hierarchy_refill(rows, system->rows_gain, finest, done) : STARMG_OK;
+    return *done ? hierarchy_follow(rows, system->rows_gain, finest, done) : STARMG_OK;
 }
 
 void matrix_system_clear(struct matrix_system *system)

@@ -23,6 +23,7 @@ struct sparse_level {
     struct vector *step; /* Chebyshev's last */
     double *inverse;     /* of a level that solves directly, on the rank that has its tile */
     bool direct;
+    double lag; /* bounds the logarithm of the change since the coarser levels were filled */
 
     /* In place of the above, another level on the same layout, which its creator adds. It is
      * destroyed with this one. */
