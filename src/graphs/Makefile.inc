@@ -22,6 +22,7 @@ core_sources += \
 	src/graphs/plan.h \
 	src/graphs/progress.c \
 	src/graphs/progress.h \
+	src/graphs/rebounding.c \
 	src/graphs/relaxed.c \
 	src/graphs/stationary.c \
 	src/graphs/steering.c \

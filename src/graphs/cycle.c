@@ -203,14 +203,14 @@ static void smooth(struct cycle *stage, struct cycle_plan plan, struct smoothing
         stage->level->operations->smooth(stage->level, smoothing, b, x);
 }
 
-static void solve_coarse(struct cycle *stage, struct cycle_plan plan)
+static void solve_coarse(struct cycle *stage, struct cycle_plan plan, bool once)
 {
     struct cycle *coarser = stage->coarser;
     const int level = label_for(NULL).level;
     label_level(level + (nesting <= 1));
     if (coarser) {
         visit(coarser, plan, stage->coarse.b, stage->coarse.x, !stage->level->nonlinear, NULL);
-        const bool again = plan.shape == SHAPE_W || plan.shape == SHAPE_F;
+        const bool again = !once && (plan.shape == SHAPE_W || plan.shape == SHAPE_F);
         plan.shape = plan.shape == SHAPE_F ? SHAPE_V : plan.shape;
         if (again && !coarser->level->operations->solve) {
             if (plan.overshoots)
@@ -230,7 +230,7 @@ static void start_from_coarse(struct cycle *stage, struct cycle_plan plan, const
     level->operations->restrict_to(level, b, stage->coarse.b);
     if (level->nonlinear)
         level->operations->inject(level, x, stage->coarse.x);
-    solve_coarse(stage, plan);
+    solve_coarse(stage, plan, false);
     if (level->operations->interpolate)
         level->operations->interpolate(level, stage->coarse.x, x);
     else
@@ -259,12 +259,12 @@ static void visit_once(struct cycle *stage, struct cycle_plan plan, const struct
     } else if (level->nonlinear) {
         smooth(stage, plan, pre, b, x);
         approximation_descend(level, b, x, stage->coarse);
-        solve_coarse(stage, plan);
+        solve_coarse(stage, plan, false);
         approximation_ascend(level, stage->coarse, x);
         smooth(stage, plan, post, b, x);
     } else {
         level_descend(level, relax(stage, plan, pre, b, x), b, x, stage->coarse.b);
-        solve_coarse(stage, plan);
+        solve_coarse(stage, plan, false);
         if (!stage->chaos && !plan.krylov) {
             level_ascend(level, relax(stage, plan, post, b, x), stage->coarse.x, b, x, sums);
             return;
@@ -298,5 +298,21 @@ void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vect
         additive_submit(cycle->additive, plan, b, x, sums);
     else
         visit(cycle, plan, b, x, !cycle->level->nonlinear, sums);
+    nesting--;
+}
+
+void cycle_rebound(struct cycle *cycle, struct cycle_plan plan, bool first, struct rebound rebound)
+{
+    struct level *level = cycle->level;
+    nesting++;
+    if (first)
+        level->operations->restrict_to(level, rebound.r, cycle->coarse.b);
+    plan.mirrored = false;
+    solve_coarse(cycle, plan, plan.hasty);
+    rebound.sweeps = plan.pre + plan.post;
+    rebound.coarse_x = cycle->coarse.x;
+    rebound.coarse_b = cycle->coarse.b;
+    level->operations->rebound(level, &rebound);
+    cycle->strict_sweeps += rebound.sweeps;
     nesting--;
 }

@@ -98,12 +98,20 @@ void iteration_measure(struct iteration *iteration, struct vector *r, bool for_c
 
 starmg_status iteration_start(struct iteration *iteration, struct vector *r, bool for_cycle)
 {
-    iteration_measure(iteration, r, for_cycle);
+    if (iteration->norm_of_zero > 0) {
+        vector_weigh(r, iteration->scale, for_cycle ? iteration->system->weights : NULL,
+                     iteration->b);
+        iteration->norm = iteration->norm_of_zero;
+        iteration->norm_is_true = true;
+    } else {
+        iteration_measure(iteration, r, for_cycle);
+    }
     return iteration_begin(iteration);
 }
 
 starmg_status iteration_begin(struct iteration *iteration)
 {
+    iteration->norm_of_zero = 0;
     iteration->best_norm = iteration->norm;
     iteration->best_is_kept = false;
     iteration->verdict = progress_start(&iteration->progress, iteration->norm);

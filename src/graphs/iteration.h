@@ -34,8 +34,9 @@ struct iteration {
     /* While this is set, `listen` calls no collective and stops the solve by a vote. */
     bool listens_alone;
 
-    double norm;       /* the last one */
-    bool norm_is_true; /* it is |b - A x| of the present x */
+    double norm_of_zero; /* |b| if the next attempt may take b for its residual, or 0 */
+    double norm;         /* the last one */
+    bool norm_is_true;   /* it is |b - A x| of the present x */
     double best_norm;
     bool best_is_kept; /* in WORK_BEST; otherwise x is the best */
 };
@@ -43,6 +44,7 @@ struct iteration {
 /* Each runs an attempt from the present x until there is a verdict. Collective. */
 starmg_status iterate_stationary(struct iteration *iteration);
 starmg_status iterate_turning_over(struct iteration *iteration);
+starmg_status iterate_rebounding(struct iteration *iteration); /* may end as TOO_SLOW */
 starmg_status iterate_relaxed(struct iteration *iteration);
 starmg_status iterate_cg(struct iteration *iteration);
 starmg_status iterate_bicgstab(struct iteration *iteration);

@@ -44,6 +44,20 @@ struct turnover {
     struct vector *injected;   /* S r at the coarse unknowns */
 };
 
+/* The same for multiplicative cycles: one's way up and the next one's way down. The correction
+ *
+ *     z = P coarse_x, smoothed on A z = r,
+ *
+ * is never stored. It is added to x, and r is updated by it and restricted. */
+struct rebound {
+    int sweeps;
+    const struct vector *coarse_x;
+    struct vector *x;   /* in double; becomes x + factor z */
+    double factor;
+    struct vector *r, *coarse_b;
+    struct scalars *sums; /* partial 0 becomes r.r */
+};
+
 /* Vectors are in the level's precision; coarse ones are on its coarse_layout. */
 struct level_operations {
     /* A level that solves directly has `solve`, and needs no `smooth`. */
@@ -75,6 +89,9 @@ struct level_operations {
     /* Optional, and only on a finest level whose operator is the system's own: in double, with a
      * gain of 1 and no weights. */
     void (*turn_over)(struct level *level, const struct turnover *turnover);
+
+    /* On a finest level that `rebounds`. */
+    void (*rebound)(struct level *level, const struct rebound *rebound);
 
     /* For conjugate gradients on the finest level: p = z + beta p, and partial 0 of `sums` is p.Ap.
      * p is not read if beta is the constant 0. */
@@ -110,6 +127,8 @@ struct level {
 
     /* A stands for a non-linear operator, on all levels alike: see approximation.h. */
     bool nonlinear;
+
+    bool rebounds; /* and its cycles alone are expected to converge fast */
 
     /* No valid operator has reached the coarser level yet, so cycles end here. It changes only
      * between cycles. */

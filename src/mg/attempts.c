@@ -56,6 +56,15 @@ static starmg_status attempt_relaxed(struct solve *solve, iterator *iterate)
                                               : iterate_relaxed(&solve->iteration);
 }
 
+/* Before the first iteration. A problem that opens its own vectors may put boundary values in x. */
+static bool residual_is_b(const struct solve *solve)
+{
+    const struct iteration *iteration = &solve->iteration;
+    return !solve->has_guess && iteration->b == solve->b && iteration->null_norm == 0 &&
+           !iteration->system->pins && !iteration->system->nonlinear &&
+           !solve->solver->problem->operations->open && !cycle_pace(solve->solver->cycle);
+}
+
 static starmg_status attempt(struct solve *solve, int most)
 {
     struct iteration *iteration = &solve->iteration;
@@ -64,6 +73,7 @@ static starmg_status attempt(struct solve *solve, int most)
     TRY(strategy_choose(solver, &solve->method));
     strategy_arm(solver, &solve->method, iteration);
     const int limit = solve->method.max_iterations;
+    iteration->norm_of_zero = *iterations == 0 && residual_is_b(solve) ? solve->b_norm : 0;
 
     /* On a non-linear system, full multigrid would replace the guess. */
     const bool keeps_guess = iteration->system->nonlinear && solve->has_guess;
@@ -75,6 +85,12 @@ static starmg_status attempt(struct solve *solve, int most)
         TRY(iterate_stationary(iteration));
         iteration->plan = plan;
         if (iteration->verdict != EXHAUSTED || limit == 1)
+            return STARMG_OK;
+    }
+    if (solve->method.cycle == CHOOSE_FUSED && *iterations == 0) {
+        iteration->progress.allowed = limit;
+        TRY(iterate_rebounding(iteration));
+        if (iteration->verdict != TOO_SLOW)
             return STARMG_OK;
     }
     iteration->progress.allowed = limit - *iterations < most ? limit - *iterations : most;

@@ -47,6 +47,7 @@ enum cycle_choice {
     CHOOSE_SAWTOOTH,
     CHOOSE_DYNAMIC,
     CHOOSE_CHAOTIC,
+    CHOOSE_FUSED,
     CHOOSE_ADDITIVE,
     CHOOSE_DAMPED,
     CHOOSE_BPX,
@@ -131,6 +132,9 @@ struct method {
     void *own_context;
     bool shun_geometry; /* geometric coarsening has failed, and "auto" must not choose it */
     bool has_walls;     /* its levels were fitted to jumps, and need a W-cycle */
+    bool may_rebound;   /* if its finest level can; see graphs/level.h */
+    bool steep;         /* its second level is so small that an F-cycle pays */
+    bool is_even;       /* all cells are about alike, so coarse grids match the fine one closely */
     bool forward_only;  /* post-smoothing is not the adjoint of pre-smoothing */
 };
 

@@ -53,12 +53,13 @@ const struct option option_table[] = {
     {{"omega", "NUMBER", "auto",
       "The weight of a Jacobi, ILU or Gauss-Seidel sweep; above 1 the last is SOR"},
      NUMBER, SCOPE_HIERARCHY, FIELD(omega), .least = 1e-3, .most = 1e3},
-    {{"cycle", "auto|v|w|f|fmg|u|sawtooth|dynamic|chaotic|additive|damped|bpx|afacx|"
+    {{"cycle", "auto|v|w|f|fmg|u|sawtooth|dynamic|chaotic|fused|additive|damped|bpx|afacx|"
       "mult-additive|adafac-pi|adafac-jac|adafac-jacp", "auto",
       "fmg is one full-multigrid pass and then V-cycles, or F-cycles on a flow; u ends with sweeps on the level where a tile "
       "has one plane; sawtooth is V without sweeps on the way "
       "down; dynamic visits each coarse level until it is solved; "
-      "chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos. "
+      "chaotic is sawtooth with PRE + POST sweeps or more, of which POST wait for fresh halos; "
+      "fused makes one pass over a grid for each cycle, and starts the Krylov method only if they are slow. "
       "In the others, all levels smooth at once and add their corrections"},
      CHOICE, SCOPE_SOLVE, .offset = FIELD(cycle)},
     {{"dependencies", "auto|strict|bounded[:S]|dropped", "auto",

@@ -106,6 +106,7 @@ static starmg_status build(struct rehearsal *run)
     const enum precision precision = method_precision(&solver->chosen);
     TRY(placement_settle(&solver->chosen, run->team.size));
     TRY(grid_system_load(&run->system, &run->mesh, &survey));
+    solver->chosen.may_rebound = strategy_may_rebound(&solver->asked, system);
     TRY(system->operations->prepare(system, precision));
     TRY(grid_hierarchy_build(&run->mesh, &survey, system->gain, &solver->chosen, &solver->finest));
     if (solver->finest->operations != &grid_level_operations)
@@ -119,13 +120,18 @@ static starmg_status build(struct rehearsal *run)
     return vector_create(layout, precision, &run->p);
 }
 
-/* The steps of cg.c or stationary.c that exchange anything. Returns the number of reductions. */
+/* The steps of cg.c, stationary.c or rebounding.c that exchange anything. Returns the number of
+ * reductions. */
 static int rehearse_iteration(struct rehearsal *run)
 {
     struct level *finest = run->solver.finest;
     struct system *system = &run->system.system;
     const struct cycle_plan plan = strategy_cycle(&run->method);
     const bool cg = run->method.krylov == KRYLOV_CG;
+    if (finest->rebounds) {
+        cycle_rebound(run->solver.cycle, plan, false, (struct rebound){.x = run->x, .r = run->r});
+        return 1;
+    }
     cycle_submit(run->solver.cycle, plan, run->r, run->z, NULL);
     if (cg)
         finest->operations->redirect(finest, run->z, factor_of(1), run->p, NULL);
@@ -139,13 +145,15 @@ static void count_exchange(const struct exchange_census *census, starmg_level_pl
 {
     level->messages += census->runs * census->traffic.messages;
     level->message_bytes += census->runs * census->traffic.bytes;
-    level->memory += (double)(census->bytes + 2 * census->traffic.bytes) / level->ranks;
+    if (census->runs > 0)
+        level->memory += (double)(census->bytes + 2 * census->traffic.bytes) / level->ranks;
 }
 
 static void count_grid_level(const struct grid_level *grid, starmg_level_plan *level)
 {
-    struct halo *const halos[] = {grid->x_halo.halo, grid->b_halo.halo, grid->z_halo.halo,
-                                  grid->p_halo.halo, grid->source_copies};
+    struct halo *const halos[] = {
+        grid->x_halo.halo,    grid->b_halo.halo, grid->z_halo.halo,           grid->p_halo.halo,
+        grid->sources.copies, grid->r_halo.halo, grid->rebound_sources.copies};
     for (size_t i = 0; i < sizeof halos / sizeof(struct halo *); i++)
         if (halos[i])
             count_exchange(halo_census(halos[i]), level);
@@ -201,7 +209,8 @@ static starmg_level_plan describe_outer_iteration(const struct rehearsal *run, i
 {
     const struct layout *layout = run->mesh.grid.layout;
     const struct machine *machine = &run->method.machine;
-    const bool cg = run->method.krylov == KRYLOV_CG;
+    const bool rebounds = run->solver.finest->rebounds;
+    const bool cg = run->method.krylov == KRYLOV_CG && !rebounds;
     int rounds = 0;
     const struct traffic traffic = scalars_traffic(run->team.size, &rounds);
     starmg_level_plan outer = {.ranks = active_ranks(layout),
@@ -210,12 +219,12 @@ static starmg_level_plan describe_outer_iteration(const struct rehearsal *run, i
     count_exchange(halo_census(run->system.x_halo.halo), &outer);
     count_exchange(halo_census(run->system.p_halo.halo), &outer);
     /* b and x; and a vector for each reduction beyond two, or else the copy of the guess. */
-    const size_t bytes =
-        2 * sizeof(double) +
-        (cg ? (size_t)(reductions - 2) * precision_bytes(run->r->precision) : sizeof(double));
+    const size_t further =
+        cg ? (size_t)(reductions - 2) * precision_bytes(run->r->precision) : sizeof(double);
+    const size_t bytes = 2 * sizeof(double) + (rebounds ? 0 : further);
+    const double seconds = cg ? cg_seconds : rebounds ? 0 : residual_seconds;
     outer.memory += (double)layout->unknowns * (double)bytes / outer.ranks;
-    const struct level_load load = {(double)layout->unknowns,
-                                    (cg ? cg_seconds : residual_seconds) * (double)layout->unknowns,
+    const struct level_load load = {(double)layout->unknowns, seconds * (double)layout->unknowns,
                                     layout->total_tiles};
     outer.seconds = model_visit(machine, load, outer.ranks) +
                     reductions * rounds * (machine->latency + 3 * machine->task_overhead);
@@ -254,7 +263,7 @@ static void describe(struct rehearsal *run)
         if (!level->coarser)
             break;
         mesh = &((const struct grid_level *)level)->step.coarse;
-        if (!level->coarser->operations->solve)
+        if (!level->coarser->operations->solve && !(level->rebounds && run->method.is_even))
             visits = shape == SHAPE_W ? 2 * visits : visits + (shape == SHAPE_F);
     }
 }

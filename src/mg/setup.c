@@ -88,6 +88,10 @@ static starmg_status build(starmg_solver *solver)
     solver->chosen.precision = choose_precision(solver);
     solver->chosen.tiles = system->layout->total_tiles;
     solver->chosen.shun_geometry = solver->lessons.algebraic;
+    double has_devices = devices_kinds() != 0;
+    TRY(team_max(solver->op->team, &has_devices, 1));
+    solver->chosen.may_rebound = solver->may_rebound = strategy_may_rebound(asked, system);
+    solver->chosen.may_rebound &= has_devices == 0;
     solver->refilled = false;
     solver->fresh_rate = 0;
     TRY(placement_settle(&solver->chosen, solver->op->team->size));
@@ -137,6 +141,8 @@ static void find_changes(const starmg_solver *solver, double changed[CHANGES])
         (solver->asked.cycle == CHOOSE_U) != (solver->built_for.cycle == CHOOSE_U) ||
         method_is_steered(&solver->asked) != method_is_steered(&solver->built_for) ||
         method_is_relaxed(&solver->asked) != method_is_relaxed(&solver->built_for) ||
+        (solver->problem &&
+         strategy_may_rebound(&solver->asked, solver->problem->system) != solver->may_rebound) ||
         solver->asked.own_codelet != solver->built_for.own_codelet ||
         solver->asked.own_context != solver->built_for.own_context;
     if (solver->problem && solver->problem->tiled_for_smoother && changed[HIERARCHY] > 0)
@@ -174,7 +180,8 @@ static starmg_status update(starmg_solver *solver)
         offers_destroy(&solver->offers);
         TRY(problem->operations->load(problem));
     }
-    bool usable = changed[HIERARCHY] == 0 && choose_precision(solver) == solver->chosen.precision;
+    bool usable = changed[HIERARCHY] == 0 && choose_precision(solver) == solver->chosen.precision &&
+                  strategy_may_rebound(&solver->asked, problem->system) == solver->may_rebound;
     if (usable && changed[VALUES] > 0) {
         TRY(problem->operations->refill(problem, &solver->chosen, solver->finest, &usable));
         solver->refilled = true;

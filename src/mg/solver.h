@@ -24,6 +24,7 @@ struct starmg_solver {
 
     /* As they were when the problem and the hierarchy were made. */
     struct method built_for;
+    bool may_rebound;
     uint64_t shape_version, pattern, value_version;
 
     struct problem *problem;

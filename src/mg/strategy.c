@@ -29,24 +29,31 @@ static bool affords_w(const starmg_report *report)
 
 /* Where a level is an eighth of the one above, an F-cycle's further visits cost little and halve
  * the convergence factor. Over many tiles their latency would outweigh that. */
-static enum cycle_choice choose_cycle(const starmg_solver *solver)
+static bool is_steep(const starmg_solver *solver)
 {
     enum { MOST_TILES = 64, LEAST_RATIO = 6 };
     const struct level *finest = solver->finest;
     const enum coarsening coarsening = solver->chosen.coarsening;
-    if (finest->nonlinear)
+    return (coarsening == COARSENING_FULL || coarsening == COARSENING_BOXMG) &&
+           finest->coarse_layout &&
+           finest->layout->unknowns > LEAST_RATIO * finest->coarse_layout->unknowns &&
+           finest->layout->total_tiles <= MOST_TILES;
+}
+
+static enum cycle_choice choose_cycle(const starmg_solver *solver)
+{
+    if (solver->finest->nonlinear)
         return CHOOSE_FMG;
-    if (coarsening == COARSENING_UNIFORM && solver->chosen.smoother == SMOOTHER_KRYLOV)
+    if (solver->finest->rebounds)
+        return CHOOSE_FUSED;
+    if (solver->chosen.coarsening == COARSENING_UNIFORM &&
+        solver->chosen.smoother == SMOOTHER_KRYLOV)
         return CHOOSE_DYNAMIC;
-    if (solver->chosen.has_walls && !method_is_relaxed(&solver->asked) &&
-        affords_w(&solver->record.report))
+    if (method_is_relaxed(&solver->asked))
+        return CHOOSE_V;
+    if (solver->chosen.has_walls && affords_w(&solver->record.report))
         return CHOOSE_W;
-    const bool steep = (coarsening == COARSENING_FULL || coarsening == COARSENING_BOXMG) &&
-                       finest->coarse_layout &&
-                       finest->layout->unknowns > LEAST_RATIO * finest->coarse_layout->unknowns;
-    return steep && !method_is_relaxed(&solver->asked) && finest->layout->total_tiles <= MOST_TILES
-               ? CHOOSE_F
-               : CHOOSE_V;
+    return is_steep(solver) ? CHOOSE_F : CHOOSE_V;
 }
 
 static starmg_status check_nonlinear(const struct method *asked)
@@ -101,6 +108,13 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     method->atol = asked->atol;
     method->max_iterations = asked->max_iterations;
     method->cycle = asked->cycle == CHOOSE_CYCLE ? choose_cycle(solver) : asked->cycle;
+    method->steep = is_steep(solver);
+    if (method->cycle == CHOOSE_FUSED && !solver->finest->rebounds)
+        return fail(
+            STARMG_BAD_INPUT,
+            "the cycle fused needs a grid with coarsening full or semi, at most 4 sweeps of "
+            "gauss-seidel, strict dependencies, tiles that are not thin, no odd periodic "
+            "axis, no per-volume form and no devices: use the cycle auto");
     const bool relaxed = method_is_relaxed(asked);
     method->dependencies = asked->dependencies;
     if (method->dependencies == DEPENDENCIES_AUTO)
@@ -177,6 +191,14 @@ static bool is_all_automatic(const struct method *asked)
            asked->sweeps.pre + asked->sweeps.post == 0;
 }
 
+bool strategy_may_rebound(const struct method *asked, const struct system *system)
+{
+    const bool left_open =
+        is_all_automatic(asked) && asked->krylov == KRYLOV_AUTO && asked->cycle == CHOOSE_CYCLE;
+    return (left_open || asked->cycle == CHOOSE_FUSED) && !method_is_relaxed(asked) &&
+           !system->weights && system->singularity != SINGULAR_NEARLY;
+}
+
 enum variant strategy_variant(const struct method *method)
 {
     return method_is_additive(method) ? ADDITIVE + (method->cycle - CHOOSE_ADDITIVE)
@@ -185,8 +207,10 @@ enum variant strategy_variant(const struct method *method)
 
 struct cycle_plan strategy_cycle(const struct method *method)
 {
+    const bool revisits =
+        method->cycle == CHOOSE_F || (method->cycle == CHOOSE_FUSED && method->steep);
     const enum cycle_shape shape = method->cycle == CHOOSE_W         ? SHAPE_W
-                                   : method->cycle == CHOOSE_F       ? SHAPE_F
+                                   : revisits                        ? SHAPE_F
                                    : method->cycle == CHOOSE_DYNAMIC ? SHAPE_DYNAMIC
                                                                      : SHAPE_V;
 
@@ -195,7 +219,7 @@ struct cycle_plan strategy_cycle(const struct method *method)
                               .pre = method->sweeps.pre,
                               .post = method->sweeps.post,
                               .mirrored = method->krylov != KRYLOV_NONE && !method->forward_only,
-                              .overshoots = method->has_walls,
+                              .overshoots = method->has_walls, .hasty = method->is_even,
                               .krylov = method->smoother == SMOOTHER_KRYLOV,
                               .bound = method->dependencies > 0 ? method->dependencies : 0,
                               .variant = strategy_variant(method),

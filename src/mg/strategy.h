@@ -22,4 +22,7 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
  * Collective. */
 starmg_status strategy_escalate(starmg_solver *solver, enum verdict verdict, bool *escalated);
 
+/* Whether the options leave a solve free to begin with cycles alone; see graphs/rebounding.c. */
+bool strategy_may_rebound(const struct method *asked, const struct system *system);
+
 #endif

@@ -69,3 +69,6 @@ shell_tests += tests/api/plugging.sh
 tests_api_codelets_LDADD = $(api_libs) $(STARPU_LIBS)
 tests_api_submit_LDADD = $(api_libs) $(STARPU_LIBS)
 shell_tests += tests/api/elasticity.sh
+
+unit_tests += tests/api/fused
+tests_api_fused_LDADD = $(api_libs)

@@ -3,7 +3,7 @@
 # shellcheck source=common.sh
 source "$STARMG_SOURCE/tests/cli/common.sh"
 
-# planned RANKS WORD...: the third iteration of a solve sends what the plan says, on its levels.
+# planned RANKS WORD...: the second iteration of a solve sends what the plan says, on its levels.
 planned() {
     local count=$1 messages bytes levels
     shift
@@ -12,9 +12,9 @@ planned() {
     messages=$(value messages) bytes=$(value message_bytes)
     levels=$(values ranks | tail -n +2 && values tiles)
     holds "$messages > 0"
-    ranks=$count run 1 solve --rhs random --rtol 0 --max-iterations 2 --json "$@"
+    ranks=$count run 1 solve --rhs random --rtol 0 --max-iterations 1 --json "$@"
     messages=$((messages + $(value messages))) bytes=$((bytes + $(value message_bytes)))
-    ranks=$count run 1 solve --rhs random --rtol 0 --max-iterations 3 --json "$@"
+    ranks=$count run 1 solve --rhs random --rtol 0 --max-iterations 2 --json "$@"
     holds "$(value messages) == $messages && $(value message_bytes) == $bytes"
     [ "$(values ranks && values tiles)" = "$levels" ]
 }

@@ -69,6 +69,19 @@ static void find_alike_pairs(const struct mesh *mesh, struct stencil_tile *tile)
     tile->alike_end = (end - 1 - tile->origin) / 2;
 }
 
+static starmg_status find_alike_rows(struct stencil_tile *tile)
+{
+    const int64_t count = tile->reach.count[Y];
+    TRY(ALLOCATE(tile->alike_rows, count));
+    for (int64_t j = count - 1; j >= 0; j--) {
+        bool same = j + 1 < count && tile->rows[Y].y[j + 2] == tile->rows[Y].y[j];
+        for (int field = 0; field < FIELDS; field++)
+            same = same && tile->rows[field].y[j + 1] == tile->rows[field].y[j];
+        tile->alike_rows[j] = same ? tile->alike_rows[j + 1] + 1 : 1;
+    }
+    return STARMG_OK;
+}
+
 static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stencil, int local)
 {
     struct stencil_tile *tile = &stencil->tiles[local];
@@ -89,6 +102,7 @@ static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stenc
         const int64_t plane = map_rows(mesh, tile, field, Y, 0, stencil_pitch(tile, field), map->y);
         entries += map_rows(mesh, tile, field, Z, entries, plane, map->z);
     }
+    TRY(find_alike_rows(tile));
     return buffer_create(&stencil->values[local], (size_t)entries,
                          precision_bytes(stencil->precision));
 }
@@ -114,6 +128,7 @@ void stencil_destroy(struct stencil *stencil)
 {
     for (int local = 0; stencil->values && local < stencil->grid->layout->count; local++) {
         buffer_destroy(&stencil->values[local]);
+        memory_free(stencil->tiles[local].alike_rows);
         for (int field = 0; field < FIELDS; field++)
             memory_free(stencil->tiles[local].rows[field].y);
     }

@@ -17,7 +17,10 @@ enum pass_finish {
     FINISH_DOT,      /* sum b.x */
     FINISH_ENERGY,   /* sum x.Ax */
     FINISH_RESIDUAL, /* out = scale (b - A x), and the sum of its squares */
-    FINISH_RESTRICT  /* out = restricted b - A x */
+    FINISH_RESTRICT, /* out = restricted b - A x */
+    /* The same, and b becomes b - A x, whose squares are summed. x is only a correction, which is
+     * added times x_factor to new_x, in double. For CPUs alone. */
+    FINISH_REBOUND
 };
 
 enum { MAX_STEPS = 8 };
@@ -75,20 +78,25 @@ struct assembly_kernels {
 const struct pass_kernels *pass_kernels_for(enum precision precision);
 const struct assembly_kernels *assembly_kernels_for(enum precision precision);
 
-/* Scratch rows, each of two halves that end in zeros. */
-enum { PASS_SPARE_ROWS = 7, ASSEMBLY_ROWS = 6 };
+/* Scratch rows, each of two halves that end in zeros. A pass works on so many rows at a time. */
+enum { PASS_SPARE_ROWS = 4, MOST_CHUNK_ROWS = 16, ASSEMBLY_ROWS = 6 };
 
 static inline int64_t scratch_half(const struct stencil_tile *tile)
 {
     return tile->half + ROW_UNIT;
 }
 
-/* For passes of up to `steps` steps: rings of planes for x, twice if `both_colours`, and for b. */
+/* For passes of up to `steps` steps, however they are cut into strips: rings of planes for x, twice
+ * if `both_colours`, and for b; and the rows of x that one strip hands to the next. */
 static inline size_t pass_scratch_bytes(const struct stencil_tile *tile, int steps,
                                         bool both_colours, enum precision precision)
 {
-    const int64_t planes = (both_colours ? 2 : 1) * (steps + 3) + steps + 2;
-    const int64_t rows = planes * (tile->reach.count[Y] + 2) + PASS_SPARE_ROWS;
+    const int64_t rings = both_colours ? 2 : 1;
+    const int64_t height = tile->reach.count[Y];
+    const int64_t margin = height > 1 ? steps + 2 : 1;
+    const int64_t rows = (rings * (steps + 3) + steps + 2) * (height + margin + 1) +
+                         (height > 1 ? rings * margin * tile->reach.count[Z] : 0) +
+                         PASS_SPARE_ROWS + 3 * (height > 1 ? MOST_CHUNK_ROWS : 1);
     return (size_t)(rows * 2 * scratch_half(tile) + 2 * ROW_UNIT) * precision_bytes(precision);
 }
 

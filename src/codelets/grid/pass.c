@@ -43,7 +43,10 @@ static struct codelet *codelet_for(const struct pass *pass, bool prolongs)
         .name = "grid_residual", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet redirect = {
         .name = "grid_redirect", .run = pass_on_cpu, .on_device = pass_on_device};
+    static struct codelet rebound = {.name = "grid_rebound", .run = pass_on_cpu};
     switch (pass->finish) {
+    case FINISH_REBOUND:
+        return &rebound;
     case FINISH_ENERGY:
         return &redirect;
     case FINISH_RESIDUAL:
@@ -75,7 +78,9 @@ static double pass_flops(const struct stencil_tile *tile, const struct pass *pas
     if (pass->finish >= FINISH_ENERGY)
         cell += product;
     if (pass->finish != FINISH_NOTHING)
-        cell += pass->finish == FINISH_RESTRICT ? transfer : 2;
+        cell += pass->finish == FINISH_REBOUND    ? transfer + 4
+                : pass->finish == FINISH_RESTRICT ? transfer
+                                                  : 2;
     return cell * (double)box_size(&tile->box);
 }
 
@@ -101,9 +106,12 @@ void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
 
     const struct pass_input inputs[] = {vectors->x, vectors->p, vectors->b};
     struct task task = {.codelet = codelet_for(pass, vectors->coarse != NULL)};
+    const bool rebounds = pass->finish == FINISH_REBOUND;
     for (int i = 0; i < 3; i++) {
         if (i == 0 && arguments.in_place)
             task_update(&task, vectors->new_x, local);
+        else if (i == 2 && rebounds)
+            task_update(&task, vectors->new_b, local);
         else
             task_read(&task, inputs[i].vector, local);
         task_read(&task,
@@ -112,7 +120,7 @@ void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
     }
     task_use(&task, &stencil->values[local], STARPU_R);
     task_read(&task, vectors->coarse, local);
-    task_write(&task, arguments.in_place ? NULL : vectors->new_x, local);
+    (rebounds ? task_update : task_write)(&task, arguments.in_place ? NULL : vectors->new_x, local);
     task_write(&task, vectors->out, local);
     task_factor(&task, vectors->x_factor);
     task_factor(&task, vectors->p_factor);
@@ -129,6 +137,7 @@ void pass_submit(const struct stencil *stencil, const struct pass *pass,
         if (inputs[i].vector && inputs[i].halo)
             halo_fill(inputs[i].halo->halo, inputs[i].vector);
     vector_touch(vectors->new_x);
+    vector_touch(vectors->new_b);
     vector_touch(vectors->out);
     for (int local = 0; local < stencil->grid->layout->count; local++)
         pass_submit_tile(stencil, pass, vectors, local);

@@ -25,10 +25,11 @@ struct pass_input {
 /* The vectors of struct pass_data; what is absent is NULL. */
 struct pass_vectors {
     struct pass_input x, p, b;
-    struct factor x_factor, p_factor; /* count only where there is a p */
+    struct factor x_factor, p_factor; /* count only where there is a p, or in a rebound */
     const struct vector *coarse;      /* for each tile a copy of coarse_boxes[tile] */
     const struct box *coarse_boxes;
     struct vector *new_x;
+    struct vector *new_b; /* b itself, in a rebound */
     struct vector *out;
     const struct box *out_boxes;
     struct scalars *sums;

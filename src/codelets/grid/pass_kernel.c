@@ -1,51 +1,35 @@
-/* The stages of a pass. All of them are done for one j before the next, so that a row comes from
- * the outer caches once for them all. */
+/* The stages of a pass. All of them are done for a chunk of rows before the next, so that a row
+ * comes from the outer caches once for them all. */
+#include "codelets/grid/lookahead.h"
 #include "codelets/grid/row_transfer.h"
 
-/* A stage on its present plane, with the addresses of that plane's first rows. */
+/* A stage on its present plane, with the addresses of that plane. */
 struct stage {
     int64_t k;
-    int64_t first, end; /* its rows, counted from the first of the reach; none off its range */
+    struct band rows; /* none off its range */
     const real *x_faces, *y_faces, *low_faces, *high_faces, *shift;
-    const real *below, *above, *b;
-    real *x, *out;
+    const real *below, *above;
+    real *b, *x, *out;
 };
 
-/* The same stages one row on: what to add to those addresses. */
-struct row {
-    int64_t j, index;
-    ptrdiff_t x, b, x_faces, y_faces[2], z_faces, shift;
-    const real *ahead[2 * MAX_LAG + 4]; /* to be fetched, by the first loops to run */
-    const real *const *next_ahead;
+struct chunk {
+    struct band rows;
+    ptrdiff_t x, b; /* what to add to a plane's address for the first row */
+    struct lookahead ahead;
 };
-
-/* One of the vectors that a pass copies in or out, on its present plane. */
-struct stream {
-    const char *start; /* of the tile's first row, or NULL */
-    ptrdiff_t row_bytes;
-};
-
-enum { STREAMS = 4, ROWS_AHEAD = 2 };
-
-KERNEL_INLINE bool spans(const struct box *box, int axis, int64_t position)
-{
-    return (uint64_t)(position - box->first[axis]) < (uint64_t)box->count[axis];
-}
 
 static void place_stage(const struct wavefront *wave, int64_t front, int lag, struct stage *stage)
 {
     const struct stencil_tile *tile = wave->tile;
-    const struct box *range = &wave->range[lag];
     stage->k = front - lag;
-    stage->first = stage->end = 0;
-    if (!spans(range, Z, stage->k))
+    stage->rows = (struct band){0};
+    if (!spans(&wave->range[lag], Z, stage->k))
         return;
     const int64_t z = stage->k - tile->reach.first[Z];
     const real *stencil = wave->data->stencil;
     const struct ring *from = &wave->x[(lag > 0 ? lag - 1 : 0) & wave->swap];
     *stage = (struct stage){.k = stage->k,
-                            .first = range->first[Y] - tile->reach.first[Y],
-                            .end = box_end(range, Y) - tile->reach.first[Y],
+                            .rows = band_at_lag(wave, lag),
                             .x_faces = stencil + tile->rows[X].z[z],
                             .y_faces = stencil + tile->rows[Y].z[z],
                             .low_faces = stencil + tile->rows[Z].z[z],
@@ -58,57 +42,63 @@ static void place_stage(const struct wavefront *wave, int64_t front, int lag, st
                             .out = wave->x[lag & wave->swap].behind[lag]};
 }
 
-KERNEL_INLINE bool has_row(const struct stage *stage, const struct row *row)
+KERNEL_INLINE bool has_rows(const struct stage *stage, const struct chunk *chunk)
 {
-    return row->index >= stage->first && row->index < stage->end;
+    return stage->rows.first < chunk->rows.end && chunk->rows.first < stage->rows.end;
 }
 
-KERNEL_INLINE void place_row(const struct wavefront *wave, const struct stream streams[STREAMS],
-                             int64_t index, struct row *row)
+/* From the chunk's first row to another. */
+KERNEL_INLINE ptrdiff_t within(const struct wavefront *wave, const struct chunk *chunk, int64_t row)
+{
+    return (row - chunk->rows.first) * wave->pitch;
+}
+
+/* Works on the even (0) or odd (1) cells of `count` alike rows of a stage, which are `apart`. It
+ * writes to the same places in the rows from `out` on, which is the chunk's first. */
+KERNEL_INLINE void work_on_halves(enum row_work work, const struct wavefront *wave,
+                                  const struct stage *stage, struct chunk *chunk, int64_t row,
+                                  int64_t count, int apart, int parity, real factor, real *out)
 {
     const struct stencil_tile *tile = wave->tile;
-    row->index = index;
-    row->j = tile->reach.first[Y] + index;
-    row->x = index * wave->x[0].row;
-    row->b = index * wave->b.row;
-    row->x_faces = tile->rows[X].y[index];
-    row->y_faces[0] = tile->rows[Y].y[index];
-    row->y_faces[1] = tile->rows[Y].y[index + 1];
-    row->z_faces = tile->rows[Z].y[index];
-    row->shift = tile->rows[FIELD_SHIFT].y[index];
-    row->next_ahead = row->ahead;
-    for (int i = 0; i < STREAMS && streams[i].start; i++)
-        row->ahead[i] =
-            (const real *)(streams[i].start +
-                           (row->j + ROWS_AHEAD - tile->box.first[Y]) * streams[i].row_bytes);
+    const ptrdiff_t stored = (1 - parity) * tile->half;
+    const ptrdiff_t place = within(wave, chunk, row) + parity * wave->gap;
+    const real *x_faces = stage->x_faces + tile->rows[X].y[row];
+    const real *centre = stage->x + chunk->x + place;
+    const real *west = centre + (parity ? -wave->gap : wave->gap - 1);
+    struct half_rows rows = {.conductance = {x_faces + stored, x_faces + parity * (tile->half + 1),
+                                             stage->y_faces + tile->rows[Y].y[row] + stored,
+                                             stage->y_faces + tile->rows[Y].y[row + 1] + stored,
+                                             stage->low_faces + tile->rows[Z].y[row] + stored,
+                                             stage->high_faces + tile->rows[Z].y[row] + stored},
+                             .beyond = {west, west + 1, centre - wave->pitch, centre + wave->pitch,
+                                        stage->below + chunk->x + place,
+                                        stage->above + chunk->x + place},
+                             .shift = stage->shift + tile->rows[FIELD_SHIFT].y[row] + stored,
+                             .centre = centre,
+                             .b = stage->b + chunk->b + place,
+                             .out = out + place,
+                             .count = count,
+                             .stride = apart * wave->pitch};
+    share_out(&chunk->ahead, work, wave->span.length, &rows);
+    work_on_rows(work, tile->reach.count[Y] == 1, rows, wave->span, factor);
 }
 
-/* Works on the even (0) or odd (1) cells of a stage's row, writing to the same half of `out`. */
-KERNEL_INLINE void work_on_half(enum row_work work, const struct wavefront *wave,
-                                const struct stage *stage, struct row *row, int parity, real factor,
-                                real *out)
+/* On the cells of a colour in the stage's rows of the chunk. */
+KERNEL_INLINE void work_on_chunk(enum row_work work, const struct wavefront *wave,
+                                 const struct stage *stage, struct chunk *chunk, enum colour colour,
+                                 real factor, real *out)
 {
-    const ptrdiff_t half = wave->tile->half;
-    const ptrdiff_t stored = (1 - parity) * half;
-    const ptrdiff_t gap = parity * wave->gap;
-    const real *x_faces = stage->x_faces + row->x_faces;
-    const real *centre = stage->x + row->x + gap;
-    const real *west = stage->x + row->x + (1 - parity) * (wave->gap - 1);
-    const struct half_row half_row = {
-        .conductance = {x_faces + stored, x_faces + parity * (half + 1),
-                        stage->y_faces + row->y_faces[0] + stored,
-                        stage->y_faces + row->y_faces[1] + stored,
-                        stage->low_faces + row->z_faces + stored,
-                        stage->high_faces + row->z_faces + stored},
-        .beyond = {west, west + 1, centre - wave->x[0].row, centre + wave->x[0].row,
-                   stage->below + row->x + gap, stage->above + row->x + gap},
-        .shift = stage->shift + row->shift + stored,
-        .centre = centre,
-        .b = stage->b + row->b + gap,
-        .out = out + gap,
-        .ahead = {row->next_ahead[0], row->next_ahead[1]}};
-    row->next_ahead += work == ROW_RESIDUAL ? 2 : 1;
-    work_on_row(work, &half_row, wave->span, factor);
+    const struct band rows = band_within(stage->rows, chunk->rows);
+    const int64_t phase = wave->tile->reach.first[Y] + stage->k + colour;
+    const int coloured = colour != BOTH_COLOURS;
+    for (int64_t row = rows.first, alike = 0; row < rows.end; row += alike) {
+        alike = wave->tile->alike_rows[row];
+        alike = alike < rows.end - row ? alike : rows.end - row;
+        for (int turn = 0; turn < 2 && turn * coloured < alike; turn++)
+            work_on_halves(work, wave, stage, chunk, row + turn * coloured,
+                           coloured ? (alike + 1 - turn) / 2 : alike, 1 + coloured,
+                           coloured ? (int)((phase + row + turn) & 1) : turn, factor, out);
+    }
 }
 
 static void load_row(const struct wavefront *wave, const struct view *view, int64_t j, int64_t k,
@@ -139,17 +129,16 @@ KERNEL_INLINE void clear_half(const struct wavefront *wave, real *half)
     memset(half, 0, (size_t)wave->span.length * sizeof(real));
 }
 
-KERNEL_INLINE void seed_row(const struct wavefront *wave, const struct stage *stage,
-                            struct row *row)
+static void seed_chunk(const struct wavefront *wave, const struct stage *stage, struct chunk *chunk)
 {
     const struct step *seed = wave->seed;
-    real *x = stage->out + row->x;
-    for (int parity = 0; parity < 2; parity++) {
-        if (seed->colour == BOTH_COLOURS || ((row->j + stage->k + parity) & 1) == seed->colour)
-            work_on_half(ROW_RELAX_FROM_ZERO, wave, stage, row, parity, (real)seed->weight, x);
-        else
-            clear_half(wave, x + parity * wave->gap);
+    const struct band rows = band_within(stage->rows, chunk->rows);
+    real *x = stage->out + chunk->x;
+    for (int64_t row = rows.first; seed->colour != BOTH_COLOURS && row < rows.end; row++) {
+        const int64_t other = (wave->tile->reach.first[Y] + row + stage->k + seed->colour + 1) & 1;
+        clear_half(wave, x + within(wave, chunk, row) + other * wave->gap);
     }
+    work_on_chunk(ROW_RELAX_FROM_ZERO, wave, stage, chunk, seed->colour, (real)seed->weight, x);
 }
 
 static void form_row(const struct wavefront *wave, int64_t j, int64_t k, struct tap z, real *x)
@@ -157,7 +146,7 @@ static void form_row(const struct wavefront *wave, int64_t j, int64_t k, struct 
     const struct pass_data *data = wave->data;
     if (data->x.body) {
         load_row(wave, &data->x, j, k, x);
-    } else {
+    } else if (data->p.body) {
         clear_half(wave, x);
         clear_half(wave, x + wave->gap);
     }
@@ -170,84 +159,74 @@ static void form_row(const struct wavefront *wave, int64_t j, int64_t k, struct 
             lanes_store(x + h, x_factor * lanes_load(x + h) + p_factor * lanes_load(p + h));
     }
     if (data->coarse)
-        prolong_row(wave, j, z, x);
+        prolong_row(wave, j, z, data->x.body || data->p.body, x);
 }
 
-KERNEL_INLINE void relax_row(const struct wavefront *wave, const struct stage *stage,
-                             const struct step *step, struct row *row)
+static void relax_chunk(const struct wavefront *wave, const struct stage *stage,
+                        const struct step *step, struct chunk *chunk)
 {
-    real *out = stage->out + row->x;
-    const int first = wave->swap ? 0 : (int)((row->j + stage->k + step->colour) & 1);
-    for (int parity = first; parity <= first + wave->swap; parity++)
-        work_on_half(ROW_RELAX, wave, stage, row, parity, (real)step->weight, out);
+    real *out = stage->out + chunk->x;
+    work_on_chunk(ROW_RELAX, wave, stage, chunk, step->colour, (real)step->weight, out);
     /* The grid's last face leads to this cell, so relaxation moves it; it must stay 0. */
-    if (wave->edge >= 0)
-        out[wave->edge] = 0;
+    const struct band rows = band_within(stage->rows, chunk->rows);
+    for (int64_t row = rows.first; wave->edge >= 0 && row < rows.end; row++)
+        out[within(wave, chunk, row) + wave->edge] = 0;
 }
 
-KERNEL_INLINE lanes finish_row(const struct wavefront *wave, const struct stage *stage,
-                               struct row *row, struct tap z, lanes sum)
-{
-    const struct pass *pass = wave->pass;
-    const ptrdiff_t length = wave->span.length;
-    real *b = (real *)stage->b + row->b;
-    if (pass->finish == FINISH_DOT)
-        return row_dot(sum, length, wave->gap, wave->mask, b, stage->out + row->x);
-
-    real *r = wave->has_x ? wave->work : b;
-    const real scale = pass->finish == FINISH_RESIDUAL ? (real)pass->scale
-                       : pass->finish == FINISH_ENERGY ? -1
-                                                       : 1;
-    for (int parity = 0; wave->has_x && parity < 2; parity++)
-        work_on_half(ROW_RESIDUAL, wave, stage, row, parity, scale, r);
-    if (pass->finish == FINISH_RESTRICT) {
-        restrict_row(wave, row->j, z, r);
-        return sum;
-    }
-    if (pass->finish == FINISH_RESIDUAL)
-        store_row(wave, r, row->j, stage->k, wave->data->out, pass->out_precision);
-    return row_dot(sum, length, wave->gap, wave->mask, r,
-                   pass->finish == FINISH_ENERGY ? stage->x + row->x : r);
-}
-
-static struct stream *add_stream(const struct wavefront *wave, struct stream *next,
-                                 struct view view, int64_t k)
-{
-    const struct box *box = &wave->tile->box;
-    if (!view.body || !spans(&view.window->reach, Z, k) || (!view.ghosts && !spans(box, Z, k)))
-        return next;
-    next->start = view_row(&view, window_region(view.window, box->first[Y], k), box->first[Y], k);
-    next->row_bytes = box->count[X] * (ptrdiff_t)precision_bytes(view.precision);
-    return next + 1;
-}
-
-static void find_streams(const struct wavefront *wave, int64_t front,
-                         struct stream streams[STREAMS + 1])
+static void store_chunk(const struct wavefront *wave, const struct stage *stage,
+                        const struct chunk *chunk)
 {
     const struct pass_data *data = wave->data;
-    const struct window *window = data->x.window;
-    struct stream *next = add_stream(wave, streams, data->b, front - wave->b_lag);
-    next = add_stream(wave, next, data->x, front);
-    next = add_stream(wave, next, data->p, front);
-    if (!data->x.body)
-        next = add_stream(wave, next, (struct view){window, data->new_x, NULL, KERNEL_PRECISION},
-                          front - wave->step_count);
-    if (wave->pass->finish == FINISH_RESIDUAL)
-        next = add_stream(wave, next,
-                          (struct view){window, data->out, NULL, wave->pass->out_precision},
-                          front - wave->finish_lag);
-    next->start = NULL;
+    const struct box *box = &wave->tile->box;
+    const struct band rows = band_within(band_within(stage->rows, chunk->rows), band_of(wave, box));
+    for (int64_t row = rows.first; row < rows.end; row++) {
+        const int64_t j = wave->tile->reach.first[Y] + row;
+        real *x = stage->out + chunk->x + within(wave, chunk, row);
+        if (wave->pass->finish == FINISH_REBOUND)
+            split_add_to(halves(wave, x), wave->start, data->x_factor,
+                         (double *)data->new_x + box_offset(box, box->first[X], j, stage->k),
+                         box->count[X]);
+        else
+            store_row(wave, x, j, stage->k, data->new_x, KERNEL_PRECISION);
+    }
 }
 
-static void turn_rings(struct wavefront *wave, int64_t front)
+static lanes finish_chunk(const struct wavefront *wave, const struct stage *stage,
+                          struct chunk *chunk, struct tap z, lanes sum)
 {
-    const struct axis *axis = &wave->tile->axes[Z];
-    turn_ring(&wave->b, front);
-    for (struct ring *ring = wave->x; ring <= wave->x + wave->swap; ring++) {
-        turn_ring(ring, front);
-        if (front == axis->cells && !axis->periodic)
-            memset(ring->behind[0] - ring->row, 0, (size_t)ring->plane * sizeof(real));
+    const struct pass *pass = wave->pass;
+    const struct box *box = &wave->tile->box;
+    const enum pass_finish finish = pass->finish;
+    const bool applies = wave->has_x && finish != FINISH_DOT;
+    const real scale = finish == FINISH_RESIDUAL ? (real)pass->scale
+                       : finish == FINISH_ENERGY ? -1
+                                                 : 1;
+    if (applies)
+        work_on_chunk(ROW_RESIDUAL, wave, stage, chunk, BOTH_COLOURS, scale, wave->work);
+    const struct band rows = band_within(stage->rows, chunk->rows);
+    for (int64_t row = rows.first; row < rows.end; row++) {
+        const int64_t j = wave->tile->reach.first[Y] + row;
+        const ptrdiff_t place = within(wave, chunk, row);
+        real *r = (applies ? wave->work : stage->b + chunk->b) + place;
+        if (finish >= FINISH_RESTRICT)
+            restrict_row(wave, j, z, r);
+        if (finish == FINISH_RESTRICT || !spans(box, Y, j) || !spans(box, Z, stage->k))
+            continue;
+        if (finish == FINISH_RESIDUAL)
+            store_row(wave, r, j, stage->k, wave->data->out, pass->out_precision);
+        if (finish == FINISH_REBOUND)
+            store_row(wave, r, j, stage->k, (void *)wave->data->b.body, KERNEL_PRECISION);
+        const real *x = (finish == FINISH_DOT ? stage->out : stage->x) + chunk->x + place;
+        sum = row_dot(sum, wave->span.length, wave->gap, wave->mask, r,
+                      finish <= FINISH_ENERGY ? x : r);
     }
+    return sum;
+}
+
+/* The chunks of a strip cover the rows of all its stages. */
+KERNEL_INLINE struct band chunk_from(const struct wavefront *wave, struct band all, int64_t row)
+{
+    return band_within(all, (struct band){row, row + wave->chunk});
 }
 
 static double advance(const struct wavefront *wave, int64_t front)
@@ -255,36 +234,47 @@ static double advance(const struct wavefront *wave, int64_t front)
     const struct pass_data *data = wave->data;
     const struct stencil_tile *tile = wave->tile;
     struct stage stages[MAX_LAG + 1];
-    struct stream streams[STREAMS + 1];
-    struct row row;
     for (int lag = 0; lag <= wave->finish_lag; lag++)
         place_stage(wave, front, lag, &stages[lag]);
-    find_streams(wave, front, streams);
-    for (size_t i = 0; i < sizeof row.ahead / sizeof *row.ahead; i++)
-        row.ahead[i] = wave->mask;
-
     const struct stage *first_with_b = &stages[wave->b_lag];
     const struct stage *last_step = &stages[wave->step_count];
     const struct stage *finish = &stages[wave->finish_lag];
     const bool stores = data->new_x && spans(&tile->box, Z, last_step->k);
     const struct tap form_tap = axis_tap(&tile->axes[Z], front, wave->pass->extrapolate);
     const struct tap finish_tap = axis_tap(&tile->axes[Z], finish->k, false);
+    const struct band all =
+        band_within(band_of(wave, wave->range),
+                    (struct band){wave->strip.first - wave->finish_lag, wave->strip.end});
+    /* Later stages need b further down. */
+    const struct band with_b = band_within(band_of(wave, &wave->range[wave->b_lag]),
+                                           (struct band){all.first, first_with_b->rows.end});
     lanes sum = {0};
-    for (int64_t j = wave->range[0].first[Y]; j < box_end(&wave->range[0], Y); j++) {
-        place_row(wave, streams, j - tile->reach.first[Y], &row);
-        if (data->b.body && has_row(first_with_b, &row))
-            load_row(wave, &data->b, j, first_with_b->k, (real *)first_with_b->b + row.b);
-        if (wave->seed && has_row(stages, &row))
-            seed_row(wave, stages, &row);
-        else if (wave->has_x && has_row(stages, &row))
-            form_row(wave, j, front, form_tap, stages->out + row.x);
+    struct chunk chunk;
+    for (int64_t first = all.first; first < all.end; first += wave->chunk) {
+        chunk.rows = chunk_from(wave, all, first);
+        chunk.x = ring_row(wave, wave->x, first, first);
+        chunk.b = ring_row(wave, &wave->b, first, first);
+        const bool last = chunk.rows.end == all.end;
+        look_ahead(wave, front + last, chunk_from(wave, all, last ? all.first : chunk.rows.end),
+                   &chunk.ahead);
+
+        struct band rows = band_within(with_b, chunk.rows);
+        for (int64_t row = rows.first; data->b.body && row < rows.end; row++)
+            load_row(wave, &data->b, tile->reach.first[Y] + row, first_with_b->k,
+                     wave->b.behind[wave->b_lag] + chunk.b + within(wave, &chunk, row));
+        rows = band_within(stages->rows, chunk.rows);
+        if (wave->seed && rows.first < rows.end)
+            seed_chunk(wave, stages, &chunk);
+        for (int64_t row = rows.first; wave->has_x && !wave->seed && row < rows.end; row++)
+            form_row(wave, tile->reach.first[Y] + row, front, form_tap,
+                     stages->out + chunk.x + within(wave, &chunk, row));
         for (int lag = 1; lag <= wave->step_count; lag++)
-            if (has_row(&stages[lag], &row))
-                relax_row(wave, &stages[lag], &wave->steps[lag - 1], &row);
-        if (stores && spans(&tile->box, Y, j))
-            store_row(wave, last_step->out + row.x, j, last_step->k, data->new_x, KERNEL_PRECISION);
-        if (wave->pass->finish != FINISH_NOTHING && has_row(finish, &row))
-            sum = finish_row(wave, finish, &row, finish_tap, sum);
+            if (has_rows(&stages[lag], &chunk))
+                relax_chunk(wave, &stages[lag], &wave->steps[lag - 1], &chunk);
+        if (stores)
+            store_chunk(wave, last_step, &chunk);
+        if (wave->pass->finish != FINISH_NOTHING && has_rows(finish, &chunk))
+            sum = finish_chunk(wave, finish, &chunk, finish_tap, sum);
     }
     return lanes_sum(sum);
 }
@@ -293,15 +283,23 @@ static double run(const struct pass *pass, const struct pass_data *data)
 {
     struct wavefront wave;
     wavefront_create(pass, data, &wave);
-    if (data->coarse || pass->finish == FINISH_RESTRICT)
+    if (data->coarse || pass->finish >= FINISH_RESTRICT)
         set_up_transfers(&wave);
-    if (pass->finish == FINISH_RESTRICT && data->out)
+    if (pass->finish >= FINISH_RESTRICT && data->out)
         memset(data->out, 0, (size_t)box_size(&data->out_box) * sizeof(real));
     double sum = 0;
+    const struct band all = band_of(&wave, wave.range);
     const int64_t end = box_end(&wave.range[wave.finish_lag], Z) + wave.finish_lag;
-    for (int64_t front = wave.range[0].first[Z]; front < end; front++) {
-        turn_rings(&wave, front);
-        sum += advance(&wave, front);
+    for (int64_t first = all.first; first < all.end; first += wave.height) {
+        begin_strip(&wave, first);
+        for (int64_t front = wave.range[0].first[Z]; front < end; front++) {
+            turn_rings(&wave, front);
+            pass_margins(&wave, front, 0, false);
+            sum += advance(&wave, front);
+            pass_margins(&wave, front, wave.step_count, true);
+        }
+        for (int lag = 0; lag < wave.step_count; lag++)
+            pass_margins(&wave, end - 1, lag, true);
     }
     return sum;
 }

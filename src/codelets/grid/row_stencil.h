@@ -1,4 +1,4 @@
-/* For kernels: the stencil applied along the even or the odd cells of one row. Lengths are whole
+/* For kernels: the stencil applied along the even or the odd cells of rows. Lengths are whole
  * registers; beyond the row, conductances are 0 and the shift is 1. */
 #ifndef STARMG_CODELETS_GRID_ROW_STENCIL_H
 #define STARMG_CODELETS_GRID_ROW_STENCIL_H
@@ -15,14 +15,16 @@ struct row_span {
     ptrdiff_t first, end, length;
 };
 
-struct half_row {
+/* The same half of `count` rows that have the same coefficients and lie `stride` apart. */
+struct half_rows {
     const real *conductance[FACES];
     const real *beyond[FACES];
     const real *shift, *centre, *b;
     real *out;
-    /* Whole rows that the pass will soon copy in or out. Fetching them during arithmetic keeps the
-     * memory busy, which a processor does not do by itself for accesses that come in bursts. */
-    const real *ahead[2];
+    ptrdiff_t count, stride;
+    /* What the pass will soon copy in or out; see lookahead.h. */
+    const char *ahead;
+    ptrdiff_t ahead_step; /* for each register of work */
 };
 
 enum row_work { ROW_RELAX_FROM_ZERO, ROW_RELAX, ROW_RESIDUAL };
@@ -31,51 +33,82 @@ struct coefficients {
     lanes c[FACES], shift;
 };
 
-KERNEL_INLINE struct coefficients coefficients_at(const struct half_row *row, ptrdiff_t h)
+KERNEL_INLINE struct coefficients coefficients_at(const struct half_rows *rows, ptrdiff_t h)
 {
-    struct coefficients at = {.shift = lanes_load(row->shift + h)};
+    struct coefficients at = {.shift = lanes_load(rows->shift + h)};
     for (int face = 0; face < FACES; face++)
-        at.c[face] = lanes_keep(lanes_load(row->conductance[face] + h));
+        at.c[face] = lanes_keep(lanes_load(rows->conductance[face] + h));
     return at;
 }
 
+/* Of memory, fetched along with each register of work. */
+KERNEL_INLINE ptrdiff_t bytes_ahead(enum row_work work)
+{
+    return (work == ROW_RESIDUAL ? 3 : 1) * KERNEL_VECTOR_BYTES;
+}
+
 /* `factor` is the weight of a relaxation or the scale of a residual, and `weighted_inverse` the
- * weight over the diagonal. */
-KERNEL_INLINE void work_at(enum row_work work, const struct half_row *row, ptrdiff_t h,
+ * weight over the diagonal. A `flat` tile has nothing beyond its faces across y. */
+KERNEL_INLINE void work_at(enum row_work work, bool flat, struct half_rows *rows, ptrdiff_t h,
                            struct coefficients at, real factor, lanes weighted_inverse)
 {
-    for (int stream = 0; stream <= (work == ROW_RESIDUAL); stream++)
-        for (int line = 0; line < 2 * KERNEL_VECTOR_BYTES; line += 64)
-            __builtin_prefetch((const char *)(row->ahead[stream] + 2 * h) + line, 0, 2);
-    const lanes b = lanes_load(row->b + h);
+    for (int line = 0; line < bytes_ahead(work); line += 64)
+        __builtin_prefetch(rows->ahead + line, 0, 2);
+    rows->ahead += rows->ahead_step;
+    const lanes b = lanes_load(rows->b + h);
     if (work == ROW_RELAX_FROM_ZERO) {
-        lanes_store(row->out + h, weighted_inverse * b);
+        lanes_store(rows->out + h, weighted_inverse * b);
         return;
     }
     lanes v[FACES];
     for (int face = 0; face < FACES; face++)
-        v[face] = lanes_load(row->beyond[face] + h);
-    const lanes u = lanes_load(row->centre + h);
+        v[face] = flat && face / 2 == Y ? (lanes){0} : lanes_load(rows->beyond[face] + h);
+    const lanes u = lanes_load(rows->centre + h);
     if (work == ROW_RELAX)
-        lanes_store(row->out + h, (1 - factor) * u + weighted_inverse * CELL_INFLOW(at.c, v, b));
+        lanes_store(rows->out + h, (1 - factor) * u + weighted_inverse * CELL_INFLOW(at.c, v, b));
     else
-        lanes_store(row->out + h, factor * (b - CELL_PRODUCT(at.c, at.shift, v, u)));
+        lanes_store(rows->out + h, factor * (b - CELL_PRODUCT(at.c, at.shift, v, u)));
 }
 
-KERNEL_INLINE void work_on_row(enum row_work work, const struct half_row *row, struct row_span span,
-                               real factor)
+KERNEL_INLINE void work_along_row(enum row_work work, bool flat, struct half_rows row,
+                                  struct row_span span, real factor)
 {
     for (ptrdiff_t h = 0; h < span.length;) {
-        const struct coefficients at = coefficients_at(row, h);
+        const struct coefficients at = coefficients_at(&row, h);
         const lanes weighted_inverse = factor / CELL_DIAGONAL(at.c, at.shift);
         if (h == span.first) {
             for (; h < span.end; h += LANES)
-                work_at(work, row, h, at, factor, weighted_inverse);
+                work_at(work, flat, &row, h, at, factor, weighted_inverse);
         } else {
-            work_at(work, row, h, at, factor, weighted_inverse);
+            work_at(work, flat, &row, h, at, factor, weighted_inverse);
             h += LANES;
         }
     }
+}
+
+/* One register of each row in turn, so that the coefficients at the rows' ends are shared too. */
+KERNEL_INLINE void work_across_rows(enum row_work work, struct half_rows rows, struct row_span span,
+                                    real factor)
+{
+    const ptrdiff_t extent = rows.count * rows.stride;
+    for (ptrdiff_t h = 0; h < span.length;) {
+        const struct coefficients at = coefficients_at(&rows, h);
+        const lanes weighted_inverse = factor / CELL_DIAGONAL(at.c, at.shift);
+        for (const ptrdiff_t end = h == span.first ? span.end : h + LANES; h < end; h += LANES)
+            for (ptrdiff_t place = h; place < extent; place += rows.stride)
+                work_at(work, false, &rows, place, at, factor, weighted_inverse);
+    }
+}
+
+KERNEL_INLINE void work_on_rows(enum row_work work, bool flat, struct half_rows rows,
+                                struct row_span span, real factor)
+{
+    if (flat)
+        work_along_row(work, true, rows, span, factor);
+    else if (rows.count == 1)
+        work_along_row(work, false, rows, span, factor);
+    else
+        work_across_rows(work, rows, span, factor);
 }
 
 /* Adds x y where `mask` is 1, for both halves of split rows whose odd half lies `gap` further. */

@@ -46,16 +46,18 @@ KERNEL_INLINE real corner_row(struct tap y, struct tap z, int corner, int64_t *j
 }
 
 /* line[h] is the coarse cell above pair h. */
-static void spread_along_x(const struct wavefront *wave, const real *line, real *x)
+KERNEL_INLINE void spread_along_x(const struct wavefront *wave, const real *line, bool add, real *x)
 {
     const ptrdiff_t gap = wave->gap;
     const real *own = wave->own;
     const real *side = wave->side;
     for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES) {
         const lanes parent = lanes_load(line + h);
-        lanes_store(x + h, lanes_load(x + h) + lanes_load(own + h) * parent +
+        const lanes even = add ? lanes_load(x + h) : (lanes){0};
+        const lanes odd = add ? lanes_load(x + gap + h) : (lanes){0};
+        lanes_store(x + h, even + lanes_load(own + h) * parent +
                                lanes_load(side + h) * lanes_load(line + h - 1));
-        lanes_store(x + gap + h, lanes_load(x + gap + h) + lanes_load(own + gap + h) * parent +
+        lanes_store(x + gap + h, odd + lanes_load(own + gap + h) * parent +
                                      lanes_load(side + gap + h) * lanes_load(line + h + 1));
     }
     const struct stencil_tile *tile = wave->tile;
@@ -69,7 +71,7 @@ static void spread_along_x(const struct wavefront *wave, const real *line, real 
     }
 }
 
-static void prolong_row(const struct wavefront *wave, int64_t j, struct tap z, real *x)
+static void prolong_row(const struct wavefront *wave, int64_t j, struct tap z, bool add, real *x)
 {
     const struct stencil_tile *tile = wave->tile;
     const struct box *box = &wave->data->coarse_box;
@@ -85,14 +87,14 @@ static void prolong_row(const struct wavefront *wave, int64_t j, struct tap z, r
     }
     if (tile->axes[X].halved) {
         blend_rows(box->count[X], rows, weights, wave->line + box->first[X] - tile->origin / 2);
-        spread_along_x(wave, wave->line, x);
+        spread_along_x(wave, wave->line, add, x);
         return;
     }
     blend_rows(box->count[X], rows, weights, wave->line);
     split_write(halves(wave, wave->work), box->first[X] - tile->origin, wave->line,
                 KERNEL_PRECISION, box->count[X]);
     for (ptrdiff_t h = 0; h < wave->gap + wave->span.length; h += LANES)
-        lanes_store(x + h, lanes_load(x + h) + lanes_load(wave->work + h));
+        lanes_store(x + h, (add ? lanes_load(x + h) : (lanes){0}) + lanes_load(wave->work + h));
 }
 
 static void collect_along_x(const struct wavefront *wave, const real *even, real *line)

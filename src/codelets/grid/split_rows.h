@@ -68,4 +68,18 @@ static inline void split_read(struct split row, ptrdiff_t start, void *values,
         join_pairs(split_cell(row, start), split_cell(row, start + 1), values, false, count);
 }
 
+/* values += factor times the cells from `start` on. */
+static inline void split_add_to(struct split row, ptrdiff_t start, double factor,
+                                double *restrict values, ptrdiff_t count)
+{
+    const real *restrict first = split_cell(row, start);
+    const real *restrict second = split_cell(row, start + 1);
+    for (ptrdiff_t h = 0; h < count / 2; h++) {
+        values[2 * h] += factor * first[h];
+        values[2 * h + 1] += factor * second[h];
+    }
+    if (count % 2 == 1)
+        values[count - 1] += factor * first[count / 2];
+}
+
 #endif

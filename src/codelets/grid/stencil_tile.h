@@ -28,6 +28,7 @@ struct stencil_tile {
     int64_t pairs;  /* of cells in a row */
     int64_t half;   /* pairs, padded */
     struct row_map rows[FIELDS];
+    int64_t *alike_rows;            /* for each j, how many rows from it on are alike */
     int64_t alike_first, alike_end; /* pairs between which no row changes, if any */
     char device_keys[8];            /* whose addresses name its tables on devices */
 };

@@ -133,6 +133,7 @@ void choose_grid_smoother(const struct mesh *mesh, const struct survey *survey,
     int dimensions = 0;
     for (int axis = X; axis < AXES; axis++)
         dimensions += mesh->axes[axis].cells > 1;
+    method->is_even = survey->contrast * excess_anisotropy(mesh, survey, true) < 1.1;
     method_settle_additive(method);
     if (method->smoother == SMOOTHER_AUTO)
         method->smoother = SMOOTHER_GAUSS_SEIDEL;
@@ -153,6 +154,8 @@ void choose_grid_smoother(const struct mesh *mesh, const struct survey *survey,
         return;
     if (method->smoother == SMOOTHER_JACOBI)
         method->omega = dimensions == 3 ? 6.0 / 7 : 0.8;
+    else if (method->forward_only && red_black && method->may_rebound && !method_remeshes(method))
+        method->omega = dimensions == 3 ? 1.35 : 1.3; /* four sweeps in a row bear more than two */
     else if (red_black && method->coarsening != COARSENING_NONE && !method_is_additive(method))
         method->omega = method->has_walls ? 1.15 : dimensions == 3 ? 1.3 : 1.2;
     else

@@ -59,12 +59,39 @@ static int choose_depth(const struct grid_level *level, const struct method *met
     return depth > level->restriction_depth ? depth : level->restriction_depth;
 }
 
+/* Beyond this, a rebound repeats more work on its ghosts than it saves. */
+static const double most_rebound_reach = 2.5;
+
+/* The depth of a rebound's halo, or 0 where other cycles are better. */
+static int rebound_depth(const struct grid_level *level, const struct method *method)
+{
+    const struct tiling *tiling = level->mesh->grid.tiling;
+    const int steps = 2 * (method->sweeps.pre + method->sweeps.post);
+    const int depth = steps + level->restriction_depth;
+    if (!method->may_rebound || !method->forward_only || level->smoother != SMOOTHER_GAUSS_SEIDEL ||
+        subdomains_wanted(method) || !level->level.coarse_layout || level->step.remeshes ||
+        steps > level->most_steps)
+        return 0;
+    double reach = 1;
+    for (int axis = X; axis < AXES; axis++) {
+        const int cuts = tiling->count[axis] - !tiling->periodic[axis];
+        reach *= 1 + 2.0 * depth * cuts / (double)tiling->cells[axis];
+    }
+    return reach <= most_rebound_reach ? depth : 0;
+}
+
+struct interpolating {
+    const struct grid_level *level;
+    int depth;
+};
+
 static int interpolation_sources(const void *context, int tile, struct box boxes[GHOST_REGIONS])
 {
-    const struct grid_level *level = context;
+    const struct interpolating *interpolating = context;
+    const struct grid_level *level = interpolating->level;
     const struct tiling *coarse = level->step.coarse.grid.tiling;
     const struct box own = tiling_box(level->mesh->grid.tiling, tile);
-    struct box box = tiling_grow(level->mesh->grid.tiling, &own, level->stencil.depth);
+    struct box box = tiling_grow(level->mesh->grid.tiling, &own, interpolating->depth);
     for (int axis = X; axis < AXES; axis++) {
         if (!level->mesh->axes[axis].halved)
             continue;
@@ -81,6 +108,27 @@ static int interpolation_sources(const void *context, int tile, struct box boxes
     return 1;
 }
 
+static starmg_status sources_create(const struct grid_level *level, int depth,
+                                    struct sources *sources)
+{
+    const struct layout *layout = level->level.layout;
+    const struct interpolating interpolating = {level, depth};
+    TRY(ALLOCATE(sources->boxes, layout->count));
+    for (int local = 0; local < layout->count; local++) {
+        struct box boxes[GHOST_REGIONS];
+        interpolation_sources(&interpolating, layout->first_tile + local, boxes);
+        sources->boxes[local] = boxes[0];
+    }
+    return box_copies_create(&level->step.coarse.grid, layout, interpolation_sources,
+                             &interpolating, level->level.precision, &sources->copies);
+}
+
+static void sources_destroy(struct sources *sources)
+{
+    halo_destroy(sources->copies);
+    memory_free(sources->boxes);
+}
+
 static starmg_status connect_to_coarse(struct grid_level *level)
 {
     const struct layout *layout = level->level.layout;
@@ -90,14 +138,12 @@ static starmg_status connect_to_coarse(struct grid_level *level)
         return remap_create(level->step.remeshing.corrections, &level->mesh->grid,
                             &level->step.coarse.grid, precision, &level->remap);
     }
-    TRY(ALLOCATE(level->sources, layout->count));
-    for (int local = 0; local < layout->count; local++) {
-        struct box boxes[GHOST_REGIONS];
-        interpolation_sources(level, layout->first_tile + local, boxes);
-        level->sources[local] = boxes[0];
+    TRY(sources_create(level, level->depth, &level->sources));
+    if (level->level.rebounds) {
+        TRY(sources_create(level, level->stencil.depth, &level->rebound_sources));
+        TRY(box_halo_create(&level->mesh->grid, level->stencil.depth - 1, precision,
+                            &level->r_halo));
     }
-    TRY(box_copies_create(&level->step.coarse.grid, layout, interpolation_sources, level, precision,
-                          &level->source_copies));
     return landing_create(&level->step.aligned, &level->step.coarse.grid, precision,
                           &level->landing);
 }
@@ -114,8 +160,11 @@ starmg_status grid_level_complete(struct grid_level *level, const struct method 
     /* Across a seam a ghost has the other colour than its original, so it cannot be relaxed in its
      * stead. */
     level->most_steps = coloured && level->has_seam ? 1 : MAX_STEPS;
-    const int depth = choose_depth(level, method);
-    TRY(stencil_create(level->mesh, depth, depth + 1, !coloured, precision, &level->stencil));
+    const int depth = level->depth = choose_depth(level, method);
+    const int deeper = finest ? rebound_depth(level, method) : 0;
+    const int reach = deeper > depth ? deeper : depth;
+    level->level.rebounds = deeper > 0;
+    TRY(stencil_create(level->mesh, reach, reach + 1, !coloured, precision, &level->stencil));
     TRY(box_halo_create(grid, depth, precision, &level->x_halo));
     TRY(box_halo_create(grid, depth, precision, &level->b_halo));
     if (finest || method_is_relaxed(method))
@@ -130,8 +179,9 @@ void grid_level_destroy(struct level *level)
     struct grid_level *grid = (struct grid_level *)level;
     remap_destroy(&grid->remap);
     vector_destroy(grid->defect);
-    halo_destroy(grid->source_copies);
-    memory_free(grid->sources);
+    sources_destroy(&grid->sources);
+    sources_destroy(&grid->rebound_sources);
+    box_halo_destroy(&grid->r_halo);
     landing_destroy(&grid->landing);
     box_halo_destroy(&grid->x_halo);
     box_halo_destroy(&grid->b_halo);

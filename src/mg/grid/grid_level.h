@@ -7,6 +7,12 @@
 #include "graphs/level.h"
 #include "mg/method.h"
 
+/* For each local tile, the coarse cells from which it and its ghosts interpolate. */
+struct sources {
+    struct box *boxes;
+    struct halo *copies;
+};
+
 struct grid_level {
     struct level level;
     struct mesh *mesh;
@@ -15,7 +21,8 @@ struct grid_level {
     double omega;
     int most_steps; /* in one pass */
     bool has_seam;
-    struct box_halo x_halo, b_halo; /* as deep as the stencil */
+    int depth; /* of the next two */
+    struct box_halo x_halo, b_halo;
     struct box_halo z_halo,
         p_halo; /* one cell deep, for directions and for sweeps of single tiles */
 
@@ -23,8 +30,11 @@ struct grid_level {
     struct mesh_step step;
     int restriction_depth; /* how far outside a tile restriction needs x */
     struct landing landing;
-    struct box *sources; /* for each local tile, the coarse cells it interpolates from */
-    struct halo *source_copies;
+    struct sources sources;
+
+    /* If it rebounds: */
+    struct box_halo r_halo;
+    struct sources rebound_sources;
 
     /* In place of those, if the step remeshes. */
     struct remap remap;

@@ -39,7 +39,7 @@ static bool submit_pass(struct grid_level *level, struct sequence *sequence, int
 {
     const bool from_zero = sequence->smoothing.from_zero;
     const bool seeds = from_zero && !sequence->coarse_x;
-    int room = level->stencil.depth + seeds;
+    int room = level->depth + seeds;
     room = room < level->most_steps ? room : level->most_steps;
     /* Interpolation is wrong for ghosts beyond a seam. */
     if (sequence->coarse_x && level->has_seam)
@@ -66,8 +66,8 @@ static bool submit_pass(struct grid_level *level, struct sequence *sequence, int
     if (pass.step_count == 0 && pass.finish == FINISH_NOTHING)
         vectors.b.vector = NULL;
     if (sequence->coarse_x) {
-        vectors.coarse = halo_fill(level->source_copies, sequence->coarse_x);
-        vectors.coarse_boxes = level->sources;
+        vectors.coarse = halo_fill(level->sources.copies, sequence->coarse_x);
+        vectors.coarse_boxes = level->sources.boxes;
     }
     pass_submit(&level->stencil, &pass, &vectors);
     sequence->smoothing.from_zero = false;
@@ -154,6 +154,28 @@ static void interpolate(struct level *level, const struct vector *coarse_x, stru
                                     .x = x});
 }
 
+static void rebound(struct level *base, const struct rebound *rebound)
+{
+    struct grid_level *level = (struct grid_level *)base;
+    struct pass pass = {.step_count = 2 * rebound->sweeps,
+                        .finish = FINISH_REBOUND,
+                        .finish_depth = level->restriction_depth};
+    for (int i = 0; i < pass.step_count; i++)
+        pass.steps[i] = step_at(level, (struct smoothing){.sweeps = rebound->sweeps}, i);
+    const struct pass_vectors vectors = {
+        .b = {rebound->r, &level->r_halo},
+        .x_factor = factor_of(rebound->factor),
+        .coarse = halo_fill(level->rebound_sources.copies, rebound->coarse_x),
+        .coarse_boxes = level->rebound_sources.boxes,
+        .new_x = rebound->x,
+        .new_b = rebound->r,
+        .out = landing_begin(&level->landing, rebound->coarse_b),
+        .out_boxes = level->step.boxes,
+        .sums = rebound->sums};
+    pass_submit(&level->stencil, &pass, &vectors);
+    landing_end(&level->landing, rebound->coarse_b);
+}
+
 static void redirect(struct level *base, const struct vector *z, struct factor beta,
                      struct vector *p, struct scalars *sums)
 {
@@ -213,6 +235,7 @@ const struct level_operations grid_level_operations = {.smooth = smooth,
                                                        .interpolate = interpolate,
                                                        .descend = descend,
                                                        .ascend = ascend,
+                                                       .rebound = rebound,
                                                        .redirect = redirect,
                                                        .tile_halo = tile_halo,
                                                        .find_adjacent = find_adjacent,

@@ -52,7 +52,7 @@ static void describe_tile(struct offer *offer, int local)
                                   .restriction_depth = level->restriction_depth};
     if (level->level.coarse_layout) {
         tile->restricted = level->step.boxes[local];
-        tile->interpolated = level->sources[local];
+        tile->interpolated = level->sources.boxes[local];
     }
     tile->public.cells = public_box(mesh->dimensions, &box);
     for (int region = 0; region < GHOST_REGIONS; region++)
@@ -64,7 +64,7 @@ static void describe_tile(struct offer *offer, int local)
 
 static starmg_status create(const struct grid_level *level, double sign, struct offer **offer)
 {
-    const int count = level->level.layout->count, depth = level->stencil.depth;
+    const int count = level->level.layout->count, depth = level->depth;
     TRY(ALLOCATE_ZEROED(*offer, 1));
     struct offer *self = *offer;
     self->level = level;

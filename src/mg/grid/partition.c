@@ -8,8 +8,9 @@ enum {
     LEAST_TILE_CELLS = 16 << 10,
     LEAST_THICKNESS = 16,
     USUAL_TILE_CELLS = 2 << 20,
-    /* A wavefront holds a dozen planes, which should stay in the cache. */
-    MOST_PLANE_CELLS = 80 << 10,
+    /* Tiles beyond the fourth are made only so thick, since a rebound's ghosts are ten deep. */
+    AMPLE_THICKNESS = 64,
+    MOST_TILE_CELLS = 64 << 20,
     ROW_BIAS = 8
 };
 
@@ -87,16 +88,13 @@ static void tiles_in_block(const int64_t cells[AXES], enum decomposition decompo
 {
     const int64_t size = cells[X] * cells[Y] * cells[Z];
     int tiles = size >= 32 * LEAST_TILE_CELLS ? 4 : size >= 3 * LEAST_TILE_CELLS ? 2 : 1;
-    while (size / tiles > USUAL_TILE_CELLS)
+    while (size / tiles > MOST_TILE_CELLS ||
+           (size / tiles > USUAL_TILE_CELLS && cells[Z] / tiles >= 2 * AMPLE_THICKNESS))
         tiles *= 2;
     count[X] = count[Y] = count[Z] = 1;
     for (; tiles > 1; tiles /= 2) {
-        const int64_t thickness[AXES] = {cells[X] / count[X], cells[Y] / count[Y],
-                                         cells[Z] / count[Z]};
-        const bool wide =
-            thickness[Y] >= 4 * LEAST_THICKNESS && thickness[X] * thickness[Y] > MOST_PLANE_CELLS;
-        int axis = thickness[Z] >= 2 * LEAST_THICKNESS && !wide ? Z
-                   : thickness[Y] >= 2 * LEAST_THICKNESS        ? Y
+        int axis = cells[Z] / count[Z] >= 2 * LEAST_THICKNESS   ? Z
+                   : cells[Y] / count[Y] >= 2 * LEAST_THICKNESS ? Y
                                                                 : X;
         if (axis_weight(cells, decomposition, axis) == 0)
             axis = Z;

@@ -31,6 +31,12 @@ static const struct shape shapes[] = {
     {2, {101, 14}, 2, false, {D, R}},      {2, {96, 5}, 4, false, {P, D}},
     {3, {1, 20, 9}, 3, true, {D, N, P}}};
 
+/* Rows so long that a pass cuts a tile into strips. The first is cut along z, the others along y.
+ */
+enum { MOST_CELLS = 701 };
+static const struct shape tall_shapes[] = {{3, {261, 41, 16}, 2, true, {D, R, N}},
+                                           {3, {MOST_CELLS, 90, 3}, 2, false, {N, P, D}}};
+
 struct fixture {
     starmg_operator *op;
     double *k;
@@ -52,7 +58,7 @@ static void describe(struct fixture *f, const struct shape *shape)
     for (int64_t i = 0; i < f->op->local_unknowns; i++)
         f->k[i] = 2 + sin(7.0 * (double)i);
     for (int axis = 0; axis < shape->dimensions; axis++) {
-        double widths[150];
+        double widths[MOST_CELLS];
         for (int i = 0; i < shape->cells[axis]; i++)
             widths[i] = (1 + axis) * (shape->varies ? 1 + 0.3 * cos(i) : 1);
         CHECK_OK(starmg_grid_set_widths(f->op, axis, 0, widths));
@@ -245,6 +251,69 @@ static void jacobi_passes_match_plain_sweeps(void)
     for_all_forms(SMOOTHER_JACOBI, check_fused_passes);
 }
 
+static void check_rebound(struct fixture *f)
+{
+    const struct smoothing sweeps = {.sweeps = 4};
+    struct vector *total = random_vector(f->level->layout, PRECISION_DOUBLE);
+    struct vector *before = random_vector(f->level->layout, PRECISION_DOUBLE);
+    REQUIRE(f->level->rebounds);
+    vector_copy(before, total);
+    f->level->operations->prolong(f->level, f->coarse, f->y, false);
+    vector_copy(f->expected, f->y);
+    plain_smooth(f, sweeps);
+    plain_residual(f, NULL);
+
+    const double size = sqrt(dot(f->b, f->b));
+    f->level->operations->rebound(f->level, &(struct rebound){sweeps.sweeps, f->coarse, total, 3,
+                                                              f->b, f->other_coarse, f->scalars});
+    CHECK_NEAR(sqrt(reduced(f)), sqrt(dot(f->b, f->b)), f->tolerance * size);
+    f->level->operations->restrict_to(f->level, f->b, f->coarse);
+    check_close(f, f->other_coarse, f->coarse);
+    vector_combine(f->b, factor_of(-1), f->residual, factor_of(1), NULL);
+    CHECK_AT_MOST(sqrt(dot(f->b, f->b)), 5 * f->tolerance * size);
+    vector_combine(before, factor_of(3), f->expected, factor_of(1), NULL);
+    check_close(f, total, before);
+    vector_destroy(total);
+    vector_destroy(before);
+}
+
+static void rebounds_match_plain_sweeps(void)
+{
+    static const struct shape thick[] = {{3, {13, 11, 31}, 2, true, {R, D, N}},
+                                         {3, {70, 14, 7}, 1, false, {D, D, D}},
+                                         {3, {150, 6, 4}, 2, true, {P, N, D}},
+                                         {2, {101, 66}, 3, false, {D, P}}};
+    for (int isa = ISA_BASELINE; isa < ISA_COUNT && (int)isa_limit((enum isa)isa) == isa; isa++)
+        for (size_t i = 0; i < 2 * sizeof thick / sizeof *thick; i++) {
+            struct fixture f = {
+                .method = {.coarsening = isa % 2 ? COARSENING_SEMI : COARSENING_FULL,
+                           .precision = i % 2 ? CHOOSE_DOUBLE : CHOOSE_SINGLE,
+                           .may_rebound = true}};
+            set_up(&f, &thick[i / 2]);
+            check_rebound(&f);
+            tear_down(&f);
+        }
+}
+
+static void strips_change_nothing(void)
+{
+    for (int i = 0; i < 4; i++) {
+        const bool rebounds = i < 2;
+        struct fixture f = {
+            .method = {.coarsening = COARSENING_FULL,
+                       .smoother = rebounds ? SMOOTHER_GAUSS_SEIDEL : SMOOTHER_JACOBI,
+                       .precision = rebounds ? CHOOSE_SINGLE : CHOOSE_DOUBLE,
+                       .decomposition = i % 2 ? DECOMPOSITION_2D : DECOMPOSITION_1D,
+                       .may_rebound = rebounds}};
+        set_up(&f, &tall_shapes[i % 2]);
+        check_descent(&f, (struct smoothing){2, i % 2, false});
+        check_ascent(&f, (struct smoothing){2, false, true});
+        if (rebounds)
+            check_rebound(&f);
+        tear_down(&f);
+    }
+}
+
 static void check_products(struct fixture *f)
 {
     vector_copy(f->expected, f->x);
@@ -304,5 +373,6 @@ static void mirrored_cycles_are_symmetric(void)
 }
 
 TEST_MAIN(TEST(red_black_passes_match_plain_sweeps), TEST(jacobi_passes_match_plain_sweeps),
+          TEST(rebounds_match_plain_sweeps), TEST(strips_change_nothing),
           TEST(residuals_and_directions_match_plain_rows),
           TEST(restriction_is_the_transpose_of_prolongation), TEST(mirrored_cycles_are_symmetric))
