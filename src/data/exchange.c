@@ -127,7 +127,8 @@ static void send_out(const struct exchange *exchange, int end, const struct vect
         submit(&task, &transfer);
     }
     for (int i = 0; i < side->remote_count; i++)
-        message_send(receivers->team, layout_owner(receivers, side->remote[i]->tile[!end]),
+        message_send(&side->remote[i]->sending, receivers->team,
+                     layout_owner(receivers, side->remote[i]->tile[!end]),
                      &side->remote[i]->message);
 }
 
@@ -137,7 +138,8 @@ static void take_in(const struct exchange *exchange, int end, const struct vecto
     const struct side *side = &exchange->sides[end];
     const struct layout *senders = exchange->sides[!end].layout;
     for (int i = 0; i < side->remote_count; i++)
-        message_receive(senders->team, layout_owner(senders, side->remote[i]->tile[!end]),
+        message_receive(&side->remote[i]->receiving, senders->team,
+                        layout_owner(senders, side->remote[i]->tile[!end]),
                         &side->remote[i]->message);
     vector_touch(to);
     for (int local = 0; local < side->layout->count; local++) {

@@ -12,6 +12,7 @@ struct channel {
     int piece_count;
     struct selection *pieces[2]; /* an end on another rank has none */
     struct buffer message;       /* if the ends are on different ranks, or there are devices */
+    struct message_line sending, receiving;
 };
 
 /* These take a NULL channel as empty, and a NULL device as the host. `tile` is that at `end`. */

@@ -118,9 +118,14 @@ void relay_open(struct relay *relay, bool sends_all)
         line->unanswered = 0;
     }
     pthread_mutex_unlock(&relay->lock);
+    /* Both ranks open their lines in the order of the sending tile, then the receiving one. */
     for (struct line *line = relay->lines; line < relay->lines + relay->line_count; line++)
         if (!line->far_end)
-            listen(line);
+            message_open_to(&line->sending, relay->team, line->rank);
+    for (int i = 0; i < relay->remote_count; i++) {
+        message_open_from(&relay->incoming[i]->receiving, relay->team, relay->incoming[i]->rank);
+        listen(relay->incoming[i]);
+    }
 }
 
 bool relay_crosses_ranks(const struct relay *relay)

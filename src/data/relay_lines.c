@@ -78,24 +78,17 @@ static int by_neighbour(const void *a, const void *b)
     return x->neighbour != y->neighbour ? x->neighbour - y->neighbour : x->tile - y->tile;
 }
 
-/* Both ranks number their lines in the order of the sending tile, then the receiving one. */
-static starmg_status number_lines(struct relay *relay, struct team *team)
+static starmg_status list_incoming(struct relay *relay)
 {
-    struct line **incoming = memory_allocate((size_t)relay->line_count, sizeof(struct line *));
-    const starmg_status status = team_agree(team, incoming ? STARMG_OK : STARMG_FAILURE);
-    if (status == STARMG_OK && incoming) {
-        int count = 0;
-        for (struct line *line = relay->lines; line < relay->lines + relay->line_count; line++)
-            if (!line->far_end) {
-                line->sending = message_line_to(team, line->rank);
-                incoming[count++] = line;
-            }
-        qsort(incoming, (size_t)count, sizeof(struct line *), by_neighbour);
-        for (int i = 0; i < count; i++)
-            incoming[i]->receiving = message_line_from(team, incoming[i]->rank);
-    }
-    memory_free(incoming);
-    return status;
+    int count = 0;
+    relay->incoming = memory_allocate((size_t)relay->remote_count, sizeof(struct line *));
+    if (!relay->incoming)
+        return STARMG_FAILURE;
+    for (struct line *line = relay->lines; line < relay->lines + relay->line_count; line++)
+        if (!line->far_end)
+            relay->incoming[count++] = line;
+    qsort(relay->incoming, (size_t)count, sizeof(struct line *), by_neighbour);
+    return STARMG_OK;
 }
 
 starmg_status relay_create(struct halo *halo, void (*listener)(void *context), void *context,
@@ -118,7 +111,7 @@ starmg_status relay_create(struct halo *halo, void (*listener)(void *context), v
         TRY(complete_line(created, layout, &created->lines[i]));
     if (devices_kinds())
         TRY(create_rims(created, layout->count));
-    return number_lines(created, layout->team);
+    return team_agree(layout->team, list_incoming(created));
 }
 
 void relay_destroy(struct relay *relay)
@@ -134,6 +127,7 @@ void relay_destroy(struct relay *relay)
     for (int local = 0; local < relay->rim_count; local++)
         buffer_destroy(&relay->rims[local]);
     memory_free(relay->rims);
+    memory_free(relay->incoming);
     memory_free(relay->lines);
     memory_free(relay->first);
     memory_free(relay);

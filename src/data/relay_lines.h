@@ -41,8 +41,9 @@ struct line {
 struct relay {
     const struct team *team;
     enum precision precision;
-    struct line *lines; /* by local tile, then by neighbour */
-    int *first;         /* of each local tile, and last their number */
+    struct line *lines;     /* by local tile, then by neighbour */
+    int *first;             /* of each local tile, and last their number */
+    struct line **incoming; /* those to other ranks, by neighbour and then by local tile */
     int line_count, remote_count;
     struct buffer *rims; /* only with devices: all that each local tile sends, packed */
     int rim_count;

@@ -9,8 +9,12 @@
 /* Exact sums in a message. */
 enum { VOTES = SCALAR_MAX_SUMS, TOTALS };
 
+/* A partner's number differs from this member's in one bit. */
+enum { PARTNERS = 31 };
+
 struct reduction {
     struct buffer total, incoming;
+    struct message_line sending[PARTNERS], receiving[PARTNERS];
     double snapshot[SCALAR_SLOTS];
     _Atomic bool has_snapshot;
 };
@@ -129,7 +133,8 @@ static void add_from(struct scalars *scalars, int member, struct addition additi
 {
     const struct team *team = scalars->layout->team;
     struct task task;
-    message_receive(team, member * team->stride, &scalars->reduction->incoming);
+    message_receive(&scalars->reduction->receiving[__builtin_ctz(member ^ team->member)], team,
+                    member * team->stride, &scalars->reduction->incoming);
     start_addition(&task, scalars, true, last);
     task.flops = addition.count;
     task_submit(&task, &addition, sizeof addition);
@@ -138,7 +143,8 @@ static void add_from(struct scalars *scalars, int member, struct addition additi
 static void send_to(struct scalars *scalars, int member)
 {
     const struct team *team = scalars->layout->team;
-    message_send(team, member * team->stride, &scalars->reduction->total);
+    message_send(&scalars->reduction->sending[__builtin_ctz(member ^ team->member)], team,
+                 member * team->stride, &scalars->reduction->total);
 }
 
 static int doublings(int ranks)

@@ -4,54 +4,68 @@
 
 static _Atomic int64_t messages_sent, bytes_sent;
 
-struct message_line message_line_to(const struct team *team, int rank)
+static void open_line(struct message_line *line, const struct team *root, int rank, int64_t *opened)
 {
-    return (struct message_line){team->root, rank, team->root->sent[rank]++, 0};
+    if (!line->root || line->era != root->era)
+        *line = (struct message_line){root, rank, root->era, opened[rank]++, 0};
 }
 
-struct message_line message_line_from(const struct team *team, int rank)
+void message_open_to(struct message_line *line, const struct team *team, int rank)
 {
-    return (struct message_line){team->root, rank, team->root->received[rank]++, 0};
+    open_line(line, team->root, rank, team->root->lines_to);
 }
 
-/* No two messages that can be under way together have the same tag. */
-static int64_t next_tag(struct message_line *line)
+void message_open_from(struct message_line *line, const struct team *team, int rank)
 {
-    enum { MESSAGE_BITS = 20 };
-    const uint64_t message = (uint64_t)line->messages++ & ((1 << MESSAGE_BITS) - 1);
-    return (int64_t)(((uint64_t)line->number << MESSAGE_BITS | message) & INT64_MAX);
+    open_line(line, team->root, rank, team->root->lines_from);
+}
+
+/* Far more than a line has buffers, whose messages may overtake each other. */
+enum { MOST_TAGS = 64 };
+
+static void post(struct message_line *line, bool sends, int tags, const struct buffer *buffer,
+                 void (*done)(void *), void *context)
+{
+    const struct team *root = line->root;
+    const int64_t tag = line->number * MOST_TAGS + line->messages % tags;
+    const uint64_t name =
+        (uint64_t)line->era << 48 ^ (uint64_t)line->number << 24 ^ (uint64_t)line->messages++;
+    task_graph_add_message(buffer, sends, sends ? root->member : line->rank,
+                           sends ? line->rank : root->member, (int64_t)(name & INT64_MAX));
+    tasks_expect();
+    if (!sends) {
+        starpu_mpi_irecv_detached(buffer->handle, line->rank, tag, root->comm, done, context);
+        return;
+    }
+    messages_sent++;
+    bytes_sent += (int64_t)buffer->bytes;
+    starpu_mpi_isend_detached(buffer->handle, line->rank, tag, root->comm, done, context);
 }
 
 void message_send_on(struct message_line *line, const struct buffer *buffer, void (*done)(void *),
                      void *context)
 {
-    messages_sent++;
-    bytes_sent += (int64_t)buffer->bytes;
-    const int64_t tag = next_tag(line);
-    task_graph_add_message(buffer, true, line->root->member, line->rank, tag);
-    tasks_expect();
-    starpu_mpi_isend_detached(buffer->handle, line->rank, tag, line->root->comm, done, context);
+    post(line, true, MOST_TAGS, buffer, done, context);
 }
 
 void message_receive_on(struct message_line *line, const struct buffer *buffer,
                         void (*done)(void *), void *context)
 {
-    const int64_t tag = next_tag(line);
-    task_graph_add_message(buffer, false, line->rank, line->root->member, tag);
-    tasks_expect();
-    starpu_mpi_irecv_detached(buffer->handle, line->rank, tag, line->root->comm, done, context);
+    post(line, false, MOST_TAGS, buffer, done, context);
 }
 
-void message_send(const struct team *team, int rank, const struct buffer *buffer)
+void message_send(struct message_line *line, const struct team *team, int rank,
+                  const struct buffer *buffer)
 {
-    struct message_line line = message_line_to(team, rank);
-    message_send_on(&line, buffer, tasks_arrived, NULL);
+    message_open_to(line, team, rank);
+    post(line, true, 1, buffer, tasks_arrived, NULL);
 }
 
-void message_receive(const struct team *team, int rank, const struct buffer *buffer)
+void message_receive(struct message_line *line, const struct team *team, int rank,
+                     const struct buffer *buffer)
 {
-    struct message_line line = message_line_from(team, rank);
-    message_receive_on(&line, buffer, tasks_arrived, NULL);
+    message_open_from(line, team, rank);
+    post(line, false, 1, buffer, tasks_arrived, NULL);
 }
 
 struct traffic message_traffic(void)

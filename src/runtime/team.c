@@ -15,8 +15,8 @@ static MPI_Op ballot_operation = MPI_OP_NULL;
 static void free_team(struct team *team)
 {
     if (team) {
-        free(team->sent);
-        free(team->received);
+        free(team->lines_to);
+        free(team->lines_from);
     }
     free(team);
 }
@@ -29,9 +29,9 @@ static struct team *new_root(MPI_Comm comm)
     *team = (struct team){.root = team, .stride = 1};
     MPI_Comm_size(comm, &team->size);
     MPI_Comm_rank(comm, &team->member);
-    team->sent = calloc((size_t)team->size, sizeof *team->sent);
-    team->received = calloc((size_t)team->size, sizeof *team->received);
-    if (team->sent && team->received)
+    team->lines_to = calloc((size_t)team->size, sizeof *team->lines_to);
+    team->lines_from = calloc((size_t)team->size, sizeof *team->lines_from);
+    if (team->lines_to && team->lines_from)
         return team;
     free_team(team);
     return NULL;
@@ -187,6 +187,11 @@ static starmg_status vote(struct team *team, starmg_status status, struct ballot
     }
     ballot->first_failed = status == STARMG_OK ? INT_MAX : team->member;
     MPI_Allreduce(MPI_IN_PLACE, ballot, 1, ballot_type, ballot_operation, team->comm);
+    if (team == team->root) {
+        team->era++;
+        memset(team->lines_to, 0, (size_t)team->size * sizeof *team->lines_to);
+        memset(team->lines_from, 0, (size_t)team->size * sizeof *team->lines_from);
+    }
     if (ballot->first_failed == INT_MAX)
         return STARMG_OK;
     int code = (int)status;

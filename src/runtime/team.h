@@ -25,8 +25,9 @@ struct team {
     int member;   /* this rank's place in the team, or -1 if it is left out */
     bool planned; /* see team_plan */
     struct team *next;
-    /* Root only: messages submitted to and from each rank so far, which number the next ones. */
-    int64_t *sent, *received;
+    /* Root only: its collectives so far, and the lines opened to and from each rank since the last;
+     * see message.h. */
+    int64_t era, *lines_to, *lines_from;
 };
 
 /* The root team on starmg's own duplicate of `comm`. Collective. */

@@ -59,10 +59,6 @@ static void a_thousand_rounds_do_not_grow_memory(void)
     /* Pools and caches settle within these. 50 bytes lost in each round would not. */
     enum { HEAP_ALLOWANCE = 48 << 10, RESIDENT_ALLOWANCE = 2 << 20 };
     start();
-    if (ranks > 1 && !getenv("STARMG_TEST_SEEDS")) {
-        test_skip("it is known to fail: on several ranks the heap grows by 3 KB a round");
-        return;
-    }
     run_rounds(5 * KINDS);
     const struct footprint before = measure();
     run_rounds(ROUNDS / (ranks * ranks) / test_thinning());
