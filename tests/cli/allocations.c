@@ -135,7 +135,7 @@ static void tasks_with_messages_and_traces(void)
 }
 
 /* In place of the program's own. */
-int tests_main(int argc, char **argv) __asm__("__wrap_main");
+__attribute__((visibility("default"))) int tests_main(int argc, char **argv) __asm__("__wrap_main");
 
 int tests_main(int argc, char **argv)
 {

@@ -8,7 +8,8 @@
 
 #define DIVERTED(type, name, parameters)                                                           \
     type real_##name parameters __asm__("__real_" #name);                                          \
-    type diverted_##name parameters __asm__("__wrap_" #name)
+    __attribute__((visibility("default"))) type diverted_##name parameters __asm__("__"            \
+                                                                                   "wrap_" #name)
 
 DIVERTED(void *, malloc, (size_t bytes));
 DIVERTED(void *, calloc, (size_t count, size_t size));

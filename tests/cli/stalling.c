@@ -20,6 +20,7 @@ static void stall_if_asked(const char *call)
 
 #define STALLING(type, name, parameters, arguments)                                                \
     type real_##name parameters __asm__("__real_" #name);                                          \
+    __attribute__((visibility("default")))                                                         \
     type stalling_##name parameters __asm__("__wrap_" #name);                                      \
     type stalling_##name parameters                                                                \
     {                                                                                              \
