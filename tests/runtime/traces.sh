@@ -17,8 +17,8 @@ holds_every_task() {
     holds "$(tasks t.paje | wc -l) == $(value cpu)"
     awk '$1 ~ /^[3-8]$/ { if ($2 < time) exit 1; time = $2 }' t.paje
     [ "$(tasks t.paje | awk '{ print $1 }' | sort -u | xargs)" = "r0w0 r1w0" ]
-    # Each iteration takes each of the four tiles down from the finest level once.
-    [ "$(tasks t.paje | awk '$2 == "grid_descend" && $3 == 0 { print $4 }' | sort -n | uniq -c | xargs)" = \
+    # Each iteration passes over each of the finest level's four tiles once.
+    [ "$(tasks t.paje | awk '$2 == "grid_rebound" && $3 == 0 { print $4 }' | sort -n | uniq -c | xargs)" = \
         "$(seq -f '4 %g' "$(value iterations)" | xargs)" ]
     tasks t.paje | grep -q ' coarse_levels [1-9] '
     tasks t.paje | grep -q ' grid_assemble -1 0 '
@@ -86,7 +86,7 @@ an_unconverged_solve_is_traced() {
     run 1 solve "${small[@]}" --max-iterations 1 --trace "a b.paje" --graph g.dot
     has err "iteration"
     has g.dot 'label="iteration 1"'
-    tasks "a b.paje" | grep -q ' grid_ascend 0 1 '
+    tasks "a b.paje" | grep -q ' grid_rebound 0 1 '
 }
 
 # count WORD...: adds the solve's tasks to the file all.
