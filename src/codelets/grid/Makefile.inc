@@ -13,6 +13,7 @@ core_sources += \
 	src/codelets/grid/remap.c \
 	src/codelets/grid/remap.h \
 	src/codelets/grid/lookahead.h \
+	src/codelets/grid/row_copies.h \
 	src/codelets/grid/row_stencil.h \
 	src/codelets/grid/row_transfer.h \
 	src/codelets/grid/split_rows.h \

@@ -96,8 +96,9 @@ static inline size_t pass_scratch_bytes(const struct stencil_tile *tile, int ste
     const int64_t margin = height > 1 ? steps + 2 : 1;
     const int64_t rows = (rings * (steps + 3) + steps + 2) * (height + margin + 1) +
                          (height > 1 ? rings * margin * tile->reach.count[Z] : 0) +
-                         PASS_SPARE_ROWS + 3 * (height > 1 ? MOST_CHUNK_ROWS : 1);
-    return (size_t)(rows * 2 * scratch_half(tile) + 2 * ROW_UNIT) * precision_bytes(precision);
+                         PASS_SPARE_ROWS + 4 * (height > 1 ? MOST_CHUNK_ROWS : 1);
+    return (size_t)(rows * 2 * scratch_half(tile) + 4 * height + 6 * ROW_UNIT) *
+           precision_bytes(precision);
 }
 
 static inline size_t assembly_scratch_bytes(const struct stencil_tile *tile)

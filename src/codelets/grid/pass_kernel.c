@@ -1,6 +1,7 @@
 /* The stages of a pass. All of them are done for a chunk of rows before the next, so that a row
  * comes from the outer caches once for them all. */
 #include "codelets/grid/lookahead.h"
+#include "codelets/grid/row_copies.h"
 #include "codelets/grid/row_transfer.h"
 
 /* A stage on its present plane, with the addresses of that plane. */
@@ -44,7 +45,8 @@ static void place_stage(const struct wavefront *wave, int64_t front, int lag, st
 
 KERNEL_INLINE bool has_rows(const struct stage *stage, const struct chunk *chunk)
 {
-    return stage->rows.first < chunk->rows.end && chunk->rows.first < stage->rows.end;
+    const struct band rows = band_within(stage->rows, chunk->rows);
+    return rows.first < rows.end;
 }
 
 /* From the chunk's first row to another. */
@@ -101,29 +103,6 @@ KERNEL_INLINE void work_on_chunk(enum row_work work, const struct wavefront *wav
     }
 }
 
-static void load_row(const struct wavefront *wave, const struct view *view, int64_t j, int64_t k,
-                     real *row)
-{
-    const struct window *window = view->window;
-    split_write(halves(wave, row), wave->start, view_row(view, window_region(window, j, k), j, k),
-                view->precision, window->box.count[X]);
-    for (int region = LOW_X; region <= HIGH_X; region++) {
-        const struct box *ghosts = &window->regions[region];
-        if (ghosts->count[X] > 0)
-            split_write(halves(wave, row), ghosts->first[X] - wave->tile->origin,
-                        view_row(view, region, j, k), view->precision, ghosts->count[X]);
-    }
-}
-
-static void store_row(const struct wavefront *wave, real *row, int64_t j, int64_t k, void *vector,
-                      enum precision precision)
-{
-    const struct box *box = &wave->tile->box;
-    const int64_t offset =
-        box_offset(box, box->first[X], j, k) * (int64_t)precision_bytes(precision);
-    split_read(halves(wave, row), wave->start, (char *)vector + offset, precision, box->count[X]);
-}
-
 KERNEL_INLINE void clear_half(const struct wavefront *wave, real *half)
 {
     memset(half, 0, (size_t)wave->span.length * sizeof(real));
@@ -141,25 +120,27 @@ static void seed_chunk(const struct wavefront *wave, const struct stage *stage, 
     work_on_chunk(ROW_RELAX_FROM_ZERO, wave, stage, chunk, seed->colour, (real)seed->weight, x);
 }
 
-static void form_row(const struct wavefront *wave, int64_t j, int64_t k, struct tap z, real *x)
+static void form_chunk(const struct wavefront *wave, const struct stage *stage,
+                       const struct chunk *chunk, struct tap z)
 {
     const struct pass_data *data = wave->data;
-    if (data->x.body) {
-        load_row(wave, &data->x, j, k, x);
-    } else if (data->p.body) {
-        clear_half(wave, x);
-        clear_half(wave, x + wave->gap);
-    }
+    const struct band rows = band_within(stage->rows, chunk->rows);
+    const ptrdiff_t extent = (rows.end - rows.first) * wave->pitch;
+    real *x = stage->out + chunk->x + within(wave, chunk, rows.first);
+    if (data->x.body)
+        load_rows(wave, &data->x, rows, stage->k, x);
     if (data->p.body) {
         const real x_factor = (real)data->x_factor;
         const real p_factor = (real)data->p_factor;
-        real *p = wave->line;
-        load_row(wave, &data->p, j, k, p);
-        for (ptrdiff_t h = 0, end = wave->gap + wave->span.length; h < end; h += LANES)
+        real *p = wave->lines;
+        load_rows(wave, &data->p, rows, stage->k, p);
+        if (!data->x.body)
+            memset(x, 0, (size_t)extent * sizeof(real));
+        for (ptrdiff_t h = 0; h < extent; h += LANES)
             lanes_store(x + h, x_factor * lanes_load(x + h) + p_factor * lanes_load(p + h));
     }
     if (data->coarse)
-        prolong_row(wave, j, z, data->x.body || data->p.body, x);
+        prolong_rows(wave, rows, z, data->x.body || data->p.body, x);
 }
 
 static void relax_chunk(const struct wavefront *wave, const struct stage *stage,
@@ -173,29 +154,33 @@ static void relax_chunk(const struct wavefront *wave, const struct stage *stage,
         out[within(wave, chunk, row) + wave->edge] = 0;
 }
 
+/* Those of a stage's rows in the chunk that are the tile's own. */
+KERNEL_INLINE struct band own_rows(const struct wavefront *wave, const struct stage *stage,
+                                   const struct chunk *chunk)
+{
+    const struct box *box = &wave->tile->box;
+    return band_within(band_within(stage->rows, chunk->rows),
+                       spans(box, Z, stage->k) ? band_of(wave, box) : (struct band){0});
+}
+
 static void store_chunk(const struct wavefront *wave, const struct stage *stage,
                         const struct chunk *chunk)
 {
     const struct pass_data *data = wave->data;
-    const struct box *box = &wave->tile->box;
-    const struct band rows = band_within(band_within(stage->rows, chunk->rows), band_of(wave, box));
-    for (int64_t row = rows.first; row < rows.end; row++) {
-        const int64_t j = wave->tile->reach.first[Y] + row;
-        real *x = stage->out + chunk->x + within(wave, chunk, row);
-        if (wave->pass->finish == FINISH_REBOUND)
-            split_add_to(halves(wave, x), wave->start, data->x_factor,
-                         (double *)data->new_x + box_offset(box, box->first[X], j, stage->k),
-                         box->count[X]);
-        else
-            store_row(wave, x, j, stage->k, data->new_x, KERNEL_PRECISION);
-    }
+    const struct band rows = own_rows(wave, stage, chunk);
+    if (rows.first >= rows.end)
+        return;
+    real *x = stage->out + chunk->x + within(wave, chunk, rows.first);
+    if (wave->pass->finish == FINISH_REBOUND)
+        add_rows_to(wave, x, rows, stage->k, data->x_factor, data->new_x);
+    else
+        store_rows(wave, x, rows, stage->k, data->new_x, KERNEL_PRECISION);
 }
 
 static lanes finish_chunk(const struct wavefront *wave, const struct stage *stage,
                           struct chunk *chunk, struct tap z, lanes sum)
 {
     const struct pass *pass = wave->pass;
-    const struct box *box = &wave->tile->box;
     const enum pass_finish finish = pass->finish;
     const bool applies = wave->has_x && finish != FINISH_DOT;
     const real scale = finish == FINISH_RESIDUAL ? (real)pass->scale
@@ -203,24 +188,22 @@ static lanes finish_chunk(const struct wavefront *wave, const struct stage *stag
                                                  : 1;
     if (applies)
         work_on_chunk(ROW_RESIDUAL, wave, stage, chunk, BOTH_COLOURS, scale, wave->work);
-    const struct band rows = band_within(stage->rows, chunk->rows);
-    for (int64_t row = rows.first; row < rows.end; row++) {
-        const int64_t j = wave->tile->reach.first[Y] + row;
-        const ptrdiff_t place = within(wave, chunk, row);
-        real *r = (applies ? wave->work : stage->b + chunk->b) + place;
-        if (finish >= FINISH_RESTRICT)
-            restrict_row(wave, j, z, r);
-        if (finish == FINISH_RESTRICT || !spans(box, Y, j) || !spans(box, Z, stage->k))
-            continue;
-        if (finish == FINISH_RESIDUAL)
-            store_row(wave, r, j, stage->k, wave->data->out, pass->out_precision);
-        if (finish == FINISH_REBOUND)
-            store_row(wave, r, j, stage->k, (void *)wave->data->b.body, KERNEL_PRECISION);
-        const real *x = (finish == FINISH_DOT ? stage->out : stage->x) + chunk->x + place;
-        sum = row_dot(sum, wave->span.length, wave->gap, wave->mask, r,
-                      finish <= FINISH_ENERGY ? x : r);
-    }
-    return sum;
+    real *r = applies ? wave->work : stage->b + chunk->b;
+    struct band rows = band_within(stage->rows, chunk->rows);
+    if (finish >= FINISH_RESTRICT)
+        restrict_rows(wave, rows, z, r + within(wave, chunk, rows.first));
+    rows = own_rows(wave, stage, chunk);
+    if (finish == FINISH_RESTRICT || rows.first >= rows.end)
+        return sum;
+    const ptrdiff_t place = within(wave, chunk, rows.first);
+    r += place;
+    if (finish == FINISH_RESIDUAL)
+        store_rows(wave, r, rows, stage->k, wave->data->out, pass->out_precision);
+    if (finish == FINISH_REBOUND)
+        store_rows(wave, r, rows, stage->k, (void *)wave->data->b.body, KERNEL_PRECISION);
+    const real *x = (finish == FINISH_DOT ? stage->out : stage->x) + chunk->x + place;
+    return rows_dot(sum, rows.end - rows.first, wave->span.length, wave->gap, wave->mask, r,
+                    finish <= FINISH_ENERGY ? x : r);
 }
 
 /* The chunks of a strip cover the rows of all its stages. */
@@ -239,7 +222,6 @@ static double advance(const struct wavefront *wave, int64_t front)
     const struct stage *first_with_b = &stages[wave->b_lag];
     const struct stage *last_step = &stages[wave->step_count];
     const struct stage *finish = &stages[wave->finish_lag];
-    const bool stores = data->new_x && spans(&tile->box, Z, last_step->k);
     const struct tap form_tap = axis_tap(&tile->axes[Z], front, wave->pass->extrapolate);
     const struct tap finish_tap = axis_tap(&tile->axes[Z], finish->k, false);
     const struct band all =
@@ -258,20 +240,18 @@ static double advance(const struct wavefront *wave, int64_t front)
         look_ahead(wave, front + last, chunk_from(wave, all, last ? all.first : chunk.rows.end),
                    &chunk.ahead);
 
-        struct band rows = band_within(with_b, chunk.rows);
-        for (int64_t row = rows.first; data->b.body && row < rows.end; row++)
-            load_row(wave, &data->b, tile->reach.first[Y] + row, first_with_b->k,
-                     wave->b.behind[wave->b_lag] + chunk.b + within(wave, &chunk, row));
-        rows = band_within(stages->rows, chunk.rows);
-        if (wave->seed && rows.first < rows.end)
+        const struct band rows = band_within(with_b, chunk.rows);
+        if (data->b.body && rows.first < rows.end)
+            load_rows(wave, &data->b, rows, first_with_b->k,
+                      first_with_b->b + chunk.b + within(wave, &chunk, rows.first));
+        if (wave->seed && has_rows(stages, &chunk))
             seed_chunk(wave, stages, &chunk);
-        for (int64_t row = rows.first; wave->has_x && !wave->seed && row < rows.end; row++)
-            form_row(wave, tile->reach.first[Y] + row, front, form_tap,
-                     stages->out + chunk.x + within(wave, &chunk, row));
+        else if (wave->has_x && has_rows(stages, &chunk))
+            form_chunk(wave, stages, &chunk, form_tap);
         for (int lag = 1; lag <= wave->step_count; lag++)
             if (has_rows(&stages[lag], &chunk))
                 relax_chunk(wave, &stages[lag], &wave->steps[lag - 1], &chunk);
-        if (stores)
+        if (data->new_x)
             store_chunk(wave, last_step, &chunk);
         if (wave->pass->finish != FINISH_NOTHING && has_rows(finish, &chunk))
             sum = finish_chunk(wave, finish, &chunk, finish_tap, sum);

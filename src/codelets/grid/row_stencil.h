@@ -111,17 +111,21 @@ KERNEL_INLINE void work_on_rows(enum row_work work, bool flat, struct half_rows 
         work_across_rows(work, rows, span, factor);
 }
 
-/* Adds x y where `mask` is 1, for both halves of split rows whose odd half lies `gap` further. */
-KERNEL_INLINE lanes row_dot(lanes sum, ptrdiff_t length, ptrdiff_t gap, const real *mask,
-                            const real *x, const real *y)
+/* Adds x y where `mask` is 1, over split rows whose odd halves lie `gap` further. */
+KERNEL_INLINE lanes rows_dot(lanes sum, ptrdiff_t count, ptrdiff_t length, ptrdiff_t gap,
+                             const real *mask, const real *x, const real *y)
 {
-    lanes even = {0};
-    lanes odd = {0};
     for (ptrdiff_t h = 0; h < length; h += LANES) {
-        even += lanes_load(mask + h) * lanes_load(x + h) * lanes_load(y + h);
-        odd += lanes_load(mask + gap + h) * lanes_load(x + gap + h) * lanes_load(y + gap + h);
+        const lanes masks[] = {lanes_load(mask + h), lanes_load(mask + gap + h)};
+        lanes even = {0};
+        lanes odd = {0};
+        for (ptrdiff_t at = h; at < 2 * gap * count; at += 2 * gap) {
+            even += masks[0] * lanes_load(x + at) * lanes_load(y + at);
+            odd += masks[1] * lanes_load(x + gap + at) * lanes_load(y + gap + at);
+        }
+        sum += even + odd;
     }
-    return sum + (even + odd);
+    return sum;
 }
 
 #endif

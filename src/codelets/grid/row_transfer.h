@@ -1,4 +1,4 @@
-/* For the pass kernel: d-linear prolongation and its transpose, one fine row at a time. */
+/* For the pass kernel: d-linear prolongation and its transpose, a chunk of fine rows at a time. */
 #ifndef STARMG_CODELETS_GRID_ROW_TRANSFER_H
 #define STARMG_CODELETS_GRID_ROW_TRANSFER_H
 
@@ -20,6 +20,12 @@ static void set_up_transfers(const struct wavefront *wave)
         *split_cell(halves(wave, wave->side), cell) =
             is_reversed(tap, tile->origin + cell) ? 0 : (real)tap.side;
     }
+    for (int64_t row = 0; row < tile->reach.count[Y]; row++) {
+        const struct tap tap =
+            axis_tap(&tile->axes[Y], tile->reach.first[Y] + row, wave->pass->extrapolate);
+        wave->taps[row] = (struct row_tap){(int32_t)tap.parent, (int32_t)tap.other, (real)tap.own,
+                                           (real)tap.side};
+    }
 }
 
 KERNEL_INLINE void blend_rows(ptrdiff_t count, const real *const rows[4], const real weights[4],
@@ -37,77 +43,89 @@ KERNEL_INLINE void blend_rows(ptrdiff_t count, const real *const rows[4], const 
         out[i] = (wa * a[i] + wb * b[i]) + (wc * c[i] + wd * d[i]);
 }
 
-/* Of the four coarse rows around a fine one, row `corner`: its j and k, and its weight. */
-KERNEL_INLINE real corner_row(struct tap y, struct tap z, int corner, int64_t *j, int64_t *k)
+/* Entry h of each of the wave's lines is the coarse cell above pair h. */
+KERNEL_INLINE void spread_along_x(const struct wavefront *wave, ptrdiff_t extent, bool add, real *x)
 {
-    *j = corner & 1 ? y.other : y.parent;
-    *k = corner & 2 ? z.other : z.parent;
-    return (real)((corner & 1 ? y.side : y.own) * (corner & 2 ? z.side : z.own));
+    const ptrdiff_t gap = wave->gap, pitch = wave->pitch;
+    const real *lines = wave->lines;
+    for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES) {
+        const lanes own[] = {lanes_load(wave->own + h), lanes_load(wave->own + gap + h)};
+        const lanes side[] = {lanes_load(wave->side + h), lanes_load(wave->side + gap + h)};
+        for (ptrdiff_t at = h; at < extent; at += pitch) {
+            const lanes parent = lanes_load(lines + at);
+            const lanes even = add ? lanes_load(x + at) : (lanes){0};
+            const lanes odd = add ? lanes_load(x + gap + at) : (lanes){0};
+            lanes_store(x + at, even + own[0] * parent + side[0] * lanes_load(lines + at - 1));
+            lanes_store(x + gap + at, odd + own[1] * parent + side[1] * lanes_load(lines + at + 1));
+        }
+    }
 }
 
-/* line[h] is the coarse cell above pair h. */
-KERNEL_INLINE void spread_along_x(const struct wavefront *wave, const real *line, bool add, real *x)
+static void extrapolate_ends(const struct wavefront *wave, ptrdiff_t extent, real *x)
 {
-    const ptrdiff_t gap = wave->gap;
-    const real *own = wave->own;
-    const real *side = wave->side;
-    for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES) {
-        const lanes parent = lanes_load(line + h);
-        const lanes even = add ? lanes_load(x + h) : (lanes){0};
-        const lanes odd = add ? lanes_load(x + gap + h) : (lanes){0};
-        lanes_store(x + h, even + lanes_load(own + h) * parent +
-                               lanes_load(side + h) * lanes_load(line + h - 1));
-        lanes_store(x + gap + h, odd + lanes_load(own + gap + h) * parent +
-                                     lanes_load(side + gap + h) * lanes_load(line + h + 1));
-    }
     const struct stencil_tile *tile = wave->tile;
-    for (int end = 0; wave->pass->extrapolate && end < 2; end++) {
+    for (int end = 0; end < 2; end++) {
         const int64_t position = end ? tile->axes[X].cells - 1 : 0;
         const ptrdiff_t cell = position - tile->origin;
         const struct tap tap = axis_tap(&tile->axes[X], position, true);
-        if (cell >= 0 && cell < 2 * tile->pairs && is_reversed(tap, position))
-            *split_cell(halves(wave, x), cell) +=
-                (real)tap.side * line[tap.other - tile->origin / 2];
+        const bool applies = cell >= 0 && cell < 2 * tile->pairs && is_reversed(tap, position);
+        for (ptrdiff_t row = 0; applies && row < extent; row += wave->pitch)
+            *split_cell(halves(wave, x + row), cell) +=
+                (real)tap.side * wave->lines[row + tap.other - tile->origin / 2];
     }
 }
 
-static void prolong_row(const struct wavefront *wave, int64_t j, struct tap z, bool add, real *x)
+/* `x` is the first of the rows. */
+static void prolong_rows(const struct wavefront *wave, struct band rows, struct tap z, bool add,
+                         real *x)
 {
     const struct stencil_tile *tile = wave->tile;
     const struct box *box = &wave->data->coarse_box;
-    const struct tap y = axis_tap(&tile->axes[Y], j, wave->pass->extrapolate);
-    const real *rows[4];
-    real weights[4];
-    for (int corner = 0; corner < 4; corner++) {
-        int64_t coarse_j = 0;
-        int64_t coarse_k = 0;
-        weights[corner] = corner_row(y, z, corner, &coarse_j, &coarse_k);
-        rows[corner] =
-            (const real *)wave->data->coarse + box_offset(box, box->first[X], coarse_j, coarse_k);
+    const ptrdiff_t width = box->count[X], extent = (rows.end - rows.first) * wave->pitch;
+    const real *coarse = wave->data->coarse;
+    const int64_t near = box_offset(box, box->first[X], 0, z.parent);
+    const int64_t far = box_offset(box, box->first[X], 0, z.other);
+    const real own = (real)z.own, side = (real)z.side;
+    real *line = wave->lines + (tile->axes[X].halved ? box->first[X] - tile->origin / 2 : 0);
+    for (int64_t row = rows.first; row < rows.end; row++, line += wave->pitch) {
+        const struct row_tap y = wave->taps[row];
+        blend_rows(
+            width,
+            (const real *[]){coarse + (near + y.parent * width), coarse + (near + y.other * width),
+                             coarse + (far + y.parent * width), coarse + (far + y.other * width)},
+            (real[]){y.own * own, y.side * own, y.own * side, y.side * side}, line);
     }
     if (tile->axes[X].halved) {
-        blend_rows(box->count[X], rows, weights, wave->line + box->first[X] - tile->origin / 2);
-        spread_along_x(wave, wave->line, add, x);
+        spread_along_x(wave, extent, add, x);
+        if (wave->pass->extrapolate)
+            extrapolate_ends(wave, extent, x);
         return;
     }
-    blend_rows(box->count[X], rows, weights, wave->line);
-    split_write(halves(wave, wave->work), box->first[X] - tile->origin, wave->line,
-                KERNEL_PRECISION, box->count[X]);
-    for (ptrdiff_t h = 0; h < wave->gap + wave->span.length; h += LANES)
-        lanes_store(x + h, (add ? lanes_load(x + h) : (lanes){0}) + lanes_load(wave->work + h));
+    memset(wave->work, 0, (size_t)wave->pitch * sizeof(real));
+    for (ptrdiff_t row = 0; row < extent; row += wave->pitch) {
+        split_write(halves(wave, wave->work), box->first[X] - tile->origin, wave->lines + row,
+                    KERNEL_PRECISION, width);
+        for (ptrdiff_t h = 0; h < wave->gap + wave->span.length; h += LANES)
+            lanes_store(x + row + h,
+                        (add ? lanes_load(x + row + h) : (lanes){0}) + lanes_load(wave->work + h));
+    }
 }
 
-static void collect_along_x(const struct wavefront *wave, const real *even, real *line)
+KERNEL_INLINE void collect_along_x(const struct wavefront *wave, ptrdiff_t extent, const real *even)
 {
-    const ptrdiff_t gap = wave->gap;
+    const ptrdiff_t gap = wave->gap, pitch = wave->pitch;
     const real *odd = even + gap;
-    const real *own = wave->own;
-    const real *side = wave->side;
-    for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES)
-        lanes_store(line + h, (lanes_load(own + h) * lanes_load(even + h) +
-                               lanes_load(own + gap + h) * lanes_load(odd + h)) +
-                                  (lanes_load(side + gap + h - 1) * lanes_load(odd + h - 1) +
-                                   lanes_load(side + h + 1) * lanes_load(even + h + 1)));
+    real *lines = wave->lines;
+    for (ptrdiff_t h = 0, length = wave->span.length; h < length; h += LANES) {
+        const lanes own[] = {lanes_load(wave->own + h), lanes_load(wave->own + gap + h)};
+        const lanes before = lanes_load(wave->side + gap + h - 1);
+        const lanes after = lanes_load(wave->side + h + 1);
+        for (ptrdiff_t at = h; at < extent; at += pitch)
+            lanes_store(
+                lines + at,
+                (own[0] * lanes_load(even + at) + own[1] * lanes_load(odd + at)) +
+                    (before * lanes_load(odd + at - 1) + after * lanes_load(even + at + 1)));
+    }
 }
 
 KERNEL_INLINE void add_row(ptrdiff_t count, real weight, const real *restrict row,
@@ -117,26 +135,56 @@ KERNEL_INLINE void add_row(ptrdiff_t count, real weight, const real *restrict ro
         sum[i] += weight * row[i];
 }
 
-static void restrict_row(const struct wavefront *wave, int64_t j, struct tap z, real *r)
+/* What the rows, whose first is in `lines`, give to the coarse row j. It goes to the wave's line.
+ */
+KERNEL_INLINE void collect_along_y(const struct wavefront *wave, struct band rows,
+                                   const real *lines, int64_t j)
+{
+    const real *children[4];
+    real weights[4];
+    for (int child = 0; child < 4; child++) {
+        const int64_t row = 2 * j - 1 + child - wave->tile->reach.first[Y];
+        const bool present = row >= rows.first && row < rows.end;
+        const struct row_tap y = present ? wave->taps[row] : (struct row_tap){0};
+        children[child] = lines + (present ? row - rows.first : 0) * wave->pitch;
+        weights[child] = (y.parent == j ? y.own : 0) + (y.other == j ? y.side : 0);
+    }
+    blend_rows(wave->data->out_box.count[X], children, weights, wave->line);
+}
+
+/* `r` is the first of the rows. */
+static void restrict_rows(const struct wavefront *wave, struct band rows, struct tap z, real *r)
 {
     const struct stencil_tile *tile = wave->tile;
     const struct box *box = &wave->data->out_box;
-    const real *line = wave->line;
+    const ptrdiff_t width = box->count[X], extent = (rows.end - rows.first) * wave->pitch;
+    const real *lines = wave->lines;
     if (tile->axes[X].halved) {
-        collect_along_x(wave, r, wave->line);
-        line += box->first[X] - tile->origin / 2;
-    } else {
-        split_read(halves(wave, r), wave->start, wave->line, KERNEL_PRECISION, box->count[X]);
+        collect_along_x(wave, extent, r);
+        lines += box->first[X] - tile->origin / 2;
     }
-    const struct tap y = axis_tap(&tile->axes[Y], j, false);
-    for (int corner = 0; corner < 4; corner++) {
-        int64_t coarse_j = 0;
-        int64_t coarse_k = 0;
-        const real weight = corner_row(y, z, corner, &coarse_j, &coarse_k);
-        if (weight != 0 && coarse_j >= box->first[Y] && coarse_j < box_end(box, Y) &&
-            coarse_k >= box->first[Z] && coarse_k < box_end(box, Z))
-            add_row(box->count[X], weight, line,
-                    (real *)wave->data->out + box_offset(box, box->first[X], coarse_j, coarse_k));
+    for (ptrdiff_t row = 0; !tile->axes[X].halved && row < extent; row += wave->pitch)
+        split_read(halves(wave, r + row), wave->start, wave->lines + row, KERNEL_PRECISION, width);
+
+    const int halved = tile->axes[Y].halved;
+    const int64_t first = tile->reach.first[Y] + rows.first,
+                  last = tile->reach.first[Y] + rows.end - 1;
+    const struct band coarse =
+        band_within((struct band){box->first[Y], box_end(box, Y)},
+                    (struct band){(first - halved) >> halved, ((last + halved) >> halved) + 1});
+    const int64_t planes[] = {z.parent, z.other};
+    const real weights[] = {spans(box, Z, z.parent) ? (real)z.own : 0,
+                            spans(box, Z, z.other) ? (real)z.side : 0};
+    for (int64_t j = coarse.first; j < coarse.end; j++) {
+        const real *line = lines + (j - first) * wave->pitch * !halved;
+        if (halved) {
+            collect_along_y(wave, rows, lines, j);
+            line = wave->line;
+        }
+        for (int i = 0; i < 2; i++)
+            if (weights[i] != 0)
+                add_row(width, weights[i], line,
+                        (real *)wave->data->out + box_offset(box, box->first[X], j, planes[i]));
     }
 }
 

@@ -37,6 +37,12 @@ KERNEL_INLINE struct band band_within(struct band a, struct band b)
     return (struct band){a.first > b.first ? a.first : b.first, a.end < b.end ? a.end : b.end};
 }
 
+/* The taps of a fine row, as struct tap has them. */
+struct row_tap {
+    int32_t parent, other;
+    real own, side;
+};
+
 /* A scratch row is its even half, and `gap` entries further its odd half. Both end in zeros, which
  * also serve as the entries before the halves that follow. */
 struct wavefront {
@@ -60,9 +66,11 @@ struct wavefront {
     struct band strip;             /* the present one, at lag 0 */
 
     struct ring x[2], b;
-    real *mask;        /* 1 on the tile's own cells */
-    real *own, *side;  /* the weights of interpolation along x */
-    real *work, *line; /* a chunk of split rows, and one in natural order */
+    real *mask;           /* 1 on the tile's own cells */
+    real *own, *side;     /* the weights of interpolation along x */
+    struct row_tap *taps; /* of each row */
+    real *line;           /* a row in natural order */
+    real *work, *lines;   /* a chunk of split rows, and one of rows in natural order */
 };
 
 KERNEL_INLINE struct split halves(const struct wavefront *wave, real *row)
@@ -221,11 +229,14 @@ static void wavefront_create(const struct pass *pass, const struct pass_data *da
     real **const spare_rows[] = {&wave->mask, &wave->own, &wave->side, &wave->line, &wave->work};
     for (size_t i = 0; i < sizeof spare_rows / sizeof *spare_rows; i++, next += wave->pitch)
         *spare_rows[i] = next;
-    next = wave->work + wave->chunk * wave->pitch;
+    wave->lines = wave->work + wave->chunk * wave->pitch;
+    next = wave->lines + wave->chunk * wave->pitch;
     for (int i = 0; i <= wave->swap; i++)
         next = place_ring(&wave->x[i], wave, wave->finish_lag > 0 ? wave->finish_lag + 2 : 1, next);
     next = place_ring(&wave->b, wave, wave->finish_lag - wave->b_lag + 1, next);
     memset(data->scratch, 0, (size_t)(next - (real *)data->scratch) * sizeof(real));
+    wave->taps = (struct row_tap *)next;
+    next += (wave->tile->reach.count[Y] / ROW_UNIT + 1) * ROW_UNIT * 4;
     for (int i = 0; wave->margin > 1 && i <= wave->swap; i++)
         wave->x[i].margins = next + i * wave->range[0].count[Z] * wave->margin * wave->pitch;
     for (ptrdiff_t i = 0; i < wave->tile->box.count[X]; i++)

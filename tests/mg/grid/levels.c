@@ -11,6 +11,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* With so many cells along x, that axis is the weakest, and semicoarsening leaves it. */
+enum { WIDE = 21 };
+
 struct shape {
     int dimensions;
     int64_t cells[3];
@@ -60,7 +63,8 @@ static void describe(struct fixture *f, const struct shape *shape)
     for (int axis = 0; axis < shape->dimensions; axis++) {
         double widths[MOST_CELLS];
         for (int i = 0; i < shape->cells[axis]; i++)
-            widths[i] = (1 + axis) * (shape->varies ? 1 + 0.3 * cos(i) : 1);
+            widths[i] = (shape->cells[X] == WIDE ? 3 - axis : 1 + axis) *
+                        (shape->varies ? 1 + 0.3 * cos(i) : 1);
         CHECK_OK(starmg_grid_set_widths(f->op, axis, 0, widths));
         for (int end = 0; end < 2; end++)
             CHECK_OK(
@@ -281,6 +285,7 @@ static void rebounds_match_plain_sweeps(void)
 {
     static const struct shape thick[] = {{3, {13, 11, 31}, 2, true, {R, D, N}},
                                          {3, {70, 14, 7}, 1, false, {D, D, D}},
+                                         {3, {WIDE, 9, 8}, 1, false, {D, N, D}},
                                          {3, {150, 6, 4}, 2, true, {P, N, D}},
                                          {2, {101, 66}, 3, false, {D, P}}};
     for (int isa = ISA_BASELINE; isa < ISA_COUNT && (int)isa_limit((enum isa)isa) == isa; isa++)
