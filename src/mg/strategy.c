@@ -160,7 +160,7 @@ static bool can_leave_geometry(const starmg_solver *solver)
     const struct method *asked = &solver->asked;
     /* On elements, an additive cycle is asked for with the levels that it was made for. */
     const bool bound = solver->problem->has_no_rows || solver->problem->system->nonlinear ||
-                       structured_wanted(asked) || asked->adapt ||
+                       structured_wanted(asked) || asked->cycle == CHOOSE_FUSED || asked->adapt ||
                        (solver->chosen.assembly != ASSEMBLY_AUTO && method_is_additive(asked));
     return asked->coarsening == COARSENING_AUTO && asked->stack.count == LIST_AUTO && !bound &&
            coarsening > COARSENING_NONE && !method_is_algebraic(&solver->chosen);
@@ -219,7 +219,8 @@ struct cycle_plan strategy_cycle(const struct method *method)
                               .pre = method->sweeps.pre,
                               .post = method->sweeps.post,
                               .mirrored = method->krylov != KRYLOV_NONE && !method->forward_only,
-                              .overshoots = method->has_walls, .hasty = method->is_even,
+                              .overshoots = method->has_walls,
+                              .hasty = method->is_even,
                               .krylov = method->smoother == SMOOTHER_KRYLOV,
                               .bound = method->dependencies > 0 ? method->dependencies : 0,
                               .variant = strategy_variant(method),

@@ -1,6 +1,7 @@
 /* Fused cycles, which update their residual in single precision, and the way from them to CG. */
 #include "api/support/trial.h"
 #include <math.h>
+#include <string.h>
 
 enum { PROMPTLY = 7 };
 
@@ -54,6 +55,16 @@ static void slow_cycles_hand_over_to_the_krylov_method(void)
     CHECK_AT_LEAST(alone.iterations, fused.iterations + 2);
 }
 
+/* Left to itself, the solver would turn to algebraic levels here, which cannot be fused. */
+static void asking_for_them_keeps_the_grids(void)
+{
+    struct model model = model_box(96, 96, 0);
+    model_set_coefficient(&model, field_checkerboard(&model, 13, 10));
+    const struct outcome outcome = solve(&model, "cycle=fused omega=3 max-iterations=60");
+    CHECK_STATUS(outcome.status, STARMG_NOT_CONVERGED);
+    CHECK(!strstr(outcome.notes, "algebraic"));
+}
+
 /* Sweeps with this weight diverge. */
 static void a_step_for_the_worse_is_not_returned(void)
 {
@@ -80,5 +91,5 @@ static void what_cannot_be_fused_is_refused(void)
 
 TEST_MAIN(TEST(they_are_the_default_on_smooth_grids),
           TEST(their_history_follows_the_true_residuals), TEST(the_floor_is_reached_and_named),
-          TEST(slow_cycles_hand_over_to_the_krylov_method),
+          TEST(slow_cycles_hand_over_to_the_krylov_method), TEST(asking_for_them_keeps_the_grids),
           TEST(a_step_for_the_worse_is_not_returned), TEST(what_cannot_be_fused_is_refused))
