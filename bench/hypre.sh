@@ -53,6 +53,7 @@ tune() {
 hypre_case() {
     local ours="starmg_on_cores $core_count" choice best outside=""
     # A sequence is checked against its own tolerance, and its first solve is listed as the setup.
+    # shellcheck disable=SC2034 # medians reads it
     [[ $problem != drift:* ]] || local tolerance=1e-2
     if [ "${TUNE:-0}" != 0 ]; then
         rm -f "$scratch"/*.runs

@@ -4,8 +4,8 @@
  * The flow follows the slowest axis of the arrays, and TY and TZ are its slopes along the other
  * two.
  */
-#include <starmg.h>
 #include "example.h"
+#include <starmg.h>
 
 struct settings {
     int64_t side, length; /* in cells, and in sides */

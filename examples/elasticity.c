@@ -3,8 +3,8 @@
  * other than
  * --elements and --json go to the solver: --smoother chebyshev, --smoother schwarz --overlap 1,
  * --agglomerate 2,2 and so on. */
-#include <starmg.h>
 #include "example.h"
+#include <starmg.h>
 
 enum { AXES = 3, ORDER = 2, ELEMENT_NODES = 27, REACH = 2 * ORDER + 1, MOST_ELEMENTS = 100000 };
 

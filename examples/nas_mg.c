@@ -1,7 +1,7 @@
 /* The kernel MG of the NAS Parallel Benchmarks: a fixed number of cycles on a periodic Poisson
  * problem with twenty point charges, after which the residual must have a published norm. */
-#include <starmg.h>
 #include "example.h"
+#include <starmg.h>
 
 static const double laplacian[4] = {-8.0 / 3, 0, 1.0 / 6, 1.0 / 12};
 static const double smoother_a[4] = {-3.0 / 8, 1.0 / 32, -1.0 / 64, 0};

@@ -52,7 +52,7 @@ struct turnover {
 struct rebound {
     int sweeps;
     const struct vector *coarse_x;
-    struct vector *x;   /* in double; becomes x + factor z */
+    struct vector *x; /* in double; becomes x + factor z */
     double factor;
     struct vector *r, *coarse_b;
     struct scalars *sums; /* partial 0 becomes r.r */

@@ -28,7 +28,7 @@ struct cycle_plan {
     /* A level's correction may be up to three times too large, so a W-cycle halves the first of its
      * two. It is then exact where they are right or twice too large, and stays definite. */
     bool overshoots;
-    bool hasty; /* below a rebound, the shape holds only from the third level on */
+    bool hasty;  /* below a rebound, the shape holds only from the third level on */
     bool krylov; /* the sweeps precondition conjugate gradients; see steering.h */
     /* If not 0, the cycle has been relaxed, and tiles may run so many sweeps ahead of a neighbour,
      * or in an additive cycle so many cycles ahead of any other. */

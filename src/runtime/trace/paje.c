@@ -33,7 +33,8 @@ static void write_header(FILE *file)
         {"SetState", {time, container, type, value}},
         {"PushState", {time, container, type, value}},
         {"PushState",
-         {time, container, type, value, "Level string", "Iteration string", "Flops string", "Bytes string"}},
+         {time, container, type, value, "Level string", "Iteration string", "Flops string",
+          "Bytes string"}},
         {"PopState", {time, container, type}},
     };
     for (int event = 0; event < EVENTS; event++) {
@@ -99,8 +100,8 @@ static void write_task(struct paje *paje, const char *worker, const struct mark 
         define_value(paje, 'L', level,
                      mark->level < 0 ? label_colour(level) : shades[mark->level % SHADES]);
     begin_line(paje->file, PUSH_TASK, mark);
-    fprintf(paje->file, "%s C %s %d %d %.0f %.0f\n", worker, mark->name, mark->level, mark->iteration,
-            (double)mark->flops, (double)mark->bytes);
+    fprintf(paje->file, "%s C %s %d %d %.0f %.0f\n", worker, mark->name, mark->level,
+            mark->iteration, (double)mark->flops, (double)mark->bytes);
     begin_line(paje->file, PUSH, mark);
     fprintf(paje->file, "%s L %s\n", worker, level);
 }

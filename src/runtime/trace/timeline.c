@@ -75,7 +75,8 @@ static bool has_room(void)
     return selected && !selected->full;
 }
 
-void timeline_add_task(struct label label, double flops, double bytes, int worker, double start, double end)
+void timeline_add_task(struct label label, double flops, double bytes, int worker, double start,
+                       double end)
 {
     pthread_mutex_lock(&lock);
     if (has_room()) {

@@ -19,7 +19,8 @@ void timeline_select(struct timeline *timeline);
 bool timeline_is_selected(void);
 
 /* A worker's tasks come in order and do not overlap. Times are those of runtime_seconds. */
-void timeline_add_task(struct label label, double flops, double bytes, int worker, double start, double end);
+void timeline_add_task(struct label label, double flops, double bytes, int worker, double start,
+                       double end);
 void timeline_add_iteration(int iteration);
 
 bool timeline_is_full(const struct timeline *timeline);
