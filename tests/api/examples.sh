@@ -41,7 +41,11 @@ check_figure() {
     fi
 }
 
-check_figure chaotic_verification cycle_ratio 1.5
+if [ -z "${TEST_SANITIZED:-}" ]; then
+    check_figure chaotic_verification cycle_ratio 1.5
+else
+    echo "ok - chaotic_verification # SKIP its grids take minutes under the sanitizers"
+fi
 check_figure pressure_corrections setups 10
 check_figure duct factor 0.5
 exit "$status"
