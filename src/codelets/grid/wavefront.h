@@ -90,9 +90,11 @@ static void plan_stages(struct wavefront *wave)
     wave->has_x = !from_zero || wave->seed;
     wave->finish_lag = wave->step_count + (wave->has_x && pass->finish >= FINISH_ENERGY);
     wave->b_lag = wave->seed ? 0 : wave->step_count > 0 ? 1 : wave->finish_lag;
+    /* Without an x the residual is b, which is needed one cell less far out. */
+    const int depth =
+        pass->finish_depth + wave->step_count - (!wave->has_x && pass->finish_depth > 0);
     for (int lag = 0; lag <= wave->finish_lag; lag++)
-        wave->range[lag] = stencil_tile_grown(
-            wave->tile, pass->frozen ? lag == 0 : pass->finish_depth + wave->step_count - lag);
+        wave->range[lag] = stencil_tile_grown(wave->tile, pass->frozen ? lag == 0 : depth - lag);
 }
 
 static void plan_rows(struct wavefront *wave)
