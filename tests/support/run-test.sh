@@ -10,6 +10,7 @@
 #   TMPDIR         an empty folder, removed afterwards
 #
 # TEST_RANKS sets the rank counts of the MPI tests, and TEST_SECONDS the limit on each run.
+# The tests in TEST_LEFT_OUT are skipped.
 set -u
 
 test=$1
@@ -55,7 +56,9 @@ usual_ranks=
 [[ " $MPI_TESTS " != *" ${test#./} "* ]] || usual_ranks="1 2 3 4 7"
 [[ " ${FEW_RANK_TESTS:-} " != *" ${test#./} "* ]] || usual_ranks="1 2 3"
 
-if [[ $test == *.sh ]]; then
+if [[ " ${TEST_LEFT_OUT:-} " == *" tests/${test##*tests/} "* ]]; then
+    run "" bash -c 'echo "it is in TEST_LEFT_OUT"; exit 77'
+elif [[ $test == *.sh ]]; then
     run "" bash "$test"
 elif [ -n "$usual_ranks" ]; then
     read -ra launcher <<<"$MPIRUN"
