@@ -216,9 +216,8 @@ static double advance(const struct wavefront *wave, int64_t front)
 {
     const struct pass_data *data = wave->data;
     const struct stencil_tile *tile = wave->tile;
-    struct stage stages[MAX_LAG + 1];
-    place_stage(wave, front, 0, stages);
-    for (int lag = 1; lag <= wave->finish_lag; lag++)
+    struct stage stages[MAX_LAG + 1] = {0};
+    for (int lag = 0; lag <= wave->finish_lag; lag++)
         place_stage(wave, front, lag, &stages[lag]);
     const struct stage *first_with_b = &stages[wave->b_lag];
     const struct stage *last_step = &stages[wave->step_count];
