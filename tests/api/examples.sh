@@ -43,9 +43,9 @@ check_figure() {
 
 if [ -z "${TEST_SANITIZED:-}" ]; then
     check_figure chaotic_verification cycle_ratio 1.5
+    check_figure pressure_corrections setups 10
 else
-    echo "ok - chaotic_verification # SKIP its grids take minutes under the sanitizers"
+    echo "ok - chaotic_verification, pressure_corrections # SKIP they take minutes under the sanitizers"
 fi
-check_figure pressure_corrections setups 10
 check_figure duct factor 0.5
 exit "$status"
