@@ -68,7 +68,9 @@ void record_note(struct record *record, const char *format, ...)
 
 void record_sweeps(struct record *record, struct sweep_tally tally)
 {
-    record->tally.least = tally.least == INT64_MAX ? INT64_MAX : record->tally.least + tally.least;
+    /* A rank that was ever without tiles has no say in the fewest sweeps. */
+    const bool idle = tally.least == INT64_MAX || record->tally.least == INT64_MAX;
+    record->tally.least = idle ? INT64_MAX : record->tally.least + tally.least;
     record->tally.most += tally.most;
     staleness_add(&record->tally.staleness, tally.staleness);
 }
