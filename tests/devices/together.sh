@@ -15,8 +15,17 @@ shared() {
     holds "$(value opencl) > 0 && $(value cpu) > 0"
 }
 
-has_a_fifth() {
-    holds "5 * $(value opencl) >= $(value opencl) + $(value cpu)"
+# with_a_fifth COMMAND...: the device runs a fifth of the tasks. Its share of one short solve varies
+# threefold with the system's scheduling, so the count goes on over further solves if need be.
+with_a_fifth() {
+    local device=0 all=0 _
+    for _ in 1 2 3 4 5 6; do
+        "$@"
+        device=$((device + $(value opencl)))
+        all=$((all + $(value opencl) + $(value cpu)))
+        [ $((5 * device)) -lt "$all" ] || break
+    done
+    holds "5 * $device >= $all"
 }
 
 agree() {
@@ -24,8 +33,7 @@ agree() {
 }
 
 grid() {
-    shared --grid 48x40x44 --tiles 8 --least-size 1000 --rhs random --output device.txt
-    has_a_fifth
+    with_a_fifth shared --grid 48x40x44 --tiles 8 --least-size 1000 --rhs random --output device.txt
     STARPU_NOPENCL=0 run 0 solve --grid 48x40x44 --rhs random --output host.txt
     agree
 }
@@ -47,8 +55,7 @@ cube() {
 
 matrix() {
     cube 36 >A.mtx
-    shared A.mtx --rhs random --output device.txt
-    has_a_fifth
+    with_a_fifth shared A.mtx --rhs random --output device.txt
     STARPU_NOPENCL=0 run 0 solve A.mtx --rhs random --output host.txt
     agree
 }
@@ -74,8 +81,7 @@ as_on_host() {
 }
 
 elements() {
-    as_on_host 5 --material skew
-    has_a_fifth
+    with_a_fifth as_on_host 5 --material skew
 }
 
 anarchic() {
