@@ -6,8 +6,9 @@
 #include <string.h>
 
 /* The sums on which ranks agree: the errands that are out below each level, of which the deepest
- * share one, and those for smoothing. */
-enum { DEEPEST = SCALAR_MAX_SUMS - 2, SMOOTHING, COUNTS };
+ * share one, and all else that a cycle went without: smoothing that is out, and what was dropped.
+ */
+enum { DEEPEST = SCALAR_MAX_SUMS - 2, OTHER_LAPSES, COUNTS };
 
 /* A thread that has lost its core for a while must still get to run what it waits for. */
 enum { LEAST_POLLS = 16 };
@@ -110,8 +111,10 @@ void pace_end(struct pace *pace)
 {
     double out[COUNTS] = {0};
     for (const struct errands *errands = pace->errands; errands; errands = errands->next)
-        for (int local = 0; local < errands->layout->count; local++)
+        for (int local = 0; local < errands->layout->count; local++) {
             out[errands->count_index] += errands->tiles[local].out;
+            out[OTHER_LAPSES] += errands->tiles[local].was_dropped;
+        }
     struct task task = {.codelet = &count_codelet};
     task_sum(&task, pace->agreement, 0);
     task_submit(&task, out, sizeof out);
@@ -159,7 +162,7 @@ starmg_status errands_create(struct pace *pace, const struct layout *layout, int
                              struct errands **errands)
 {
     TRY(ALLOCATE(*errands, 1));
-    const int index = depth < 0 ? SMOOTHING : depth < DEEPEST ? depth : DEEPEST;
+    const int index = depth < 0 ? OTHER_LAPSES : depth < DEEPEST ? depth : DEEPEST;
     **errands = (struct errands){pace, layout, index, NULL, pace->errands};
     pace->errands = *errands;
     return ALLOCATE_ZEROED((*errands)->tiles, layout->count);

@@ -23,7 +23,6 @@ static struct {
     struct additive *stages[LEVELS]; /* down to the tail, where this rank has them */
     int tail;                        /* its depth */
     starpu_data_handle_t held;
-    _Atomic int iteration;
     _Atomic bool solved;
 } the;
 
@@ -48,7 +47,6 @@ static void begin(int hierarchy, const char *variant, const char *options)
     struct additive *stage = cycle_additive(the.solver->cycle);
     for (int depth = 0; depth <= the.tail; depth++, stage = stage ? stage->coarser : NULL)
         the.stages[depth] = stage;
-    the.iteration = 0;
     the.solved = false;
 }
 
@@ -185,7 +183,6 @@ static void pause_for(long microseconds)
 static int note_iteration(void *releases, int iteration, double residual)
 {
     (void)residual;
-    the.iteration = iteration;
     if (releases && iteration == HELD_CYCLES)
         release();
     return 0;
@@ -228,13 +225,19 @@ static void dropped_cycles_go_on_without_a_laggard(void)
     }
 }
 
+/* Not the iterations: a cycle for which all were late is none. */
+static int cycles_begun(void)
+{
+    return (int)__atomic_load_n(&the.stages[0]->cycles, __ATOMIC_RELAXED);
+}
+
 /* Gives the cycles time to overrun the bound of 3. */
 static void *release_at_bound(void *reached)
 {
-    while (the.iteration < 2)
+    while (cycles_begun() < 3 && !the.solved)
         pause_for(1000);
     pause_for(100000);
-    *(int *)reached = the.iteration;
+    *(int *)reached = cycles_begun();
     release();
     return NULL;
 }
@@ -249,7 +252,7 @@ static void bounded_cycles_stop_at_the_bound(void)
         REQUIRE(pthread_create(&thread, NULL, release_at_bound, &reached) == 0);
         CHECK_EQUAL(solve(false)->max_staleness, 2);
         pthread_join(thread, NULL);
-        CHECK(the.rank > 0 || reached == 2);
+        CHECK(the.rank > 0 || reached == 3);
         end();
     }
 }
@@ -280,6 +283,42 @@ static void methods_converge_with_a_steady_laggard(void)
     }
 }
 
+/* Every tile of the finest level's smoothing, and of what comes from below it. */
+static void hold_all(bool held)
+{
+    const struct vector *const vectors[] = {the.stages[0]->smoothing.c, the.stages[0]->coarse_e};
+    for (int i = 0; i < 2; i++)
+        for (int local = 0; local < vectors[i]->layout->count; local++) {
+            if (held)
+                starpu_data_acquire(vectors[i]->tiles[local].handle, STARPU_RW);
+            else
+                starpu_data_release(vectors[i]->tiles[local].handle);
+        }
+}
+
+static void *release_all_in_second_cycle(void *unused)
+{
+    while (cycles_begun() < 2 && !the.solved)
+        pause_for(1000);
+    hold_all(false);
+    return unused;
+}
+
+static void methods_go_on_when_all_are_late(void)
+{
+    static const char *const methods[] = {"dependencies=dropped krylov=cg",
+                                          "dependencies=dropped krylov=fgmres"};
+    for (int i = 0; i < 2; i++) {
+        pthread_t thread;
+        begin(0, "additive", methods[i]);
+        hold_all(true);
+        REQUIRE(pthread_create(&thread, NULL, release_all_in_second_cycle, NULL) == 0);
+        CHECK_AT_MOST(solve(false)->iterations, 300);
+        pthread_join(thread, NULL);
+        end();
+    }
+}
+
 static void bicgstab_is_refused(void)
 {
     begin(0, "additive", "dependencies=dropped krylov=bicgstab");
@@ -292,4 +331,4 @@ static void bicgstab_is_refused(void)
 
 TEST_MAIN(TEST(no_smoothing_waits_for_another_level), TEST(dropped_cycles_go_on_without_a_laggard),
           TEST(bounded_cycles_stop_at_the_bound), TEST(methods_converge_with_a_steady_laggard),
-          TEST(bicgstab_is_refused))
+          TEST(methods_go_on_when_all_are_late), TEST(bicgstab_is_refused))
