@@ -30,14 +30,16 @@ double box_width(const box *grid, int axis, int64_t position)
 
 stencil box_stencil(const box *grid, int64_t cell)
 {
+    const int64_t line = cell / grid->cells[0], plane = line / grid->cells[1];
+    const int64_t positions[] = {cell % grid->cells[0], line % grid->cells[1], plane};
     double volume = 1;
     for (int axis = 0; axis < grid->dimensions; axis++)
-        volume *= box_width(grid, axis, box_position(grid, axis, cell));
+        volume *= box_width(grid, axis, positions[axis]);
 
     stencil row = {.rhs = volume * grid->source};
     for (int axis = 0; axis < grid->dimensions; axis++) {
         const double *k = grid->coefficient[axis];
-        int64_t stride = box_stride(grid, axis), position = box_position(grid, axis, cell);
+        int64_t stride = box_stride(grid, axis), position = positions[axis];
         double width = box_width(grid, axis, position), area = volume / width;
         double own = width / (2 * (k ? k[cell] : 1)); /* the half cell's resistance */
         for (int face = 2 * axis, step = -1; step <= 1; face++, step += 2) {

@@ -19,6 +19,8 @@ int64_t part_size(const part *own)
 
 int64_t part_unknown(const part *own, const part *all, int64_t index)
 {
+    if (part_size(own) == part_size(all))
+        return index;
     int64_t row = index / own->count[0];
     int64_t x = own->first[0] + index % own->count[0];
     int64_t y = own->first[1] + row % own->count[1];

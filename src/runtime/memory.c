@@ -1,6 +1,8 @@
 #include "runtime/memory.h"
 #include "runtime/device/device.h"
 #include "runtime/pages.h"
+#include <pthread.h>
+#include <search.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -15,8 +17,10 @@
 #endif
 #define LARGE_BLOCK ((size_t)HUGE_PAGE * 3 / 8)
 
-/* In the cache line before each block. */
+/* In the cache line before a block from malloc. Those of blocks on pages are kept in a tree, so
+ * that a page is faulted in by the worker that first uses it, or never. */
 struct header {
+    void *block;
     char *base;
     size_t mapped; /* 0 if from malloc */
     size_t bytes;
@@ -25,9 +29,51 @@ struct header {
 static atomic_size_t in_use, peak;
 static atomic_long countdown = -1;
 
-static struct header *header_of(void *block)
+static void *paged;
+static pthread_mutex_t paged_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static int compare_blocks(const void *first, const void *second)
+{
+    const uintptr_t a = (uintptr_t)((const struct header *)first)->block;
+    const uintptr_t b = (uintptr_t)((const struct header *)second)->block;
+    return (a > b) - (a < b);
+}
+
+static struct header *header_before(void *block)
 {
     return (struct header *)((char *)block - CACHE_LINE);
+}
+
+static struct header *header_of(void *block)
+{
+    pthread_mutex_lock(&paged_lock);
+    struct header *const *found = tfind(&(struct header){.block = block}, &paged, compare_blocks);
+    struct header *header = found ? *found : header_before(block);
+    pthread_mutex_unlock(&paged_lock);
+    return header;
+}
+
+static bool list_paged(struct header given)
+{
+    struct header *header = malloc(sizeof *header);
+    if (!header)
+        return false;
+    *header = given;
+    pthread_mutex_lock(&paged_lock);
+    const bool listed = tsearch(header, &paged, compare_blocks) != NULL;
+    pthread_mutex_unlock(&paged_lock);
+    if (!listed)
+        free(header);
+    return listed;
+}
+
+static void free_paged(struct header *header)
+{
+    pthread_mutex_lock(&paged_lock);
+    tdelete(header, &paged, compare_blocks);
+    pthread_mutex_unlock(&paged_lock);
+    pages_give(header->base, header->mapped);
+    free(header);
 }
 
 static size_t round_up(size_t bytes, size_t unit)
@@ -58,9 +104,12 @@ static void *place_on_pages(size_t bytes, bool zeroed)
     char *base = bytes >= LARGE_BLOCK ? pages_take(mapped, &dirty) : pages_reuse(mapped);
     if (!base)
         return NULL;
+    if (!list_paged((struct header){base + offset, base, mapped, bytes})) {
+        pages_give(base, mapped);
+        return NULL;
+    }
     if (zeroed && dirty > offset)
         memset(base + offset, 0, dirty - offset < bytes ? dirty - offset : bytes);
-    *header_of(base + offset) = (struct header){base, mapped, bytes};
     return base + offset;
 }
 
@@ -72,7 +121,7 @@ static void *place_small(size_t bytes, bool zeroed)
     char *block = (char *)base + CACHE_LINE;
     if (zeroed)
         memset(block, 0, bytes);
-    *header_of(block) = (struct header){base, 0, bytes};
+    *header_before(block) = (struct header){block, base, 0, bytes};
     return block;
 }
 
@@ -142,13 +191,13 @@ void memory_free(void *block)
 {
     if (!block)
         return;
-    const struct header header = *header_of(block);
-    devices_forget(block, header.bytes);
-    in_use -= header.bytes;
-    if (header.mapped > 0)
-        pages_give(header.base, header.mapped);
+    struct header *header = header_of(block);
+    devices_forget(block, header->bytes);
+    in_use -= header->bytes;
+    if (header->mapped > 0)
+        free_paged(header);
     else
-        free(header.base);
+        free(header->base);
 }
 
 void memory_trim(void)
