@@ -100,6 +100,21 @@ KERNEL_INLINE void work_across_rows(enum row_work work, struct half_rows rows, s
     }
 }
 
+/* A function of its own has all the registers for the addresses. */
+static __attribute__((noinline)) void work_on_alike_rows(enum row_work work,
+                                                         const struct half_rows *given,
+                                                         struct row_span span, real factor)
+{
+    struct half_rows rows = *given;
+    rows.beyond[1] = rows.beyond[0] + 1;
+    if (work == ROW_RELAX)
+        work_across_rows(ROW_RELAX, rows, span, factor);
+    else if (work == ROW_RESIDUAL)
+        work_across_rows(ROW_RESIDUAL, rows, span, factor);
+    else
+        work_across_rows(ROW_RELAX_FROM_ZERO, rows, span, factor);
+}
+
 KERNEL_INLINE void work_on_rows(enum row_work work, bool flat, struct half_rows rows,
                                 struct row_span span, real factor)
 {
@@ -108,7 +123,7 @@ KERNEL_INLINE void work_on_rows(enum row_work work, bool flat, struct half_rows 
     else if (rows.count == 1)
         work_along_row(work, false, rows, span, factor);
     else
-        work_across_rows(work, rows, span, factor);
+        work_on_alike_rows(work, &rows, span, factor);
 }
 
 /* Adds x y where `mask` is 1, over split rows whose odd halves lie `gap` further. */
