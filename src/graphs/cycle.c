@@ -301,11 +301,11 @@ void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vect
     nesting--;
 }
 
-void cycle_rebound(struct cycle *cycle, struct cycle_plan plan, bool first, struct rebound rebound)
+void cycle_rebound(struct cycle *cycle, struct cycle_plan plan, bool afresh, struct rebound rebound)
 {
     struct level *level = cycle->level;
     nesting++;
-    if (first)
+    if (afresh)
         level->operations->restrict_to(level, rebound.r, cycle->coarse.b);
     plan.mirrored = false;
     solve_coarse(cycle, plan, plan.hasty);

@@ -37,7 +37,8 @@ void cycle_submit(struct cycle *cycle, struct cycle_plan plan, const struct vect
                   struct vector *x, struct scalars *sums);
 
 /* One of a run of cycles on a finest level that rebounds. Fills in the sweeps and the coarse
- * vectors. The coarse right-hand side is left from the one before, unless this is the first. */
-void cycle_rebound(struct cycle *cycle, struct cycle_plan plan, bool first, struct rebound rebound);
+ * vectors. The coarse right-hand side is left from the one before, unless it starts afresh. */
+void cycle_rebound(struct cycle *cycle, struct cycle_plan plan, bool afresh,
+                   struct rebound rebound);
 
 #endif

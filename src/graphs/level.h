@@ -56,6 +56,7 @@ struct rebound {
     double factor;
     struct vector *r, *coarse_b;
     struct scalars *sums; /* partial 0 becomes r.r */
+    bool is_last;         /* it changes only x */
 };
 
 /* Vectors are in the level's precision; coarse ones are on its coarse_layout. */

@@ -52,7 +52,7 @@ starmg_status nullspace_shift(struct iteration *iteration, double part, bool *sh
     struct extremes x;
     TRY(workspace_vector(iteration->workspace, WORK_PROBE, PRECISION_DOUBLE, &ones));
     TRY(workspace_vector(iteration->workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &row_sums));
-    TRY(vector_extremes(iteration->x, &x));
+    TRY(vector_extremes(iteration->x, NULL, &x));
     vector_fill(ones, 1);
     iteration->system->operations->apply(iteration->system, ones, row_sums);
     const double constant = part / nullspace_part(iteration, row_sums, iteration->scale);

@@ -1,7 +1,8 @@
 /* Cycles alone, with one pass over the finest level for each, for as long as they converge fast.
  *
  * The residual is updated in the cycle's precision, so its norm is an estimate. It is replaced by
- * the true one before rounding has parted the two, and whenever it seems small enough. */
+ * the true one before rounding has parted the two, and whenever it seems small enough. A cycle
+ * that should reach the target at the last one's rate does not update it. */
 #include "codelets/vector/operations.h"
 #include "graphs/iteration.h"
 #include <math.h>
@@ -41,17 +42,20 @@ starmg_status iterate_rebounding(struct iteration *iteration)
     TRY(iteration_start(iteration, rebound.r, true));
     if (!from_zero && iteration->verdict == GOING_ON)
         TRY(iteration_keep_best(iteration));
-    double measured = iteration->norm;
+    double measured = iteration->norm, rate = 1;
     for (bool first = true; iteration->verdict == GOING_ON; first = false) {
         const double before = iteration->norm;
-        cycle_rebound(iteration->cycle, iteration->plan, first, rebound);
-        iteration->norm = sqrt(workspace_sum(iteration->workspace));
+        const bool afresh = first || rebound.is_last;
+        rebound.is_last = rate * before <= target;
+        cycle_rebound(iteration->cycle, iteration->plan, afresh, rebound);
+        iteration->norm = rebound.is_last ? 0 : sqrt(workspace_sum(iteration->workspace));
         iteration->norm_is_true = false;
         if (iteration->norm <= target ||
             (iteration->norm < trusted * measured && target < drift * measured)) {
             iteration_measure(iteration, rebound.r, true);
             measured = iteration->norm;
         }
+        rate = iteration->norm / before;
         TRY(iteration_judge(iteration));
         const bool slow = !(iteration->norm <= (first ? slowest_first : slowest) * before);
         if (iteration->verdict == DIVERGED || (iteration->verdict == GOING_ON && slow))

@@ -112,6 +112,7 @@ static starmg_status build(struct rehearsal *run)
     if (solver->finest->operations != &grid_level_operations)
         return fail(STARMG_BAD_INPUT,
                     "a grid this small is solved directly, and there is nothing to plan");
+    TRY(grid_system_assemble(&run->system, solver->finest));
     TRY(cycle_create(solver->finest, strategy_variant(&solver->asked), &solver->cycle));
     TRY(strategy_choose(solver, &run->method));
     TRY(vector_create(layout, PRECISION_DOUBLE, &run->x));

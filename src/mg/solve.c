@@ -11,12 +11,15 @@
 /* Beyond this many times |b|, a guess leaves no digits for the solution. */
 static const double worst_guess = 1e12;
 
+/* Up to this magnitude, and down to its inverse, squares can be summed without scaling. */
+static const double widest_square = 1e30;
+
 starmg_status solve_check_finite(const struct solve *solve, const struct vector *vector,
                                  const char *name, double *largest)
 {
     const struct problem *problem = solve->solver->problem;
     struct extremes extremes;
-    TRY(vector_extremes(vector, &extremes));
+    TRY(vector_extremes(vector, solve->solver->workspace.scalars, &extremes));
     *largest = extremes.largest;
     starmg_status status = STARMG_OK;
     if (extremes.first_bad >= 0) {
@@ -119,6 +122,7 @@ starmg_status solve_measure(struct solve *solve)
     double largest_b = 0;
     double largest_x = 0;
     TRY(solve_check_finite(solve, solve->b, "right-hand side", &largest_b));
+    const double square = workspace_sum(&solver->workspace);
     TRY(solve_check_finite(solve, solve->x, "initial guess", &largest_x));
     *iteration = (struct iteration){.system = solver->problem->system,
                                     .workspace = &solver->workspace,
@@ -128,9 +132,12 @@ starmg_status solve_measure(struct solve *solve)
         TRY(find_reference(solve, &reference, &largest_b));
     solve->has_guess = largest_x > 0;
     iteration->scale = solve_scale(largest_b);
-    vector_dots(reference, iteration->scale, 1, (const struct vector *[]){reference},
-                solver->workspace.scalars);
-    solve->b_norm = sqrt(workspace_sum(&solver->workspace));
+    solve->b_norm = iteration->scale * sqrt(square);
+    if (nonlinear || largest_b > widest_square || largest_b < 1 / widest_square) {
+        vector_dots(reference, iteration->scale, 1, (const struct vector *[]){reference},
+                    solver->workspace.scalars);
+        solve->b_norm = sqrt(workspace_sum(&solver->workspace));
+    }
     solve->tolerance =
         fmax(solver->asked.rtol * solve->b_norm, solver->asked.atol * iteration->scale);
     return solve->b_norm > 0 && !nonlinear ? drop_hopeless_guess(solve, largest_x) : STARMG_OK;

@@ -36,7 +36,8 @@ double solve_scale(double largest);
 /* Makes b and x from the caller's arrays. Collective, like all below. */
 starmg_status solve_open(struct solve *solve, const double *b, double *x);
 
-/* Refuses NaN and infinity by their place, and gives the largest magnitude. */
+/* Refuses NaN and infinity by their place, and gives the largest magnitude. Leaves the sum of
+ * squares in the workspace's partials. */
 starmg_status solve_check_finite(const struct solve *solve, const struct vector *vector,
                                  const char *name, double *largest);
 

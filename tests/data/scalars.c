@@ -98,7 +98,7 @@ static void extremes_find_the_first_nan(void)
     const struct fixture f = set_up(3);
     struct extremes extremes;
     vector_randomise(f.y, 1);
-    REQUIRE_OK(vector_extremes(f.y, &extremes));
+    REQUIRE_OK(vector_extremes(f.y, NULL, &extremes));
     CHECK_NEAR(extremes.largest, 0.99, 0.01);
     CHECK_EQUAL(extremes.first_bad, -1);
     const bool mine = layout_is_local(f.layout, 2);
@@ -108,7 +108,7 @@ static void extremes_find_the_first_nan(void)
         entries[8] = -5;
         entries[200] = INFINITY;
     }
-    REQUIRE_OK(vector_extremes(f.y, &extremes));
+    REQUIRE_OK(vector_extremes(f.y, NULL, &extremes));
     CHECK_NEAR(extremes.largest, 5, 0);
     CHECK_EQUAL(extremes.first_bad, mine ? unknown_name(2, 7) : -1);
     tear_down(f);

@@ -148,10 +148,7 @@ starmg_status mesh_survey_borders(struct mesh *mesh, bool again, struct survey *
     survey->jump = 1;
     survey->roughness = 0;
     survey->has_walls = survey->rows_changed = survey->walls_changed = false;
-    bool varies = false;
-    for (int field = 0; field < FIELDS; field++)
-        varies |= mesh->holder[field] != CONSTANT_FIELD;
-    if (!varies)
+    if (!mesh_varies(mesh))
         return STARMG_OK;
     const int64_t planes = mesh->axes[X].cells + mesh->axes[Y].cells + mesh->axes[Z].cells;
     struct stepping stepping = {.mesh = mesh};

@@ -14,6 +14,14 @@ void mesh_destroy(struct mesh *mesh)
     tiled_grid_destroy(&mesh->grid);
 }
 
+bool mesh_varies(const struct mesh *mesh)
+{
+    for (int field = 0; field < FIELDS; field++)
+        if (mesh->holder[field] != CONSTANT_FIELD)
+            return true;
+    return false;
+}
+
 starmg_status mesh_reach(struct mesh *mesh, int depth)
 {
     for (int field = 0; field < FIELDS; field++)

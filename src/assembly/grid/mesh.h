@@ -25,6 +25,9 @@ struct mesh {
 
 void mesh_destroy(struct mesh *mesh);
 
+/* Whether some field is not constant. */
+bool mesh_varies(const struct mesh *mesh);
+
 /* Gives the fields halos of at least this depth. Collective. */
 starmg_status mesh_reach(struct mesh *mesh, int depth);
 

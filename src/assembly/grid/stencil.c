@@ -1,9 +1,6 @@
 #include "assembly/grid/stencil.h"
-#include "codelets/dispatch.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
-
-DEFINE_KERNEL_DISPATCH(assembly_kernels)
 
 static bool is_closed_sheet(const struct axis *axis)
 {
@@ -46,7 +43,12 @@ static int64_t map_rows(const struct mesh *mesh, const struct stencil_tile *tile
     for (int64_t i = 1; i < count; i++)
         map[i] =
             map[i - 1] + (repeats(mesh, field, along, tile->reach.first[along] + i) ? 0 : stride);
-    return map[count - 1] + stride - start;
+    const int64_t entries = map[count - 1] + stride - start;
+    if (along != Z || !tile->transient || entries <= 2 * stride)
+        return entries;
+    for (int64_t i = 0; i < count; i++)
+        map[i] = start + (map[i] - start) % (2 * stride);
+    return 2 * stride;
 }
 
 /* The run of equal cells around the middle of a row, without the cells at its ends, which have a
@@ -54,9 +56,8 @@ static int64_t map_rows(const struct mesh *mesh, const struct stencil_tile *tile
 static void find_alike_pairs(const struct mesh *mesh, struct stencil_tile *tile)
 {
     const struct axis *axis = &mesh->axes[X];
-    for (int field = 0; field < FIELDS; field++)
-        if (mesh->holder[field] != CONSTANT_FIELD)
-            return;
+    if (mesh_varies(mesh))
+        return;
     int64_t first = tile->reach.first[X] + tile->reach.count[X] / 2;
     int64_t end = first + 1;
     while (first > tile->reach.first[X] && alike(axis, axis->width, first) &&
@@ -69,15 +70,24 @@ static void find_alike_pairs(const struct mesh *mesh, struct stencil_tile *tile)
     tile->alike_end = (end - 1 - tile->origin) / 2;
 }
 
-static starmg_status find_alike_rows(struct stencil_tile *tile)
+/* Whether a field's rows j, j + 1 and j + 2 lie at equal steps. */
+static bool steps_evenly(const struct stencil_tile *tile, int field, int64_t j)
+{
+    const int64_t *y = tile->rows[field].y;
+    return y[j + 1] - y[j] == y[j + 2] - y[j + 1];
+}
+
+static starmg_status find_regular_rows(struct stencil_tile *tile)
 {
     const int64_t count = tile->reach.count[Y];
-    TRY(ALLOCATE(tile->alike_rows, count));
-    for (int64_t j = count - 1; j >= 0; j--) {
-        bool same = j + 1 < count && tile->rows[Y].y[j + 2] == tile->rows[Y].y[j];
+    TRY(ALLOCATE(tile->regular_rows, count));
+    int64_t *run = tile->regular_rows;
+    run[count - 1] = 1;
+    for (int64_t j = count - 2; j >= 0; j--) {
+        bool goes_on = run[j + 1] > 1;
         for (int field = 0; field < FIELDS; field++)
-            same = same && tile->rows[field].y[j + 1] == tile->rows[field].y[j];
-        tile->alike_rows[j] = same ? tile->alike_rows[j + 1] + 1 : 1;
+            goes_on = goes_on && steps_evenly(tile, field, j);
+        run[j] = !steps_evenly(tile, Y, j) ? 1 : goes_on ? run[j + 1] + 1 : 2;
     }
     return STARMG_OK;
 }
@@ -86,6 +96,7 @@ static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stenc
 {
     struct stencil_tile *tile = &stencil->tiles[local];
     tile->axes = mesh->axes;
+    tile->transient = stencil->transient;
     tile->box = tiled_grid_box(&mesh->grid, local);
     tile->reach = tiling_grow(mesh->grid.tiling, &tile->box, stencil->depth);
     tile->origin = 2 * floor_divide(tile->reach.first[X], 2);
@@ -102,75 +113,65 @@ static starmg_status lay_out_tile(const struct mesh *mesh, struct stencil *stenc
         const int64_t plane = map_rows(mesh, tile, field, Y, 0, stencil_pitch(tile, field), map->y);
         entries += map_rows(mesh, tile, field, Z, entries, plane, map->z);
     }
-    TRY(find_alike_rows(tile));
+    TRY(find_regular_rows(tile));
     return buffer_create(&stencil->values[local], (size_t)entries,
                          precision_bytes(stencil->precision));
+}
+
+static starmg_status lay_out(struct mesh *mesh, int steps, bool both_colours,
+                             struct stencil *stencil)
+{
+    const int count = mesh->grid.layout->count;
+    TRY(ALLOCATE_ZEROED(stencil->tiles, count));
+    TRY(ALLOCATE_ZEROED(stencil->values, count));
+    TRY(ALLOCATE_ZEROED(stencil->bare, count));
+    for (int local = 0; local < count; local++) {
+        const struct stencil_tile *tile = &stencil->tiles[local];
+        TRY(lay_out_tile(mesh, stencil, local));
+        TRY(scratch_reserve(assembly_scratch_bytes(tile) +
+                            pass_scratch_bytes(tile, steps, both_colours, stencil->precision)));
+    }
+    return mesh_reach(mesh, stencil->depth + 1);
 }
 
 starmg_status stencil_create(struct mesh *mesh, int depth, int steps, bool both_colours,
                              enum precision precision, struct stencil *stencil)
 {
-    const int count = mesh->grid.layout->count;
     *stencil = (struct stencil){.grid = &mesh->grid, .precision = precision, .depth = depth};
-    TRY(ALLOCATE_ZEROED(stencil->tiles, count));
-    TRY(ALLOCATE_ZEROED(stencil->values, count));
-    TRY(ALLOCATE_ZEROED(stencil->bare, count));
-    for (int local = 0; local < count; local++) {
-        TRY(lay_out_tile(mesh, stencil, local));
-        TRY(scratch_reserve(
-            pass_scratch_bytes(&stencil->tiles[local], steps, both_colours, precision)));
-        TRY(scratch_reserve(assembly_scratch_bytes(&stencil->tiles[local])));
-    }
-    return mesh_reach(mesh, depth + 1);
+    return lay_out(mesh, steps, both_colours, stencil);
+}
+
+starmg_status stencil_create_exact(struct mesh *mesh, bool transient, struct stencil *stencil)
+{
+    *stencil = (struct stencil){
+        .grid = &mesh->grid, .precision = PRECISION_DOUBLE, .depth = 1, .transient = transient};
+    return lay_out(mesh, 0, false, stencil);
 }
 
 void stencil_destroy(struct stencil *stencil)
 {
     for (int local = 0; stencil->values && local < stencil->grid->layout->count; local++) {
         buffer_destroy(&stencil->values[local]);
-        memory_free(stencil->tiles[local].alike_rows);
+        memory_free(stencil->tiles[local].regular_rows);
         for (int field = 0; field < FIELDS; field++)
             memory_free(stencil->tiles[local].rows[field].y);
     }
     memory_free(stencil->tiles);
     memory_free(stencil->values);
     memory_free(stencil->bare);
+    *stencil = (struct stencil){0};
 }
-
-struct assembly {
-    const struct stencil_tile *tile;
-    struct field_view fields[FIELDS];
-    enum precision precision;
-    double gain;
-};
-
-/* Buffers: each field and its ghosts, then the stencil. */
-static void run_assemble(void *const data[], const void *arguments)
-{
-    struct assembly assembly = *(const struct assembly *)arguments;
-    for (int field = 0; field < FIELDS; field++) {
-        assembly.fields[field].view.body = data[2 * field];
-        assembly.fields[field].view.ghosts = data[2 * field + 1];
-    }
-    assembly_kernels_for(assembly.precision)
-        ->assemble(assembly.tile, assembly.fields, assembly.gain, data[2 * FIELDS], scratch_get());
-}
-
-static struct codelet assemble_codelet = {.name = "grid_assemble", .run = run_assemble};
 
 void stencil_assemble(struct stencil *stencil, const struct mesh *mesh, double gain)
 {
-    mesh_share(mesh);
-    for (int local = 0; local < mesh->grid.layout->count; local++) {
-        struct task task = {.codelet = &assemble_codelet};
-        struct assembly assembly = {
-            .tile = &stencil->tiles[local], .precision = stencil->precision, .gain = gain};
-        for (int field = 0; field < FIELDS; field++) {
-            assembly.fields[field] = mesh_view(mesh, field, local);
-            task_read_field(&task, mesh, field, local);
-        }
-        task_use(&task, &stencil->values[local], STARPU_W);
-        task.flops = 6.0 * AXES * (double)box_size(&assembly.tile->reach);
-        task_submit(&task, &assembly, sizeof assembly);
+    stencil->source = (struct stencil_fields){.at_faces = mesh->at_faces, .gain = gain};
+    for (int field = 0; field < FIELDS; field++) {
+        const int holder = mesh->holder[field];
+        if (holder == CONSTANT_FIELD)
+            stencil->source.constant[field] = mesh->constant[field];
+        else
+            stencil->source.fields[field] =
+                (struct pass_input){mesh->values[holder], &mesh->halos[holder]};
     }
+    stencil_fill(stencil);
 }

@@ -9,6 +9,9 @@
  * steps. Collective. */
 starmg_status stencil_create(struct mesh *mesh, int depth, int steps, bool both_colours,
                              enum precision precision, struct stencil *stencil);
+
+/* The same for residuals in double. */
+starmg_status stencil_create_exact(struct mesh *mesh, bool transient, struct stencil *stencil);
 void stencil_destroy(struct stencil *stencil);
 
 /* Submits the tasks that fill it with `gain` times the operator of the mesh's present fields. */

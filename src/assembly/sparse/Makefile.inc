@@ -29,6 +29,8 @@ core_sources += \
 	src/assembly/sparse/intake.h \
 	src/assembly/sparse/interpolation.c \
 	src/assembly/sparse/interpolation.h \
+	src/assembly/sparse/inverse.c \
+	src/assembly/sparse/inverse.h \
 	src/assembly/sparse/mirror.c \
 	src/assembly/sparse/mirror.h \
 	src/assembly/sparse/names.c \

@@ -1,9 +1,7 @@
 #include "assembly/sparse/packing.h"
 #include "codelets/sparse/kernels.h"
 #include "runtime/memory.h"
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* One block for all of a tile's arrays wastes less of its huge pages. Without a base it only
  * counts. */
@@ -159,51 +157,4 @@ starmg_status pack_tile(const struct rows_tile *tile, const struct packing *pack
         TRY(allocate_tile(tile, precision, packed));
     csr_kernels_for(precision)->pack(&tile->csr, tile->sum, packing, packed);
     return STARMG_OK;
-}
-
-/* LAPACK's minimum-norm least squares, by a complete orthogonal factorisation. */
-void dgelsy_(const int *m, const int *n, const int *nrhs, double *a, const int *lda, double *b,
-             const int *ldb, int *jpvt, const double *rcond, int *rank, double *work,
-             const int *lwork, int *info);
-
-enum { WORK_PER_ROW = 70 }; /* room for LAPACK's blocked algorithms */
-
-/* Writes S A S by rows, where S makes its diagonal 1. The diagonal is taken from the row sums. */
-static void spread(const struct rows_tile *tile, double *scale, double *matrix)
-{
-    const struct csr a = tile->csr;
-    for (int32_t i = 0; i < a.rows; i++)
-        scale[i] = tile->diagonal[i] != 0 ? 1 / sqrt(fabs(tile->diagonal[i])) : 0;
-    for (int32_t i = 0; i < a.rows; i++) {
-        double *row = matrix + (int64_t)i * a.rows, diagonal = tile->sum[i];
-        for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
-            if (a.column[k] != i) {
-                row[a.column[k]] = scale[i] * a.value[k] * scale[a.column[k]];
-                diagonal -= a.value[k];
-            }
-        row[i] = scale[i] * diagonal * scale[i];
-    }
-}
-
-/* LAPACK sees the transpose and returns the transpose's inverse, which is the inverse by rows. */
-starmg_status invert_tile(const struct rows_tile *tile, double gain, double noise, double *inverse)
-{
-    const int n = tile->csr.rows, work_size = WORK_PER_ROW * (n + 1);
-    if (n == 0)
-        return STARMG_OK;
-    double *matrix = NULL;
-    TRY(ALLOCATE_ZEROED(matrix, n * n + work_size + 2 * n));
-    double *work = matrix + n * n, *scale = work + work_size;
-    int *pivots = (int *)(scale + n), rank = 0, info = 0;
-    spread(tile, scale, matrix);
-    memset(inverse, 0, (size_t)(n * n) * sizeof *inverse);
-    for (int i = 0; i < n; i++)
-        inverse[i * n + i] = 1;
-    dgelsy_(&n, &n, &n, matrix, &n, inverse, &n, pivots, &noise, &rank, work, &work_size, &info);
-    const double root = sqrt(gain);
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++)
-            inverse[i * n + j] *= (scale[i] / root) * (scale[j] / root);
-    memory_free(matrix);
-    return info == 0 ? STARMG_OK : fail(STARMG_FAILURE, "LAPACK's dgelsy returned %d", info);
 }

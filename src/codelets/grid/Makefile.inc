@@ -4,6 +4,7 @@ core_sources += \
 	src/codelets/grid/device_map.h \
 	src/codelets/grid/formulas.h \
 	src/codelets/grid/kernels.h \
+	src/codelets/grid/lookahead.h \
 	src/codelets/grid/offered.c \
 	src/codelets/grid/offered.h \
 	src/codelets/grid/pass.c \
@@ -12,11 +13,12 @@ core_sources += \
 	src/codelets/grid/pass_task.h \
 	src/codelets/grid/remap.c \
 	src/codelets/grid/remap.h \
-	src/codelets/grid/lookahead.h \
 	src/codelets/grid/row_copies.h \
 	src/codelets/grid/row_stencil.h \
 	src/codelets/grid/row_transfer.h \
 	src/codelets/grid/split_rows.h \
+	src/codelets/grid/stencil_fill.c \
+	src/codelets/grid/stencil_fill.h \
 	src/codelets/grid/stencil_tile.h \
 	src/codelets/grid/wavefront.h
 kernel_sources += \

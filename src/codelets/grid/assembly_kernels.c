@@ -30,16 +30,23 @@ struct assembly {
     double *width, *measure, *here, *before, *result;
 };
 
-static void read_field(const struct assembly *a, int field, int64_t j, int64_t k, double *row)
+/* Returns the row, which is copied to `room` unless it lies whole in the field's own memory. The
+ * cells beside the reach are only for faces across x. */
+static const double *read_field(const struct assembly *a, int field, int64_t j, int64_t k,
+                                double *room)
 {
     const struct field_view *source = &a->fields[field];
+    const struct window *window = source->view.window;
     const int64_t origin = a->tile->origin;
-    if (source->view.body)
-        read_row(&source->view, origin + a->first - 1, origin + a->end + 1, j, k,
-                 row + a->first - 1);
-    else
+    if (!source->view.body)
         for (ptrdiff_t i = a->first - 1; i <= a->end; i++)
-            row[i] = source->constant;
+            room[i] = source->constant;
+    else if (window->reach.count[X] == window->box.count[X])
+        return view_row(&source->view, window_region(window, j, k), j, k);
+    else
+        read_row(&source->view, origin + a->first - 1, origin + a->end + 1, j, k,
+                 room + a->first - 1);
+    return room;
 }
 
 static double at(const struct axis *axis, const double *values, int64_t position)
@@ -53,9 +60,8 @@ static void faces_across_x(const struct assembly *a, int64_t j, int64_t k)
     const double area =
         a->gain * at(&axes[Y], axes[Y].measure, j) * at(&axes[Z], axes[Z].measure, k);
     const double *restrict width = a->width;
-    const double *restrict here = a->here;
+    const double *restrict here = read_field(a, X, j, k, a->here);
     double *restrict result = a->result;
-    read_field(a, X, j, k, a->here);
     const bool low_end = !axes[X].periodic && a->tile->origin + a->first == 0;
     const bool high_end = !axes[X].periodic && a->tile->origin + a->end == axes[X].cells;
     const ptrdiff_t last = a->end - high_end;
@@ -82,15 +88,13 @@ static void faces_across_rows(const struct assembly *a, int across, int64_t j, i
     const double length = a->gain * at(other, other->measure, across == Y ? k : j);
     const bool has_before = axis->periodic || position > 0;
     const bool has_here = axis->periodic || position < axis->cells;
-    if (has_before)
-        read_field(a, across, j - (across == Y), k - (across == Z), a->before);
-    if (has_here)
-        read_field(a, across, j, k, a->here);
     const double width_before = at(axis, axis->width, position - 1);
     const double width_here = at(axis, axis->width, position);
     const double *restrict measure = a->measure;
-    const double *restrict before = a->before;
-    const double *restrict here = a->here;
+    const double *restrict before =
+        has_before ? read_field(a, across, j - (across == Y), k - (across == Z), a->before)
+                   : a->before;
+    const double *restrict here = has_here ? read_field(a, across, j, k, a->here) : a->here;
     double *restrict result = a->result;
     const ptrdiff_t end = a->end;
     if (has_before && has_here && a->fields[across].at_faces)
@@ -112,9 +116,9 @@ static void shift_times_volume(const struct assembly *a, int64_t j, int64_t k)
     const struct axis *axes = a->tile->axes;
     const double area =
         a->gain * at(&axes[Y], axes[Y].measure, j) * at(&axes[Z], axes[Z].measure, k);
-    read_field(a, FIELD_SHIFT, j, k, a->here);
+    const double *here = read_field(a, FIELD_SHIFT, j, k, a->here);
     for (ptrdiff_t i = a->first; i < a->end; i++)
-        a->result[i] = area * a->measure[i] * a->here[i];
+        a->result[i] = area * a->measure[i] * here[i];
 }
 
 static void assemble_row(const struct assembly *a, int field, int64_t j, int64_t k, real *row)
@@ -129,27 +133,36 @@ static void assemble_row(const struct assembly *a, int field, int64_t j, int64_t
     split_write(split, 0, a->result, PRECISION_DOUBLE, 2 * a->tile->half + (field == X));
 }
 
-static void assemble_field(const struct assembly *a, int field, real *stencil)
+static void assemble_field(const struct assembly *a, int field, const struct box *part, bool first,
+                           real *stencil)
 {
     const struct stencil_tile *tile = a->tile;
     const struct row_map *map = &tile->rows[field];
-    for (ptrdiff_t i = 0; i <= 2 * tile->half; i++)
+    const int64_t row = part->first[Y] - tile->reach.first[Y];
+    const int64_t plane = part->first[Z] - tile->reach.first[Z];
+    for (ptrdiff_t i = 0; i < a->first; i++)
         a->result[i] = field == FIELD_SHIFT;
-    for (int64_t k = 0; k < tile->reach.count[Z] + (field == Z); k++)
-        for (int64_t j = 0; j < tile->reach.count[Y] + (field == Y); j++)
-            if ((j == 0 || map->y[j] != map->y[j - 1]) && (k == 0 || map->z[k] != map->z[k - 1]))
+    for (ptrdiff_t i = a->end; i <= 2 * tile->half; i++)
+        a->result[i] = field == FIELD_SHIFT;
+    for (int64_t k = plane + (field == Z && !first); k < plane + part->count[Z] + (field == Z);
+         k++) {
+        if ((k > plane || !first) && map->z[k] == map->z[k - 1])
+            continue;
+        for (int64_t j = row; j < row + part->count[Y] + (field == Y); j++)
+            if (j == row || map->y[j] != map->y[j - 1])
                 assemble_row(a, field, tile->reach.first[Y] + j, tile->reach.first[Z] + k,
                              stencil + map->y[j] + map->z[k]);
+    }
 }
 
-static void assemble(const struct stencil_tile *tile, const struct field_view fields[FIELDS],
-                     double gain, void *stencil, void *scratch)
+static void assemble(const struct assembly_job *job, const struct box *part, bool first)
 {
+    const struct stencil_tile *tile = job->tile;
     const ptrdiff_t pitch = 2 * scratch_half(tile);
-    double *rows = (double *)scratch + ROW_UNIT;
+    double *rows = (double *)job->scratch + ROW_UNIT;
     const struct assembly a = {.tile = tile,
-                               .fields = fields,
-                               .gain = gain,
+                               .fields = job->fields,
+                               .gain = job->gain,
                                .first = tile->reach.first[X] - tile->origin,
                                .end = box_end(&tile->reach, X) - tile->origin,
                                .width = rows,
@@ -158,12 +171,12 @@ static void assemble(const struct stencil_tile *tile, const struct field_view fi
                                .before = rows + 3 * pitch,
                                .result = rows + 4 * pitch};
     const struct axis *axis = &tile->axes[X];
-    for (ptrdiff_t i = a.first - 1; i <= a.end; i++) {
+    for (ptrdiff_t i = a.first - 1; first && i <= a.end; i++) {
         a.width[i] = at(axis, axis->width, tile->origin + i);
         a.measure[i] = at(axis, axis->measure, tile->origin + i);
     }
     for (int field = 0; field < FIELDS; field++)
-        assemble_field(&a, field, stencil);
+        assemble_field(&a, field, part, first, job->stencil);
 }
 
 /* The children of a coarse cell along an axis: the first, how many, and the first one's share. */

@@ -18,9 +18,7 @@ enum pass_finish {
     FINISH_ENERGY,   /* sum x.Ax */
     FINISH_RESIDUAL, /* out = scale (b - A x), and the sum of its squares */
     FINISH_RESTRICT, /* out = restricted b - A x */
-    /* The same, and b becomes b - A x, whose squares are summed. x is only a correction, which is
-     * added times x_factor to new_x, in double. For CPUs alone. */
-    FINISH_REBOUND
+    FINISH_REBOUND   /* the same, and b becomes b - A x, whose squares are summed; for CPUs */
 };
 
 enum { MAX_STEPS = 8 };
@@ -36,9 +34,29 @@ struct pass {
     int finish_depth; /* how far outside the tile the finish needs x */
     bool frozen;      /* ghosts along y and z are read and not relaxed, so one layer will do */
     bool extrapolate; /* the coarse vector is a solution, not a correction */
+    bool corrects;    /* x is only added, times x_factor, to new_x in double; for CPUs */
     double scale;
     enum precision out_precision;
 };
+
+/* A field is `constant` where its view has no body. */
+struct field_view {
+    struct view view;
+    double constant;
+    bool at_faces; /* see struct mesh */
+};
+
+/* What makes a tile's stencil: `gain` times the operator of fields that reach one cell further. */
+struct assembly_job {
+    const struct stencil_tile *tile;
+    struct field_view fields[FIELDS];
+    double gain;
+    void *stencil, *scratch;
+};
+
+/* Fills the rows that the cells of `part` need. Unless the part is the `first`, it follows on the
+ * last one along z, with the scratch memory as that left it. */
+typedef void assembly_function(const struct assembly_job *job, const struct box *part, bool first);
 
 /* The pass starts from x_factor x + p_factor p + prolonged coarse. Absent terms and an absent b
  * have no body, and count as 0. */
@@ -53,13 +71,9 @@ struct pass_data {
     void *out;
     struct box out_box; /* of coarse cells, when restricting */
     void *scratch;
-};
-
-/* A field is `constant` where its view has no body. */
-struct field_view {
-    struct view view;
-    double constant;
-    bool at_faces; /* see struct mesh */
+    /* For a transient stencil, which only a pass without steps can use: */
+    assembly_function *assemble;
+    const struct assembly_job *assembly;
 };
 
 struct pass_kernels {
@@ -67,9 +81,7 @@ struct pass_kernels {
 };
 
 struct assembly_kernels {
-    /* Fills a tile's stencil with `gain` times the operator. Fields reach one cell further. */
-    void (*assemble)(const struct stencil_tile *tile, const struct field_view fields[FIELDS],
-                     double gain, void *stencil, void *scratch);
+    assembly_function *assemble;
     /* The means by volume of a field in double over the coarse cells of `coarse_box`. */
     void (*average)(const struct axis axes[AXES], const struct view *fine,
                     const struct box *coarse_box, double *coarse, void *scratch);

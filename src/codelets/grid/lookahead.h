@@ -54,13 +54,12 @@ static void look_ahead(const struct wavefront *wave, int64_t front, struct band 
 {
     const struct pass_data *data = wave->data;
     const struct window *window = data->x.window;
-    const enum precision precision =
-        wave->pass->finish == FINISH_REBOUND ? PRECISION_DOUBLE : KERNEL_PRECISION;
+    const enum precision precision = wave->pass->corrects ? PRECISION_DOUBLE : KERNEL_PRECISION;
     ahead->done = ahead->count = 0;
     add_vector(wave, data->b, front - wave->b_lag, rows, ahead);
     add_vector(wave, data->x, front, band_within(rows, wave->strip), ahead);
     add_vector(wave, data->p, front, band_within(rows, wave->strip), ahead);
-    if (wave->has_x)
+    if (wave->has_x && !wave->tile->transient)
         add_stencil(wave, front - wave->b_lag, rows, ahead);
     if (!data->x.body)
         add_vector(wave, (struct view){window, data->new_x, NULL, precision},

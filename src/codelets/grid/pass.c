@@ -23,6 +23,13 @@ void pass_on_cpu(void *const buffers[], const void *arguments)
     data.new_x = buffers[given->in_place ? X_BODY : NEW_X];
     data.out = buffers[OUT];
     data.scratch = scratch_get();
+    struct assembly_job job;
+    if (data.tile->transient) {
+        job = source_open(&given->source, buffers + SOURCE, buffers[STENCIL]);
+        data.assemble = assembly_kernels_for(given->precision)->assemble;
+        data.assembly = &job;
+        data.scratch = (char *)job.scratch + assembly_scratch_bytes(data.tile);
+    }
     const unsigned before = denormals_flush(given->precision);
     const double sum = pass_kernels_for(given->precision)->run(&given->pass, &data);
     denormals_restore(before);
@@ -44,9 +51,9 @@ static struct codelet *codelet_for(const struct pass *pass, bool prolongs)
     static struct codelet redirect = {
         .name = "grid_redirect", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet rebound = {.name = "grid_rebound", .run = pass_on_cpu};
-    switch (pass->finish) {
-    case FINISH_REBOUND:
+    if (pass->corrects)
         return &rebound;
+    switch (pass->finish) {
     case FINISH_ENERGY:
         return &redirect;
     case FINISH_RESIDUAL:
@@ -106,11 +113,10 @@ void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
 
     const struct pass_input inputs[] = {vectors->x, vectors->p, vectors->b};
     struct task task = {.codelet = codelet_for(pass, vectors->coarse != NULL)};
-    const bool rebounds = pass->finish == FINISH_REBOUND;
     for (int i = 0; i < 3; i++) {
         if (i == 0 && arguments.in_place)
             task_update(&task, vectors->new_x, local);
-        else if (i == 2 && rebounds)
+        else if (i == 2 && vectors->new_b)
             task_update(&task, vectors->new_b, local);
         else
             task_read(&task, inputs[i].vector, local);
@@ -118,13 +124,18 @@ void pass_submit_tile(const struct stencil *stencil, const struct pass *pass,
                   inputs[i].vector && inputs[i].halo ? halo_peek(inputs[i].halo->halo) : NULL,
                   local);
     }
-    task_use(&task, &stencil->values[local], STARPU_R);
+    task_use(&task, &stencil->values[local], stencil->transient ? STARPU_W : STARPU_R);
     task_read(&task, vectors->coarse, local);
-    (rebounds ? task_update : task_write)(&task, arguments.in_place ? NULL : vectors->new_x, local);
+    (pass->corrects ? task_update : task_write)(&task, arguments.in_place ? NULL : vectors->new_x,
+                                                local);
     task_write(&task, vectors->out, local);
     task_factor(&task, vectors->x_factor);
     task_factor(&task, vectors->p_factor);
     task_sum(&task, vectors->sums, local);
+    if (stencil->transient) {
+        arguments.source = task_read_source(&task, stencil, local);
+        task.workers = STARPU_CPU;
+    }
     task.flops = pass_flops(&stencil->tiles[local], pass, vectors);
     task_submit(&task, &arguments, sizeof arguments);
 }
@@ -136,6 +147,8 @@ void pass_submit(const struct stencil *stencil, const struct pass *pass,
     for (int i = 0; i < 3; i++)
         if (inputs[i].vector && inputs[i].halo)
             halo_fill(inputs[i].halo->halo, inputs[i].vector);
+    if (stencil->transient)
+        stencil_fill(stencil);
     vector_touch(vectors->new_x);
     vector_touch(vectors->new_b);
     vector_touch(vectors->out);

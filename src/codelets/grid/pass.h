@@ -6,6 +6,20 @@
 #include "data/box_halo.h"
 #include "data/scalars.h"
 
+/* A vector that a pass reads, and the halo that brings its ghosts, or NULL if it needs none. */
+struct pass_input {
+    const struct vector *vector;
+    const struct box_halo *halo;
+};
+
+/* What a stencil is made from: as struct assembly_job, but for all tiles. */
+struct stencil_fields {
+    struct pass_input fields[FIELDS]; /* without a vector where they are constant */
+    double constant[FIELDS];
+    bool at_faces;
+    double gain;
+};
+
 /* A grid level's operator, on each local tile and `depth` cells around it. */
 struct stencil {
     const struct tiled_grid *grid;
@@ -14,13 +28,13 @@ struct stencil {
     struct stencil_tile *tiles;
     struct buffer *values;
     struct window *bare; /* the tiles without ghosts */
+    bool transient;      /* each pass assembles it anew, on a CPU */
+    struct stencil_fields source;
 };
 
-/* A vector that a pass reads, and the halo that brings its ghosts, or NULL if it needs none. */
-struct pass_input {
-    const struct vector *vector;
-    const struct box_halo *halo;
-};
+/* Brings the source's halos up to date, and submits the tasks that fill the stencil unless it is
+ * transient. */
+void stencil_fill(const struct stencil *stencil);
 
 /* The vectors of struct pass_data; what is absent is NULL. */
 struct pass_vectors {

@@ -55,7 +55,7 @@ KERNEL_INLINE ptrdiff_t within(const struct wavefront *wave, const struct chunk 
     return (row - chunk->rows.first) * wave->pitch;
 }
 
-/* Works on the even (0) or odd (1) cells of `count` alike rows of a stage, which are `apart`. It
+/* Works on the even (0) or odd (1) cells of `count` regular rows of a stage, which are `apart`. It
  * writes to the same places in the rows from `out` on, which is the chunk's first. */
 KERNEL_INLINE void work_on_halves(enum row_work work, const struct wavefront *wave,
                                   const struct stage *stage, struct chunk *chunk, int64_t row,
@@ -81,8 +81,10 @@ KERNEL_INLINE void work_on_halves(enum row_work work, const struct wavefront *wa
                              .out = out + place,
                              .count = count,
                              .stride = apart * wave->pitch};
+    for (int field = 0; count > 1 && field < FIELDS; field++)
+        rows.field_stride[field] = tile->rows[field].y[row + apart] - tile->rows[field].y[row];
     share_out(&chunk->ahead, work, wave->span.length, &rows);
-    work_on_rows(work, tile->reach.count[Y] == 1, rows, wave->span, factor);
+    work_on_rows(work, tile->reach.count[Y] == 1, &rows, wave->span, factor);
 }
 
 /* On the cells of a colour in the stage's rows of the chunk. */
@@ -93,12 +95,12 @@ KERNEL_INLINE void work_on_chunk(enum row_work work, const struct wavefront *wav
     const struct band rows = band_within(stage->rows, chunk->rows);
     const int64_t phase = wave->tile->reach.first[Y] + stage->k + colour;
     const int coloured = colour != BOTH_COLOURS;
-    for (int64_t row = rows.first, alike = 0; row < rows.end; row += alike) {
-        alike = wave->tile->alike_rows[row];
-        alike = alike < rows.end - row ? alike : rows.end - row;
-        for (int turn = 0; turn < 2 && turn * coloured < alike; turn++)
+    for (int64_t row = rows.first, run = 0; row < rows.end; row += run) {
+        run = wave->tile->regular_rows[row];
+        run = run < rows.end - row ? run : rows.end - row;
+        for (int turn = 0; turn < 2 && turn * coloured < run; turn++)
             work_on_halves(work, wave, stage, chunk, row + turn * coloured,
-                           coloured ? (alike + 1 - turn) / 2 : alike, 1 + coloured,
+                           coloured ? (run + 1 - turn) / 2 : run, 1 + coloured,
                            coloured ? (int)((phase + row + turn) & 1) : turn, factor, out);
     }
 }
@@ -171,7 +173,7 @@ static void store_chunk(const struct wavefront *wave, const struct stage *stage,
     if (rows.first >= rows.end)
         return;
     real *x = stage->out + chunk->x + within(wave, chunk, rows.first);
-    if (wave->pass->finish == FINISH_REBOUND)
+    if (wave->pass->corrects)
         add_rows_to(wave, x, rows, stage->k, data->x_factor, data->new_x);
     else
         store_rows(wave, x, rows, stage->k, data->new_x, KERNEL_PRECISION);
@@ -259,6 +261,18 @@ static double advance(const struct wavefront *wave, int64_t front)
     return lanes_sum(sum);
 }
 
+/* Fills a transient stencil where the finish is about to work. */
+static void assemble_plane(const struct wavefront *wave, int64_t front)
+{
+    const struct box *range = &wave->range[wave->finish_lag];
+    const struct band rows = band_at_lag(wave, wave->finish_lag);
+    const int64_t k = front - wave->finish_lag;
+    const struct box part = {.first = {0, wave->tile->reach.first[Y] + rows.first, k},
+                             .count = {0, rows.end - rows.first, 1}};
+    if (spans(range, Z, k) && rows.first < rows.end)
+        wave->data->assemble(wave->data->assembly, &part, k == range->first[Z]);
+}
+
 static double run(const struct pass *pass, const struct pass_data *data)
 {
     struct wavefront wave;
@@ -275,6 +289,8 @@ static double run(const struct pass *pass, const struct pass_data *data)
         for (int64_t front = wave.range[0].first[Z]; front < end; front++) {
             turn_rings(&wave, front);
             pass_margins(&wave, front, 0, false);
+            if (data->assembly)
+                assemble_plane(&wave, front);
             sum += advance(&wave, front);
             pass_margins(&wave, front, wave.step_count, true);
         }

@@ -2,7 +2,7 @@
 #ifndef STARMG_CODELETS_GRID_PASS_TASK_H
 #define STARMG_CODELETS_GRID_PASS_TASK_H
 
-#include "codelets/grid/pass.h"
+#include "codelets/grid/stencil_fill.h"
 
 /* Each input is followed by its ghosts. */
 enum {
@@ -15,7 +15,8 @@ enum {
     OUT,
     X_FACTOR,
     P_FACTOR,
-    SUMS
+    SUMS,
+    SOURCE /* of a transient stencil, as task_read_source has it */
 };
 
 struct pass_arguments {
@@ -24,6 +25,7 @@ struct pass_arguments {
     enum precision precision;
     struct factor x_factor, p_factor;
     bool in_place;
+    struct source_arguments source;
 };
 
 codelet_function pass_on_cpu;

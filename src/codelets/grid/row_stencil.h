@@ -4,6 +4,7 @@
 #define STARMG_CODELETS_GRID_ROW_STENCIL_H
 
 #include "codelets/grid/formulas.h"
+#include "codelets/grid/stencil_tile.h"
 #include "codelets/kernel.h"
 #include <stdbool.h>
 #include <stddef.h>
@@ -15,13 +16,13 @@ struct row_span {
     ptrdiff_t first, end, length;
 };
 
-/* The same half of `count` rows that have the same coefficients and lie `stride` apart. */
+/* The same half of `count` rows that lie `stride` apart, and their coefficients `field_stride`. */
 struct half_rows {
     const real *conductance[FACES];
     const real *beyond[FACES];
     const real *shift, *centre, *b;
     real *out;
-    ptrdiff_t count, stride;
+    ptrdiff_t count, stride, field_stride[FIELDS];
     /* What the pass will soon copy in or out; see lookahead.h. */
     const char *ahead;
     ptrdiff_t ahead_step; /* for each register of work */
@@ -70,17 +71,18 @@ KERNEL_INLINE void work_at(enum row_work work, bool flat, struct half_rows *rows
         lanes_store(rows->out + h, factor * (b - CELL_PRODUCT(at.c, at.shift, v, u)));
 }
 
-KERNEL_INLINE void work_along_row(enum row_work work, bool flat, struct half_rows row,
-                                  struct row_span span, real factor)
+/* On the row that starts at `place`, whose coefficients `rows` has. */
+KERNEL_INLINE void work_along_row(enum row_work work, bool flat, struct half_rows *rows,
+                                  ptrdiff_t place, struct row_span span, real factor)
 {
     for (ptrdiff_t h = 0; h < span.length;) {
-        const struct coefficients at = coefficients_at(&row, h);
+        const struct coefficients at = coefficients_at(rows, h);
         const lanes weighted_inverse = factor / CELL_DIAGONAL(at.c, at.shift);
         if (h == span.first) {
             for (; h < span.end; h += LANES)
-                work_at(work, flat, &row, h, at, factor, weighted_inverse);
+                work_at(work, flat, rows, place + h, at, factor, weighted_inverse);
         } else {
-            work_at(work, flat, &row, h, at, factor, weighted_inverse);
+            work_at(work, flat, rows, place + h, at, factor, weighted_inverse);
             h += LANES;
         }
     }
@@ -100,30 +102,44 @@ KERNEL_INLINE void work_across_rows(enum row_work work, struct half_rows rows, s
     }
 }
 
-/* A function of its own has all the registers for the addresses. */
-static __attribute__((noinline)) void work_on_alike_rows(enum row_work work,
-                                                         const struct half_rows *given,
-                                                         struct row_span span, real factor)
+KERNEL_INLINE void work_down_rows(enum row_work work, struct half_rows rows, struct row_span span,
+                                  real factor)
+{
+    for (ptrdiff_t row = 0, place = 0; row < rows.count; row++, place += rows.stride) {
+        work_along_row(work, false, &rows, place, span, factor);
+        for (int face = 0; face < FACES; face++)
+            rows.conductance[face] += rows.field_stride[face / 2];
+        rows.shift += rows.field_stride[FIELD_SHIFT];
+    }
+}
+
+KERNEL_INLINE void work_on_given_rows(enum row_work work, bool flat, const struct half_rows *given,
+                                      struct row_span span, real factor)
 {
     struct half_rows rows = *given;
     rows.beyond[1] = rows.beyond[0] + 1;
-    if (work == ROW_RELAX)
-        work_across_rows(ROW_RELAX, rows, span, factor);
-    else if (work == ROW_RESIDUAL)
-        work_across_rows(ROW_RESIDUAL, rows, span, factor);
+    const ptrdiff_t *steps = rows.field_stride;
+    if (flat)
+        work_along_row(work, true, &rows, 0, span, factor);
+    else if (rows.count > 1 && (steps[X] | steps[Y] | steps[Z] | steps[FIELD_SHIFT]) == 0)
+        work_across_rows(work, rows, span, factor);
+    else if (span.first < 0)
+        work_down_rows(work, rows, (struct row_span){-1, 0, span.length}, factor);
     else
-        work_across_rows(ROW_RELAX_FROM_ZERO, rows, span, factor);
+        work_down_rows(work, rows, span, factor);
 }
 
-KERNEL_INLINE void work_on_rows(enum row_work work, bool flat, struct half_rows rows,
-                                struct row_span span, real factor)
+/* A function of its own has all the registers for the addresses. */
+static __attribute__((noinline)) void work_on_rows(enum row_work work, bool flat,
+                                                   const struct half_rows *rows,
+                                                   struct row_span span, real factor)
 {
-    if (flat)
-        work_along_row(work, true, rows, span, factor);
-    else if (rows.count == 1)
-        work_along_row(work, false, rows, span, factor);
+    if (work == ROW_RELAX)
+        work_on_given_rows(ROW_RELAX, flat, rows, span, factor);
+    else if (work == ROW_RESIDUAL)
+        work_on_given_rows(ROW_RESIDUAL, flat, rows, span, factor);
     else
-        work_on_alike_rows(work, &rows, span, factor);
+        work_on_given_rows(ROW_RELAX_FROM_ZERO, flat, rows, span, factor);
 }
 
 /* Adds x y where `mask` is 1, over split rows whose odd halves lie `gap` further. */

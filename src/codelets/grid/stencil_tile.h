@@ -13,7 +13,8 @@
 enum { ROW_UNIT = 16 };
 
 /* Row (j, k) of a field starts at entry y[j - reach.first[Y]] + z[k - reach.first[Z]]. Faces across
- * y and z go one past the reach in their own direction. */
+ * y and z go one past the reach in their own direction. A transient stencil has two planes of each
+ * field, which are filled in turn as a pass goes. */
 struct row_map {
     int64_t *y, *z;
 };
@@ -28,7 +29,8 @@ struct stencil_tile {
     int64_t pairs;  /* of cells in a row */
     int64_t half;   /* pairs, padded */
     struct row_map rows[FIELDS];
-    int64_t *alike_rows;            /* for each j, how many rows from it on are alike */
+    bool transient;
+    int64_t *regular_rows; /* for each j, how many rows from it on lie at equal steps, maybe of 0 */
     int64_t alike_first, alike_end; /* pairs between which no row changes, if any */
     char device_keys[8];            /* whose addresses name its tables on devices */
 };

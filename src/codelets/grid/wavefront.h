@@ -139,7 +139,8 @@ static void plan_strips(struct wavefront *wave)
         const struct row_map *map = &tile->rows[field];
         const int64_t in_row = (map->y[last_row] - map->y[0]) / last_row;
         stencil += in_row;
-        entries += in_row * (map->z[last_plane] > map->z[0] ? wave->finish_lag + 1 : 1);
+        const bool varies = tile->transient || map->z[last_plane] > map->z[0];
+        entries += in_row * (varies ? wave->finish_lag + 1 : 1);
     }
     int64_t height = STRIP_BYTES / (entries * (int64_t)sizeof(real));
     height = height > LEAST_HEIGHT ? height : LEAST_HEIGHT;

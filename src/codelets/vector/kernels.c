@@ -111,22 +111,25 @@ static void dots(int64_t count, const void *vector, double scale, int other_coun
     }
 }
 
-static double largest(int64_t count, const void *vector, int64_t *first_bad)
+static double largest(int64_t count, const void *vector, int64_t *first_bad, double *square)
 {
     typedef real_bits mask __attribute__((vector_size(KERNEL_VECTOR_BYTES)));
     const real *x = vector;
     const real_bits sign = (real_bits)((uint64_t)1 << (KERNEL_BITS - 1));
     lanes most = {0};
-    lanes poison = {0};
+    lanes squares = {0};
     int64_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         const lanes size = (lanes)((mask)lanes_load(x + i) & ~sign);
         const mask larger = size > most;
         most = (lanes)(((mask)size & larger) | ((mask)most & ~larger));
-        poison += 0 * size;
+        squares += size * size;
     }
     double result = 0;
-    if (lanes_sum(poison) == 0)
+    *square = lanes_sum(squares);
+    for (int64_t rest = i; rest < count; rest++)
+        *square += x[rest] * x[rest];
+    if (isfinite(*square))
         for (int lane = 0; lane < LANES; lane++)
             result = fmax(result, most[lane]);
     else

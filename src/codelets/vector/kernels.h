@@ -23,8 +23,9 @@ struct vector_kernels {
     /* sums[i] = (scale x).others[i]; x itself among the others is scaled too. */
     void (*dots)(int64_t count, const void *x, double scale, int other_count,
                  const struct operand *others, double *sums);
-    /* The largest finite magnitude; *first_bad is the first entry that is not finite, or -1. */
-    double (*largest)(int64_t count, const void *x, int64_t *first_bad);
+    /* The largest finite magnitude; *first_bad is the first entry that is not finite, or -1.
+     * *square is x.x, summed in x's precision. */
+    double (*largest)(int64_t count, const void *x, int64_t *first_bad, double *square);
 };
 
 const struct vector_kernels *vector_kernels_for(enum precision precision);

@@ -300,13 +300,17 @@ struct scan {
 static void run_scan(void *const data[], const void *arguments)
 {
     const struct scan *scan = arguments;
+    double square = 0;
     scan->found->largest = vector_kernels_for(scan->precision)
-                               ->largest(scan->length, data[0], &scan->found->first_bad);
+                               ->largest(scan->length, data[0], &scan->found->first_bad, &square);
+    if (data[1])
+        *(double *)data[1] = square;
 }
 
 static struct codelet scan_codelet = {.name = "scan", .run = run_scan};
 
-starmg_status vector_extremes(const struct vector *x, struct extremes *extremes)
+starmg_status vector_extremes(const struct vector *x, struct scalars *sums,
+                              struct extremes *extremes)
 {
     const struct layout *layout = x->layout;
     struct extremes *tiles = NULL;
@@ -314,7 +318,8 @@ starmg_status vector_extremes(const struct vector *x, struct extremes *extremes)
     for (int local = 0; local < layout->count; local++) {
         struct task task = {.codelet = &scan_codelet};
         task_read(&task, x, local);
-        task.flops = (double)layout->length[local];
+        task_sum(&task, sums, local);
+        task.flops = 3.0 * (double)layout->length[local];
         task_submit(&task, &(struct scan){layout->length[local], x->precision, &tiles[local]},
                     sizeof(struct scan));
     }

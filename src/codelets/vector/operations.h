@@ -42,7 +42,8 @@ struct extremes {
     int64_t first_bad; /* the name of this rank's first entry that is not finite, or -1 */
 };
 
-/* Collective; waits. */
-starmg_status vector_extremes(const struct vector *x, struct extremes *extremes);
+/* If `sums` is not NULL, partial 0 is x.x, which may be out of range. Collective; waits. */
+starmg_status vector_extremes(const struct vector *x, struct scalars *sums,
+                              struct extremes *extremes);
 
 #endif

@@ -157,23 +157,26 @@ static void interpolate(struct level *level, const struct vector *coarse_x, stru
 static void rebound(struct level *base, const struct rebound *rebound)
 {
     struct grid_level *level = (struct grid_level *)base;
-    struct pass pass = {.step_count = 2 * rebound->sweeps,
-                        .finish = FINISH_REBOUND,
-                        .finish_depth = level->restriction_depth};
+    struct pass pass = {.step_count = 2 * rebound->sweeps, .corrects = true};
     for (int i = 0; i < pass.step_count; i++)
         pass.steps[i] = step_at(level, (struct smoothing){.sweeps = rebound->sweeps}, i);
-    const struct pass_vectors vectors = {
-        .b = {rebound->r, &level->r_halo},
-        .x_factor = factor_of(rebound->factor),
-        .coarse = halo_fill(level->rebound_sources.copies, rebound->coarse_x),
-        .coarse_boxes = level->rebound_sources.boxes,
-        .new_x = rebound->x,
-        .new_b = rebound->r,
-        .out = landing_begin(&level->landing, rebound->coarse_b),
-        .out_boxes = level->step.boxes,
-        .sums = rebound->sums};
+    struct pass_vectors vectors = {.b = {rebound->r, &level->r_halo},
+                                   .x_factor = factor_of(rebound->factor),
+                                   .coarse =
+                                       halo_fill(level->rebound_sources.copies, rebound->coarse_x),
+                                   .coarse_boxes = level->rebound_sources.boxes,
+                                   .new_x = rebound->x};
+    if (!rebound->is_last) {
+        pass.finish = FINISH_REBOUND;
+        pass.finish_depth = level->restriction_depth;
+        vectors.new_b = rebound->r;
+        vectors.out = landing_begin(&level->landing, rebound->coarse_b);
+        vectors.out_boxes = level->step.boxes;
+        vectors.sums = rebound->sums;
+    }
     pass_submit(&level->stencil, &pass, &vectors);
-    landing_end(&level->landing, rebound->coarse_b);
+    if (!rebound->is_last)
+        landing_end(&level->landing, rebound->coarse_b);
 }
 
 static void redirect(struct level *base, const struct vector *z, struct factor beta,

@@ -80,16 +80,18 @@ static starmg_status build(struct problem *base, struct method *method, struct l
 {
     struct grid_problem *problem = (struct grid_problem *)base;
     TRY(options_refuse_elements(method, "grid"));
-    return grid_hierarchy_build(&problem->mesh, &problem->survey, problem->system.gain, method,
-                                finest);
+    TRY(grid_hierarchy_build(&problem->mesh, &problem->survey, problem->system.gain, method,
+                             finest));
+    return grid_system_assemble(&problem->system, *finest);
 }
 
 static starmg_status refill(struct problem *base, const struct method *method, struct level *finest,
                             bool *done)
 {
     struct grid_problem *problem = (struct grid_problem *)base;
-    return grid_hierarchy_refill(&problem->mesh, &problem->survey, problem->system.gain, method,
-                                 finest, done);
+    TRY(grid_hierarchy_refill(&problem->mesh, &problem->survey, problem->system.gain, method,
+                              finest, done));
+    return *done ? grid_system_assemble(&problem->system, finest) : STARMG_OK;
 }
 
 static void describe(const struct problem *base, int64_t name, char *text, size_t capacity)

@@ -151,15 +151,28 @@ starmg_status grid_system_load(struct grid_system *system, struct mesh *mesh,
         system->mesh = mesh;
         TRY(box_halo_create(&mesh->grid, 1, PRECISION_DOUBLE, &system->x_halo));
     }
-    if (!system->stencil.grid || survey->rows_changed) {
+    if (survey->rows_changed)
         stencil_destroy(&system->stencil);
-        TRY(stencil_create(mesh, 1, 0, false, PRECISION_DOUBLE, &system->stencil));
-    }
     if (system->per_volume && !system->rest)
         TRY(load_volumes(system));
-    const double sign = system->negated ? -1 : 1;
-    system->system.gain *= sign;
-    stencil_assemble(&system->stencil, mesh, sign);
+    system->system.gain *= system->negated ? -1 : 1;
+    system->is_assembled = false;
+    return STARMG_OK;
+}
+
+/* Fused cycles take two residuals in double, for which 24 bytes a cell are not worth storing. */
+starmg_status grid_system_assemble(struct grid_system *system, const struct level *finest)
+{
+    struct mesh *mesh = system->mesh;
+    const bool transient = finest->rebounds && mesh_varies(mesh);
+    if (!system->stencil.grid || system->stencil.transient != transient) {
+        stencil_destroy(&system->stencil);
+        TRY(stencil_create_exact(mesh, transient, &system->stencil));
+        system->is_assembled = false;
+    }
+    if (!system->is_assembled)
+        stencil_assemble(&system->stencil, mesh, system->negated ? -1 : 1);
+    system->is_assembled = true;
     return STARMG_OK;
 }
 

@@ -4,12 +4,14 @@
 
 #include "assembly/grid/stencil.h"
 #include "assembly/grid/survey.h"
+#include "graphs/level.h"
 #include "graphs/system.h"
 
 struct grid_system {
     struct system system;
     struct mesh *mesh;
     struct stencil stencil;
+    bool is_assembled; /* from the present fields */
     struct box_halo x_halo, p_halo;
     enum precision p_precision;
     bool negated; /* A is minus the mesh's operator */
@@ -24,6 +26,9 @@ struct grid_system {
  * Collective. */
 starmg_status grid_system_load(struct grid_system *system, struct mesh *mesh,
                                const struct survey *survey);
+
+/* Makes it ready for residuals, after a load or a new hierarchy. Collective. */
+starmg_status grid_system_assemble(struct grid_system *system, const struct level *finest);
 void grid_system_destroy(struct grid_system *system);
 
 #endif

@@ -1,4 +1,5 @@
 #include "mg/sparse/sparse_level.h"
+#include "assembly/sparse/inverse.h"
 #include "assembly/sparse/packing.h"
 #include "assembly/sparse/sharing.h"
 #include "codelets/sparse/schwarz.h"

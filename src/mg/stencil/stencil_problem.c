@@ -107,9 +107,11 @@ static starmg_status build(struct problem *problem, struct method *method, struc
     struct stencil_problem *self = stencil_problem_of(problem);
     TRY(options_refuse_elements(method, "stencil"));
     self->reformed = false;
-    if (self->diffusion.fits)
-        return grid_hierarchy_build(&self->mesh, &self->survey, fabs(problem->system->gain), method,
-                                    finest);
+    if (self->diffusion.fits) {
+        TRY(grid_hierarchy_build(&self->mesh, &self->survey, fabs(problem->system->gain), method,
+                                 finest));
+        return grid_system_assemble(&self->grid_system, *finest);
+    }
     self->structured = structured_wanted(method) || method->coarsening == COARSENING_FULL;
     if (self->structured)
         return build_structured(self, method, finest);
@@ -129,9 +131,11 @@ static starmg_status refill(struct problem *problem, const struct method *method
     *done = false;
     if (self->reformed)
         return STARMG_OK;
-    if (self->diffusion.fits)
-        return grid_hierarchy_refill(&self->mesh, &self->survey, fabs(problem->system->gain),
-                                     method, finest, done);
+    if (self->diffusion.fits) {
+        TRY(grid_hierarchy_refill(&self->mesh, &self->survey, fabs(problem->system->gain), method,
+                                  finest, done));
+        return *done ? grid_system_assemble(&self->grid_system, finest) : STARMG_OK;
+    }
     if (!self->structured)
         return matrix_system_refill(&self->matrix_system, self->rows, finest, done);
     const struct equations equations = equations_of(self);

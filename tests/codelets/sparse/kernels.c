@@ -1,6 +1,7 @@
 /* Each sparse kernel, in every precision and instruction set, against its formula on a dense copy.
  */
 #include "codelets/sparse/kernels.h"
+#include "assembly/sparse/inverse.h"
 #include "assembly/sparse/packing.h"
 #include "codelets/dispatch.h"
 #include "runtime/memory.h"

@@ -70,7 +70,7 @@ static void aggregates_come_close_to_their_limit_and_keep_it(void)
         f.finest->operations->restrict_to(f.finest, fine.v[0], coarse.v[0]);
         if (f.finest->coarser) {
             struct extremes sizes;
-            REQUIRE_OK(vector_extremes(coarse.v[0], &sizes));
+            REQUIRE_OK(vector_extremes(coarse.v[0], NULL, &sizes));
             CHECK_NEAR(sizes.largest, limits[i], 0);
             vector_fill(coarse.v[1], 1);
             CHECK_NEAR(dot(&coarse, 0, 1), 60 * 60, 0);
