@@ -91,7 +91,7 @@ const struct pass_kernels *pass_kernels_for(enum precision precision);
 const struct assembly_kernels *assembly_kernels_for(enum precision precision);
 
 /* Scratch rows, each of two halves that end in zeros. A pass works on so many rows at a time. */
-enum { PASS_SPARE_ROWS = 4, MOST_CHUNK_ROWS = 16, ASSEMBLY_ROWS = 6 };
+enum { PASS_SPARE_ROWS = 4, MOST_CHUNK_ROWS = 32, ASSEMBLY_ROWS = 6 };
 
 static inline int64_t scratch_half(const struct stencil_tile *tile)
 {

@@ -130,7 +130,7 @@ KERNEL_INLINE struct band band_at_lag(const struct wavefront *wave, int lag)
 /* The budgets are the same on any machine, as they decide the order of sums. */
 static void plan_strips(struct wavefront *wave)
 {
-    enum { STRIP_BYTES = 640 << 10, CHUNK_BYTES = 16 << 10, LEAST_HEIGHT = 12 };
+    enum { STRIP_BYTES = 640 << 10, CHUNK_BYTES = 48 << 10, LEAST_HEIGHT = 12 };
     const struct stencil_tile *tile = wave->tile;
     const int64_t rows = wave->range[0].count[Y];
     const int64_t last_row = tile->reach.count[Y] - 1, last_plane = tile->reach.count[Z] - 1;
