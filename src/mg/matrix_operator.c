@@ -1,6 +1,6 @@
 /* The public calls that describe a matrix. */
 #include "mg/operator.h"
-#include "mg/sparse/matrix_problem.h"
+#include "mg/sparse/lattice_problem.h"
 #include "runtime/memory.h"
 #include <inttypes.h>
 
@@ -37,7 +37,9 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
 static starmg_status create_problem(const starmg_operator *op, const struct method *method,
                                     struct problem **problem)
 {
-    return matrix_problem_create(&((const struct matrix_operator *)op)->input, method, problem);
+    const struct matrix_input *input = &((const struct matrix_operator *)op)->input;
+    TRY(lattice_problem_create(input, method, problem));
+    return *problem ? STARMG_OK : matrix_problem_create(input, method, problem);
 }
 
 static void release(starmg_operator *op)

@@ -96,7 +96,7 @@ struct problem {
     /* Its tiles suit one hierarchy, so another needs a new problem. */
     bool tiled_for_smoother;
     bool has_no_rows; /* so no algebraic hierarchy can take over from its own levels */
-    bool spent;       /* a solve has shaped it, so the next needs a new one */
+    bool spent;       /* a solve has shaped it, or it cannot hold the values last loaded */
     char note[160];   /* for the report, on a choice made in laying it out; may be empty */
 };
 

@@ -171,14 +171,14 @@ static starmg_status update(starmg_solver *solver)
     solver->value_version = op->value_version;
 
     struct problem *problem = solver->problem;
-    if (changed[PROBLEM] > 0 || !problem) {
-        TRY(create_problem(solver));
-        return build(solver);
-    }
-    if (changed[VALUES] > 0) {
+    if (problem && changed[PROBLEM] == 0 && changed[VALUES] > 0) {
         tasks_reclaim();
         offers_destroy(&solver->offers);
         TRY(problem->operations->load(problem));
+    }
+    if (!problem || changed[PROBLEM] > 0 || problem->spent) {
+        TRY(create_problem(solver));
+        return build(solver);
     }
     bool usable = changed[HIERARCHY] == 0 && choose_precision(solver) == solver->chosen.precision &&
                   strategy_may_rebound(&solver->asked, problem->system) == solver->may_rebound;

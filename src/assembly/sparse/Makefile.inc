@@ -31,6 +31,8 @@ core_sources += \
 	src/assembly/sparse/interpolation.h \
 	src/assembly/sparse/inverse.c \
 	src/assembly/sparse/inverse.h \
+	src/assembly/sparse/lattice.c \
+	src/assembly/sparse/lattice.h \
 	src/assembly/sparse/mirror.c \
 	src/assembly/sparse/mirror.h \
 	src/assembly/sparse/names.c \

@@ -29,11 +29,6 @@ static struct matrix_problem *matrix_problem_of(struct problem *problem)
     return (struct matrix_problem *)problem;
 }
 
-static struct given_rows given_of(const struct matrix_input *input)
-{
-    return (struct given_rows){input->rows, input->row_start, input->columns, input->values};
-}
-
 static bool is_reordered(const struct matrix_problem *self)
 {
     return self->reordering.origins != NULL;
@@ -48,8 +43,9 @@ static starmg_status load(struct problem *problem)
 {
     struct matrix_problem *self = matrix_problem_of(problem);
     const struct row_numbering numbering = numbering_of(self);
-    TRY(is_reordered(self) ? reordering_load(&self->reordering, self->input->values)
-                           : intake_rows(&self->tiling, given_of(self->input), self->rows));
+    TRY(is_reordered(self)
+            ? reordering_load(&self->reordering, self->input->values)
+            : intake_rows(&self->tiling, matrix_input_rows(self->input), self->rows));
     if (near_null_is_given(&self->input->near_null) && self->rows->block_size == 0)
         TRY(near_null_take(&self->input->near_null, &numbering, problem->port, self->rows));
     return matrix_system_load(&self->system, &numbering, self->rows);
@@ -159,14 +155,14 @@ static starmg_status reorder(struct matrix_problem *self, const struct method *m
     const bool asked = method->reorder == REORDER_ON;
     struct disorder disorder = {0};
     if (!asked) {
-        TRY(disorder_measure(input->team, &self->tiling, given_of(input), &disorder));
+        TRY(disorder_measure(input->team, &self->tiling, matrix_input_rows(input), &disorder));
         if (!disorder_is_costly(disorder, &self->tiling))
             return STARMG_OK;
     }
     const struct row_tiling in_place = tile_in_place(input),
                             even = tile_evenly(input, method->tiles);
     bool meshlike = false;
-    TRY(homes_create(input->team, &in_place, given_of(input), &self->homes));
+    TRY(homes_create(input->team, &in_place, matrix_input_rows(input), &self->homes));
     TRY(partition_rows(&self->homes, even.tiles, &meshlike));
     if (!meshlike && !asked) {
         homes_clear(&self->homes);

@@ -16,6 +16,11 @@ struct matrix_input {
     struct given_near_null near_null;
 };
 
+static inline struct given_rows matrix_input_rows(const struct matrix_input *input)
+{
+    return (struct given_rows){input->rows, input->row_start, input->columns, input->values};
+}
+
 /* `input` outlives the problem, and `load` reads its values anew.
  * Collective. On failure, what is in *problem is still destroyed by the caller. */
 starmg_status matrix_problem_create(const struct matrix_input *input, const struct method *method,

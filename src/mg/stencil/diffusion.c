@@ -227,10 +227,12 @@ starmg_status diffusion_recognise(const struct stencil_values *values, struct di
     diffusion->form = job.form;
     diffusion->form.negated = maxima[NEGATIVE] > 0;
     const double largest_k = fmax(maxima[MOST_K + X], fmax(maxima[MOST_K + Y], maxima[MOST_K + Z]));
+    diffusion->least = diffusion->largest = fmax(largest_k, maxima[MOST_SHIFT]);
     for (int axis = X; axis < AXES; axis++) {
         const double most = maxima[MOST_K + axis];
         diffusion->form.varies[axis] = most + maxima[LEAST_K + axis] > ROUNDING * most;
         diffusion->constant[axis] = most > 0 ? most : largest_k;
+        diffusion->least = fmin(diffusion->least, most > 0 ? -maxima[LEAST_K + axis] : largest_k);
     }
     /* Any number between these is each cell's shift to within its noise. */
     const double low = maxima[MOST_SHIFT], high = -maxima[LEAST_SHIFT];

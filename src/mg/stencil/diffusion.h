@@ -20,6 +20,7 @@ struct diffusion {
     bool fits;
     struct diffusion_form form;
     double constant[FIELDS];
+    double least, largest; /* conductance, and conductance or shift */
 };
 
 /* These are collective. */

@@ -1,6 +1,7 @@
 #include "mg/stencil/stencil_problem.h"
 #include "assembly/grid/borders.h"
 #include "mg/grid/boxes.h"
+#include "mg/grid/choice.h"
 #include "mg/grid/grid_system.h"
 #include "mg/grid/hierarchy.h"
 #include "mg/options.h"
@@ -70,16 +71,46 @@ static starmg_status load_rows(struct stencil_problem *self)
     return matrix_system_load(&self->matrix_system, NULL, self->rows);
 }
 
-static starmg_status load(struct problem *problem)
+static starmg_status recognise(struct stencil_problem *self)
 {
-    struct stencil_problem *self = stencil_problem_of(problem);
     const struct diffusion before = self->diffusion, *now = &self->diffusion;
     TRY(stencil_values_load(&self->values));
     if (!self->unknowns.packed)
         TRY(diffusion_recognise(&self->values, &self->diffusion));
     if (now->fits != before.fits || (now->fits && !diffusion_forms_equal(&now->form, &before.form)))
         clear_systems(self);
-    return now->fits ? load_mesh(self) : load_rows(self);
+    return STARMG_OK;
+}
+
+static starmg_status load(struct problem *problem)
+{
+    struct stencil_problem *self = stencil_problem_of(problem);
+    TRY(recognise(self));
+    return self->diffusion.fits ? load_mesh(self) : load_rows(self);
+}
+
+starmg_status stencil_problem_load_geometric(struct problem *problem, bool *suits)
+{
+    /* A mesh refuses values that are much nearer to the limits of double precision. */
+    const double widest = 1e200;
+    struct stencil_problem *self = stencil_problem_of(problem);
+    TRY(recognise(self));
+    const struct diffusion *found = &self->diffusion;
+    *suits = found->fits && found->largest < widest && found->least > 1 / widest;
+    if (!*suits)
+        return STARMG_OK;
+    TRY(load_mesh(self));
+    *suits = suits_halving(&self->mesh, &self->survey) || suits_boxmg(&self->mesh, &self->survey);
+    return STARMG_OK;
+}
+
+int64_t stencil_problem_cell(const struct problem *problem, int64_t name)
+{
+    const struct tiling *tiling = ((const struct stencil_problem *)problem)->mesh.grid.tiling;
+    const struct box box = tiling_box(tiling, unknown_tile(name));
+    int64_t cell[AXES];
+    box_cell(&box, unknown_place(name), cell);
+    return (cell[Z] * tiling->cells[Y] + cell[Y]) * tiling->cells[X] + cell[X];
 }
 
 static struct equations equations_of(const struct stencil_problem *self)

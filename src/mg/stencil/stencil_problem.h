@@ -10,4 +10,11 @@
 starmg_status stencil_problem_create(const struct stencil_input *input, const struct method *method,
                                      struct problem **problem);
 
+/* In place of `load`, for a caller that has a better way with any other stencil: it is only loaded,
+ * and can only be built on, if geometric levels suit it. Collective. */
+starmg_status stencil_problem_load_geometric(struct problem *problem, bool *suits);
+
+/* An unknown's place in the whole box, where all cells are active. */
+int64_t stencil_problem_cell(const struct problem *problem, int64_t name);
+
 #endif

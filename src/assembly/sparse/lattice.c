@@ -1,0 +1,122 @@
+#include "assembly/sparse/lattice.h"
+
+/* A row may list a whole 3x3x3 block, and repeat some of it. */
+enum { LONGEST_ROW = 32, MOST_POINTS = 7, ELSEWHERE = MOST_POINTS, SHORTEST_AXIS = 3 };
+
+/* The least column beyond `column` in which the first row has a nonzero, or else `size`. */
+static int64_t next_column(const struct given_rows *rows, int64_t column, int64_t size)
+{
+    int64_t next = size;
+    for (int64_t k = rows->start[0]; k < rows->start[1]; k++)
+        if (rows->value[k] != 0 && rows->column[k] > column && rows->column[k] < next)
+            next = rows->column[k];
+    return next;
+}
+
+/* The first cell's neighbour along an axis lies a stride away. Along a periodic one, another lies
+ * that far before the next axis's. */
+struct lattice lattice_guess(const struct given_rows *rows, int64_t size)
+{
+    struct lattice lattice = {.cells = {1, 1, 1}};
+    int64_t stride = next_column(rows, 0, size);
+    if (stride != 1)
+        return (struct lattice){0};
+    for (; stride < size && lattice.dimensions < 3; lattice.dimensions++) {
+        int64_t next = next_column(rows, stride, size);
+        const bool periodic = next < size && next_column(rows, next, size) == next + stride;
+        next += periodic ? stride : 0;
+        if (next % stride != 0 || next / stride < SHORTEST_AXIS)
+            return (struct lattice){0};
+        lattice.cells[lattice.dimensions] = next / stride;
+        lattice.periodic[lattice.dimensions] = periodic;
+        stride = next;
+    }
+    return stride == size && lattice.dimensions > 1 ? lattice : (struct lattice){0};
+}
+
+/* Which point each entry of a row is. */
+static void match_row(const struct lattice *lattice, int64_t row, const int64_t *columns,
+                      int64_t length, uint8_t *point_of)
+{
+    const int points = lattice_points(lattice);
+    int64_t expected[MOST_POINTS] = {0};
+    bool exists[MOST_POINTS] = {false};
+    for (int64_t axis = 0, stride = 1; axis < lattice->dimensions;
+         stride *= lattice->cells[axis++]) {
+        const int64_t last = lattice->cells[axis] - 1, position = row / stride % (last + 1);
+        expected[2 * axis] = row + (position > 0 ? -stride : last * stride);
+        expected[2 * axis + 1] = row + (position < last ? stride : -last * stride);
+        exists[2 * axis] = position > 0 || lattice->periodic[axis];
+        exists[2 * axis + 1] = position < last || lattice->periodic[axis];
+    }
+    expected[points - 1] = row;
+    exists[points - 1] = true;
+    for (int64_t k = 0; k < length; k++) {
+        point_of[k] = ELSEWHERE;
+        for (int point = 0; point < points; point++)
+            if (exists[point] && columns[k] == expected[point])
+                point_of[k] = (uint8_t)point;
+    }
+}
+
+/* How many rows from i on, up to `most`, have its pattern moved along. */
+static int64_t count_alike(const struct given_rows *rows, int64_t i, int64_t most)
+{
+    const int64_t length = rows->start[i + 1] - rows->start[i];
+    int64_t count = 1;
+    while (count < most && rows->start[i + count + 1] - rows->start[i + count] == length)
+        count++;
+    const uint64_t *columns = (const uint64_t *)rows->column + rows->start[i];
+    uint64_t difference = 0;
+    for (int64_t k = length; k < count * length; k++)
+        difference |= columns[k] - columns[k - length] - 1;
+    return difference == 0 ? count : 1;
+}
+
+/* Returns false if a value elsewhere is not 0. */
+static bool copy_rows(const double *values, int64_t length, const uint8_t *point_of, int64_t count,
+                      int points, double *out)
+{
+    bool fits = true;
+    unsigned seen = 0;
+    for (int64_t k = 0; k < length; k++) {
+        const int point = point_of[k];
+        if (point == ELSEWHERE)
+            for (int64_t i = 0; i < count; i++)
+                fits &= values[i * length + k] == 0;
+        else if (seen >> point & 1)
+            for (int64_t i = 0; i < count; i++)
+                out[i * points + point] += values[i * length + k];
+        else
+            for (int64_t i = 0; i < count; i++)
+                out[i * points + point] = values[i * length + k];
+        seen |= 1U << point;
+    }
+    for (int point = 0; point < points; point++)
+        for (int64_t i = 0; !(seen >> point & 1) && i < count; i++)
+            out[i * points + point] = 0;
+    return fits;
+}
+
+bool lattice_read(const struct lattice *lattice, const struct given_rows *rows, int64_t first,
+                  int64_t global, int64_t count, double *points)
+{
+    enum { LONGEST_RUN = 128 }; /* its values stay in the first-level cache */
+    const int64_t width = lattice->cells[0], size = width * lattice->cells[1] * lattice->cells[2];
+    for (int64_t done = 0, run = 0; done < count * width; done += run) {
+        const int64_t i = first + done, start = rows->start[i], position = done % width;
+        const int64_t length = rows->start[i + 1] - start, left = width - 1 - position;
+        if (length > LONGEST_ROW)
+            return false;
+        uint8_t point_of[LONGEST_ROW];
+        match_row(lattice, global + done, rows->column + start, length, point_of);
+        run = position > 0 ? count_alike(rows, i, left < LONGEST_RUN ? left : LONGEST_RUN) : 1;
+        if (!copy_rows(rows->value + start, length, point_of, run, lattice_points(lattice),
+                       points + done * lattice_points(lattice)))
+            return false;
+        for (int64_t k = start; k < start + length; k++)
+            if (rows->column[k] < 0 || rows->column[k] > size - run)
+                return false;
+    }
+    return true;
+}
