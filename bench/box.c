@@ -17,11 +17,6 @@ int64_t box_unknowns(const box *grid)
     return box_stride(grid, grid->dimensions);
 }
 
-int64_t box_position(const box *grid, int axis, int64_t cell)
-{
-    return cell / box_stride(grid, axis) % grid->cells[axis];
-}
-
 double box_width(const box *grid, int axis, int64_t position)
 {
     return grid->widths[axis] ? grid->widths[axis][position]

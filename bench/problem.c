@@ -84,12 +84,11 @@ static box with_moved_field(box grid, field *value, double moved)
         }
     }
     double *k = allocate(box_unknowns(&grid), sizeof *k);
-    for (int64_t cell = 0; cell < box_unknowns(&grid); cell++) {
-        double point[3] = {0};
-        for (int axis = 0; axis < grid.dimensions; axis++)
-            point[axis] = centres[axis][box_position(&grid, axis, cell)];
-        k[cell] = value(grid.dimensions, point);
-    }
+    for (int64_t z = 0, cell = 0; z < grid.cells[2]; z++)
+        for (int64_t y = 0; y < grid.cells[1]; y++)
+            for (int64_t x = 0; x < grid.cells[0]; x++)
+                k[cell++] = value(grid.dimensions, (double[]){centres[0][x], centres[1][y],
+                                                              centres[2] ? centres[2][z] : 0});
     for (int axis = 0; axis < 3; axis++) {
         grid.coefficient[axis] = k;
         free(centres[axis]);

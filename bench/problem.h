@@ -96,7 +96,6 @@ void drift_run(const char *sizes, int64_t first_row, int64_t rows, drift_solver 
 
 int64_t box_unknowns(const box *grid);
 int64_t box_stride(const box *grid, int axis);
-int64_t box_position(const box *grid, int axis, int64_t cell);
 double box_width(const box *grid, int axis, int64_t position);
 stencil box_stencil(const box *grid, int64_t cell);
 csr box_matrix(const box *grid, int64_t first_row, int64_t rows);

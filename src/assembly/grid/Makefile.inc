@@ -8,7 +8,6 @@ core_sources += \
 	src/assembly/grid/input.c \
 	src/assembly/grid/input.h \
 	src/assembly/grid/locator.h \
-	src/assembly/grid/logarithm.h \
 	src/assembly/grid/mesh.c \
 	src/assembly/grid/mesh.h \
 	src/assembly/grid/prolongation.c \

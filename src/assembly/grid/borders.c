@@ -1,5 +1,5 @@
 #include "assembly/grid/borders.h"
-#include "assembly/grid/logarithm.h"
+#include "codelets/grid/logarithm.h"
 #include "runtime/memory.h"
 #include "runtime/phase.h"
 #include <math.h>
@@ -8,8 +8,7 @@
 /* Rediscretising with mean coefficients copes with lower jumps. */
 enum { LEAST_WALL = 3 * LOG_UNIT };
 
-/* A step is 0 between equal values, and otherwise about the logarithm of their ratio. Each tile
- * keeps the highest at each of its planes, along x, y and z in turn. */
+/* Each tile keeps the highest step at each of its planes, along x, y and z in turn. */
 struct stepping {
     const struct mesh *mesh;
     int64_t room; /* for each tile */
@@ -17,31 +16,16 @@ struct stepping {
     int64_t *jumps; /* of each tile: its faces across y and z with a wall's step */
 };
 
-static int32_t step_between(double a, double b)
-{
-    return abs(log_of(a) - log_of(b)) + (a != b);
-}
-
-static void raise_step(int32_t *highest, int32_t step, int32_t limit)
-{
-    step = step < limit ? step : limit;
-    *highest = step > *highest ? step : *highest;
-}
-
 /* Returns whether the rows are equal. */
 static bool compare_rows(const double *row, const double *before, int64_t count, int32_t limit,
                          int32_t *highest, int64_t *jumps)
 {
     if (memcmp(row, before, (size_t)count * sizeof *row) == 0)
         return true;
-    int32_t step = 1, high = 0;
-    for (int64_t i = 0; i < count; i++) {
-        const int32_t here = abs(log_of(row[i]) - log_of(before[i]));
-        step = here > step ? here : step;
-        high += here > LEAST_WALL;
-    }
-    raise_step(highest, step, limit);
-    *jumps += limit > LEAST_WALL ? high : 0;
+    const struct log_range range = logarithm_kernels()->range(row, before, count, LEAST_WALL);
+    raise_step(highest, range.most > 1 ? range.most : 1, limit);
+    raise_step(highest, -range.least, limit);
+    *jumps += limit > LEAST_WALL ? range.beyond : 0;
     return false;
 }
 
@@ -64,8 +48,8 @@ static void step_through(const struct view *view, int32_t limit, int32_t *steps,
                     compare_rows(row, view_row(view, window_region(window, j, k - 1), j, k - 1),
                                  count, limit, &along_z[k - box->first[Z]], jumps) &&
                     k > box->first[Z];
-            for (int64_t i = 1; !known && i < count; i++)
-                raise_step(&steps[i], step_between(row[i], row[i - 1]), limit);
+            if (!known)
+                logarithm_kernels()->raise_steps(row, count, limit, steps);
             const int64_t ghosts = window->regions[LOW_X].count[X];
             if (ghosts > 0) {
                 const double *before = view_row(view, LOW_X, j, k);

@@ -1,5 +1,6 @@
 #include "assembly/grid/survey.h"
-#include "assembly/grid/logarithm.h"
+#include "codelets/dispatch.h"
+#include "codelets/grid/logarithm.h"
 #include "runtime/memory.h"
 #include "runtime/phase.h"
 #include <float.h>
@@ -18,10 +19,7 @@ struct surveying {
     struct tally *tallies;
 };
 
-static int32_t larger(int32_t a, int32_t b)
-{
-    return a > b ? a : b;
-}
+DEFINE_DOUBLE_KERNEL_DISPATCH(logarithm_kernels)
 
 static void raise_to(double *maximum, double value)
 {
@@ -45,19 +43,9 @@ static starmg_status refuse(const struct mesh *mesh, int field, int local, int64
                 field == FIELD_SHIFT ? "not negative" : "positive");
 }
 
-/* The range of a[i] - b[i], where a NULL b stands for 0. */
-static void log_range(const double *a, const double *b, int64_t count, int32_t *least,
-                      int32_t *most)
+static struct log_range log_range(const double *a, const double *b, int64_t count)
 {
-    int32_t high = INT32_MIN;
-    int32_t low = INT32_MAX;
-    for (int64_t i = 0; i < count; i++) {
-        const int32_t difference = log_of(a[i]) - (b ? log_of(b[i]) : 0);
-        high = larger(high, difference);
-        low = difference < low ? difference : low;
-    }
-    *least = low;
-    *most = high;
+    return logarithm_kernels()->range(a, b, count, INT32_MAX);
 }
 
 static starmg_status survey_row(const struct mesh *mesh, int field, int local,
@@ -65,18 +53,14 @@ static starmg_status survey_row(const struct mesh *mesh, int field, int local,
 {
     const double *row = field_on(mesh, field, local) + start;
     const int64_t count = box->count[X];
-    int32_t least = 0;
-    int32_t most = 0;
-    log_range(row, NULL, count, &least, &most);
+    const struct log_range range = log_range(row, NULL, count);
+    const int32_t least = range.least, most = range.most;
     for (int64_t i = 0; (least < LOG_UNIT || most >= LOG_OF_INFINITY) && i < count; i++)
         if (!(row[i] >= DBL_MIN && row[i] <= DBL_MAX))
             return refuse(mesh, field, local, start + i);
     raise_to(&tally->maxima[MOST], most);
     raise_to(&tally->maxima[LEAST_NEGATED], -least);
-    int64_t sum = 0;
-    for (int64_t i = 0; i < count; i++)
-        sum += log_of(row[i]) >> 12;
-    tally->sums[field] += sum;
+    tally->sums[field] += range.sum;
     return STARMG_OK;
 }
 
@@ -84,16 +68,15 @@ static void compare_axes(const struct mesh *mesh, int local, int a, int b, struc
 {
     const double *first = field_on(mesh, a, local);
     const double *second = field_on(mesh, b, local);
-    int32_t least = 0;
-    int32_t most = 0;
+    struct log_range range = {0};
     if (first && first != second)
-        log_range(first, second, mesh->grid.layout->length[local], &least, &most);
+        range = log_range(first, second, mesh->grid.layout->length[local]);
     else if (!first && second)
         return;
     const double offset =
         (first ? 0 : log_of(mesh->constant[a])) - (second ? 0 : log_of(mesh->constant[b]));
-    raise_to(&tally->maxima[EXCESS + AXES * a + b], most + offset);
-    raise_to(&tally->maxima[EXCESS + AXES * b + a], -least - offset);
+    raise_to(&tally->maxima[EXCESS + AXES * a + b], range.most + offset);
+    raise_to(&tally->maxima[EXCESS + AXES * b + a], -range.least - offset);
 }
 
 static starmg_status survey_tile(void *context, int local)

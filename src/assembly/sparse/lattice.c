@@ -1,4 +1,5 @@
 #include "assembly/sparse/lattice.h"
+#include <string.h>
 
 /* A row may list a whole 3x3x3 block, and repeat some of it. */
 enum { LONGEST_ROW = 32, MOST_POINTS = 7, ELSEWHERE = MOST_POINTS, SHORTEST_AXIS = 3 };
@@ -41,16 +42,18 @@ static void match_row(const struct lattice *lattice, int64_t row, const int64_t 
     const int points = lattice_points(lattice);
     int64_t expected[MOST_POINTS] = {0};
     bool exists[MOST_POINTS] = {false};
-    for (int64_t axis = 0, stride = 1; axis < lattice->dimensions;
-         stride *= lattice->cells[axis++]) {
+    int64_t stride = 1;
+    for (int axis = 0; axis < lattice->dimensions; stride *= lattice->cells[axis++]) {
         const int64_t last = lattice->cells[axis] - 1, position = row / stride % (last + 1);
-        expected[2 * axis] = row + (position > 0 ? -stride : last * stride);
-        expected[2 * axis + 1] = row + (position < last ? stride : -last * stride);
-        exists[2 * axis] = position > 0 || lattice->periodic[axis];
-        exists[2 * axis + 1] = position < last || lattice->periodic[axis];
+        for (int step = -1; step <= 1; step += 2) {
+            const bool inside = position != (step < 0 ? 0 : last);
+            expected[lattice_point(lattice, axis, step)] =
+                row + step * stride * (inside ? 1 : -last);
+            exists[lattice_point(lattice, axis, step)] = inside || lattice->periodic[axis];
+        }
     }
-    expected[points - 1] = row;
-    exists[points - 1] = true;
+    expected[lattice->dimensions] = row;
+    exists[lattice->dimensions] = true;
     for (int64_t k = 0; k < length; k++) {
         point_of[k] = ELSEWHERE;
         for (int point = 0; point < points; point++)
@@ -59,24 +62,33 @@ static void match_row(const struct lattice *lattice, int64_t row, const int64_t 
     }
 }
 
-/* How many rows from i on, up to `most`, have its pattern moved along. */
-static int64_t count_alike(const struct given_rows *rows, int64_t i, int64_t most)
+/* How many rows from i on, up to `most`, have its length. */
+static int64_t count_as_long(const struct given_rows *rows, int64_t i, int64_t most)
 {
     const int64_t length = rows->start[i + 1] - rows->start[i];
     int64_t count = 1;
     while (count < most && rows->start[i + count + 1] - rows->start[i + count] == length)
         count++;
-    const uint64_t *columns = (const uint64_t *)rows->column + rows->start[i];
+    return count;
+}
+
+static bool pattern_repeats(const int64_t *columns, int64_t length, int64_t count)
+{
     uint64_t difference = 0;
     for (int64_t k = length; k < count * length; k++)
-        difference |= columns[k] - columns[k - length] - 1;
-    return difference == 0 ? count : 1;
+        difference |= (uint64_t)columns[k] - (uint64_t)columns[k - length] - 1;
+    return difference == 0;
 }
 
 /* Returns false if a value elsewhere is not 0. */
 static bool copy_rows(const double *values, int64_t length, const uint8_t *point_of, int64_t count,
                       int points, double *out)
 {
+    static const uint8_t in_order[MOST_POINTS] = {0, 1, 2, 3, 4, 5, 6};
+    if (length == points && memcmp(point_of, in_order, (size_t)points) == 0) {
+        memcpy(out, values, (size_t)(count * points) * sizeof *out);
+        return true;
+    }
     bool fits = true;
     unsigned seen = 0;
     for (int64_t k = 0; k < length; k++) {
@@ -98,25 +110,35 @@ static bool copy_rows(const double *values, int64_t length, const uint8_t *point
     return fits;
 }
 
-bool lattice_read(const struct lattice *lattice, const struct given_rows *rows, int64_t first,
-                  int64_t global, int64_t count, double *points)
+bool lattice_read(const struct lattice *lattice, const struct given_rows *rows,
+                  struct lattice_lines *lines, double *points)
 {
-    enum { LONGEST_RUN = 128 }; /* its values stay in the first-level cache */
+    enum { LONGEST_RUN = 256 }; /* its values stay in the first-level cache */
     const int64_t width = lattice->cells[0], size = width * lattice->cells[1] * lattice->cells[2];
-    for (int64_t done = 0, run = 0; done < count * width; done += run) {
-        const int64_t i = first + done, start = rows->start[i], position = done % width;
-        const int64_t length = rows->start[i + 1] - start, left = width - 1 - position;
+    bool is_regular = true;
+    for (int64_t done = 0, run = 0; done < lines->count * width; done += run) {
+        const int64_t i = lines->first * width + done, position = done % width;
+        const int64_t length = rows->start[i + 1] - rows->start[i], left = width - 1 - position;
+        const int64_t *columns = rows->column + rows->start[i];
         if (length > LONGEST_ROW)
             return false;
+        /* Trying runs again and again would take quadratic time. */
+        run = position > 0 && is_regular
+                  ? count_as_long(rows, i, left < LONGEST_RUN ? left : LONGEST_RUN)
+                  : 1;
+        if (!lines->is_regular && !pattern_repeats(columns, length, run)) {
+            is_regular = false;
+            run = 1;
+        }
+        for (int64_t k = 0; k < length; k++)
+            if (columns[k] < 0 || columns[k] > size - run)
+                return false;
         uint8_t point_of[LONGEST_ROW];
-        match_row(lattice, global + done, rows->column + start, length, point_of);
-        run = position > 0 ? count_alike(rows, i, left < LONGEST_RUN ? left : LONGEST_RUN) : 1;
-        if (!copy_rows(rows->value + start, length, point_of, run, lattice_points(lattice),
+        match_row(lattice, lines->offset + i, columns, length, point_of);
+        if (!copy_rows(rows->value + rows->start[i], length, point_of, run, lattice_points(lattice),
                        points + done * lattice_points(lattice)))
             return false;
-        for (int64_t k = start; k < start + length; k++)
-            if (rows->column[k] < 0 || rows->column[k] > size - run)
-                return false;
     }
+    lines->is_regular = is_regular;
     return true;
 }

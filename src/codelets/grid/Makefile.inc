@@ -4,6 +4,7 @@ core_sources += \
 	src/codelets/grid/device_map.h \
 	src/codelets/grid/formulas.h \
 	src/codelets/grid/kernels.h \
+	src/codelets/grid/logarithm.h \
 	src/codelets/grid/lookahead.h \
 	src/codelets/grid/offered.c \
 	src/codelets/grid/offered.h \
@@ -30,3 +31,5 @@ device_sources += \
 	src/codelets/grid/pass.cl \
 	src/codelets/grid/point.h \
 	src/codelets/grid/remap.cl
+double_kernel_sources += \
+	src/codelets/grid/logarithm_kernels.c

@@ -18,6 +18,7 @@ struct lattice_problem {
     struct stencil_input stencil;
     struct problem *inner;
     bool is_loaded; /* from its creation */
+    struct lattice_lines pieces[PIECES];
     bool misfits[PIECES];
 };
 
@@ -26,23 +27,20 @@ static struct lattice_problem *lattice_problem_of(struct problem *problem)
     return (struct lattice_problem *)problem;
 }
 
-static bool read_lines(const struct lattice_problem *self, int64_t line, int64_t count,
-                       double *points)
+static struct lattice_lines lines_from(const struct matrix_input *input, int64_t first, int64_t end)
 {
-    const struct matrix_input *input = self->input;
-    const struct given_rows rows = matrix_input_rows(input);
-    const int64_t first = line * self->lattice.cells[0];
-    return lattice_read(&self->lattice, &rows, first, input->first_row[input->team->member] + first,
-                        count, points);
+    return (struct lattice_lines){first, end - first, input->first_row[input->team->member], false};
 }
 
 static starmg_status read_piece(void *context, int piece)
 {
     struct lattice_problem *self = context;
-    const int64_t width = self->lattice.cells[0], lines = self->input->rows / width;
-    const int64_t first = lines * piece / PIECES, end = lines * (piece + 1) / PIECES;
-    self->misfits[piece] = !read_lines(
-        self, first, end - first, self->points + first * width * lattice_points(&self->lattice));
+    const struct lattice *lattice = &self->lattice;
+    const struct given_rows rows = matrix_input_rows(self->input);
+    struct lattice_lines *lines = &self->pieces[piece];
+    self->misfits[piece] =
+        !lattice_read(lattice, &rows, lines,
+                      self->points + lines->first * lattice->cells[0] * lattice_points(lattice));
     return STARMG_OK;
 }
 
@@ -134,12 +132,15 @@ static starmg_status sample(const struct lattice_problem *self, bool *promising)
     const double widest_anisotropy = log(1e4);
     const int points = lattice_points(&self->lattice);
     const int64_t width = self->lattice.cells[0], lines = self->input->rows / width;
+    const struct given_rows rows = matrix_input_rows(self->input);
     double found[] = {0, -INFINITY, -INFINITY};
     for (int64_t line = 0; line < lines; line += lines / LINES + 1) {
-        found[MISFIT] += !read_lines(self, line, 1, self->points);
+        struct lattice_lines one = lines_from(self->input, line, line + 1);
+        found[MISFIT] += !lattice_read(&self->lattice, &rows, &one, self->points);
         for (int64_t i = 0; found[MISFIT] == 0 && i < width; i += width / LINES + 1) {
             const double *row = self->points + i * points;
-            const double ratio = log((row[0] + row[1]) / (row[points - 3] + row[points - 2]));
+            const double ratio =
+                log((row[0] + row[points - 1]) / (row[points / 2 - 1] + row[points / 2 + 1]));
             found[MOST] = fmax(found[MOST], ratio);
             found[LEAST_NEGATED] = fmax(found[LEAST_NEGATED], -ratio);
         }
@@ -166,8 +167,8 @@ static starmg_status describe_stencil(struct lattice_problem *self)
     for (int axis = 0; axis < dimensions; axis++) {
         const int inner = inner_axis(dimensions, axis);
         stencil->periodic[inner] = lattice->periodic[axis];
-        stencil->entries[2 * axis].offset[inner] = -1;
-        stencil->entries[2 * axis + 1].offset[inner] = 1;
+        for (int step = -1; step <= 1; step += 2)
+            stencil->entries[lattice_point(lattice, axis, step)].offset[inner] = step;
     }
     TRY(ALLOCATE_ZEROED(grid->boxes, input->team->size));
     const int64_t plane = grid->cells[X] * grid->cells[Y], *first = input->first_row;
@@ -200,6 +201,10 @@ static starmg_status try_lattice(struct lattice_problem *self, const struct meth
     TRY(sample(self, &promising));
     if (!promising)
         return STARMG_OK;
+    const int64_t lines = self->input->rows / self->lattice.cells[0];
+    for (int piece = 0; piece < PIECES; piece++)
+        self->pieces[piece] =
+            lines_from(self->input, lines * piece / PIECES, lines * (piece + 1) / PIECES);
     TRY(describe_stencil(self));
     TRY(stencil_problem_create(&self->stencil, method, &self->inner));
     self->problem.port = self->inner->port;

@@ -37,16 +37,7 @@ static inline void raise_to(double *maximum, double value)
     *maximum = value > *maximum ? value : *maximum;
 }
 
-static inline double shift_of(const struct survey_job *job, const struct cell_terms *terms)
-{
-    double shift = terms->sum;
-    for (int face = 0; terms->ends >> face; face++)
-        shift -=
-            terms->ends >> face & 1 ? job->form.ends[face / 2][face % 2] * terms->k[face / 2] : 0;
-    return shift;
-}
-
-typedef void cell_visitor(const struct survey_job *job, int local, int64_t place,
+typedef void cell_visitor(const struct survey_job *job, double *const fields[FIELDS], int64_t place,
                           const struct cell_terms *terms, double *tally);
 
 enum extent { ALL_CELLS, DISTINCT_CELLS, BORDER_CELLS };
@@ -57,26 +48,28 @@ TERMS_INLINE starmg_status walk(const struct survey_job *job, int local, enum ex
 {
     enum { NEAR_END = 3 };
     const struct values_tile *tile = &job->values->tiles[local];
-    const struct box *box = &tile->window.box, *inner = &tile->inner;
+    const struct box *box = &tile->window.box;
     const int64_t count = box->count[X];
-    const struct face_reader reader = face_reader_of(&job->faces, tile);
-    double tally[MAXIMA];
+    double tally[MAXIMA], *fields[FIELDS] = {0};
     memcpy(tally, job->tallies[local], sizeof tally);
+    for (int field = 0; job->mesh && field < FIELDS; field++)
+        fields[field] =
+            job->form.varies[field] ? job->mesh->values[field]->tiles[local].data : NULL;
     for (int64_t start = 0; start < tile->size && !(tally[MISFIT] > 0); start += count) {
         int64_t cell[AXES];
         box_cell(box, start, cell);
-        const bool within = cell[Y] >= inner->first[Y] && cell[Y] < box_end(inner, Y) &&
-                            cell[Z] >= inner->first[Z] && cell[Z] < box_end(inner, Z);
-        const bool skips = (extent != ALL_CELLS && !(job->maxima[UNEVEN] > 0)) ||
-                           (extent == BORDER_CELLS && within);
-        for (int64_t i = 0; i < count; i++) {
-            if (skips && i == NEAR_END && i < count - 2)
-                i = count - 2;
-            cell[X] = box->first[X] + i;
-            const struct cell_terms terms = within && job->faces.plain && i > 0 && i < count - 1
-                                                ? read_inner_cell(&reader, tile, start + i)
-                                                : read_cell(&job->faces, tile, cell, start + i);
-            visit(job, local, start + i, &terms, tally);
+        for (int64_t first = 0, end = 0; first < count; first = end) {
+            end = first == 0 || first == count - 1 ? first + 1 : count - 1;
+            cell[X] = box->first[X] + first;
+            struct cell_reader reader;
+            cell_reader_place(&reader, &job->faces, tile, cell, start + first, job->form.ends);
+            const bool skips = (extent != ALL_CELLS && !(job->maxima[UNEVEN] > 0)) ||
+                               (extent == BORDER_CELLS && reader.ends == 0);
+            const int64_t length = skips && end - first > NEAR_END ? NEAR_END : end - first;
+            for (int64_t i = 0; i < length; i++) {
+                const struct cell_terms terms = read_cell(&reader, i);
+                visit(job, fields, start + first + i, &terms, tally);
+            }
         }
     }
     memcpy(job->tallies[local], tally, sizeof tally);
@@ -96,13 +89,15 @@ static starmg_status compare_along_rows(void *context, int local)
     return STARMG_OK;
 }
 
-TERMS_INLINE void tally_cell(const struct survey_job *job, int local, int64_t place,
-                             const struct cell_terms *terms, double *tally)
+TERMS_INLINE void tally_cell(const struct survey_job *job, double *const fields[FIELDS],
+                             int64_t place, const struct cell_terms *terms, double *tally)
 {
-    (void)local, (void)place;
-    const double shift = shift_of(job, terms);
+    (void)job, (void)fields, (void)place;
+    const double shift = terms->shift;
     raise_to(&tally[MISFIT], !terms->fits);
-    tally[terms->negated ? NEGATIVE : POSITIVE] = 1;
+    raise_to(&tally[NEGATIVE], terms->negated);
+    raise_to(&tally[POSITIVE], !terms->negated);
+#pragma GCC unroll 3
     for (int axis = X; axis < AXES; axis++) {
         raise_to(&tally[MOST_K + axis], terms->k[axis]);
         raise_to(&tally[LEAST_K + axis], -terms->k[axis]);
@@ -113,35 +108,34 @@ TERMS_INLINE void tally_cell(const struct survey_job *job, int local, int64_t pl
 }
 
 /* Only a cell at just one end tells about that end. */
-TERMS_INLINE void tally_end(const struct survey_job *job, int local, int64_t place,
-                            const struct cell_terms *terms, double *tally)
+TERMS_INLINE void tally_end(const struct survey_job *job, double *const fields[FIELDS],
+                            int64_t place, const struct cell_terms *terms, double *tally)
 {
-    (void)local, (void)place;
+    (void)fields, (void)place;
     for (int face = 0; face < 2 * AXES; face++)
         if (terms->ends == 1 << face)
             raise_to(&tally[LEAST_END + face],
                      (job->base_shift - terms->sum - 2 * terms->noise) / terms->k[face / 2]);
 }
 
-TERMS_INLINE void tally_rest(const struct survey_job *job, int local, int64_t place,
-                             const struct cell_terms *terms, double *tally)
+TERMS_INLINE void tally_rest(const struct survey_job *job, double *const fields[FIELDS],
+                             int64_t place, const struct cell_terms *terms, double *tally)
 {
-    tally_cell(job, local, place, terms, tally);
-    raise_to(&tally[MOST_SHIFT], shift_of(job, terms) - terms->noise);
+    tally_cell(job, fields, place, terms, tally);
+    raise_to(&tally[MOST_SHIFT], terms->shift - terms->noise);
 }
 
-TERMS_INLINE void write_cell(const struct survey_job *job, int local, int64_t place,
-                             const struct cell_terms *terms,
+TERMS_INLINE void write_cell(const struct survey_job *job, double *const fields[FIELDS],
+                             int64_t place, const struct cell_terms *terms,
                              double *tally) // NOLINT(readability-non-const-parameter)
 {
-    (void)tally;
-    const double shift = shift_of(job, terms);
-    for (int field = 0; field < FIELDS; field++)
-        if (job->form.varies[field])
-            ((double *)job->mesh->values[field]->tiles[local].data)[place] =
-                field != FIELD_SHIFT   ? terms->k[field]
-                : shift > terms->noise ? shift
-                                       : 0;
+    (void)job, (void)tally;
+#pragma GCC unroll 3
+    for (int axis = X; axis < AXES; axis++)
+        if (fields[axis])
+            fields[axis][place] = terms->k[axis];
+    if (fields[FIELD_SHIFT])
+        fields[FIELD_SHIFT][place] = terms->shift > terms->noise ? terms->shift : 0;
 }
 
 static starmg_status tally_cells(void *job, int local)

@@ -22,7 +22,7 @@ static int read_row(const void *context, int local, int32_t unknown, int64_t *co
         columns[length] =
             (int64_t)(other < tile->size ? names[other] : ghost_names[other - tile->size]);
         if (columns[length] != INACTIVE)
-            row[length++] = values_entry(tile, entry, place, other);
+            row[length++] = *values_place(tile, entry, place, other);
     }
     return length;
 }

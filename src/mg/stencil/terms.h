@@ -17,7 +17,6 @@ struct face_map {
     int face[POINTS]; /* of each entry, or one of the two above */
     int entry[FACE_KINDS], uses[FACE_KINDS];
     bool complete; /* each face between cells has one entry */
-    bool plain;    /* and there is only the centre besides */
 };
 
 static inline struct face_map face_map_of(const struct stencil_input *input)
@@ -35,7 +34,6 @@ static inline struct face_map face_map_of(const struct stencil_input *input)
     }
     for (int face = 0; face < 2 * AXES; face++)
         map.complete &= map.uses[face] == (input->grid.cells[face / 2] > 1);
-    map.plain = map.uses[ON_DIAGONAL] == 1 && map.uses[ACROSS_CORNER] == 0 && map.uses[2 * X] > 0;
     return map;
 }
 
@@ -44,88 +42,90 @@ struct cell_terms {
     bool fits, negated;
     int ends; /* a bit for each face that is an end */
     double k[AXES], sum, noise;
+    double shift; /* the sum, less what the ends account for */
 };
 
-/* `back` holds the entries of the low neighbours towards the cell. */
-TERMS_INLINE struct cell_terms terms_of(const struct values_tile *tile,
-                                        const double given[FACE_KINDS], const double back[AXES],
-                                        int ends)
-{
-    const double sign = copysign(1, given[ON_DIAGONAL]), diagonal = fabs(given[ON_DIAGONAL]);
-    struct cell_terms terms = {.fits = true,
-                               .negated = sign < 0,
-                               .ends = ends,
-                               .sum = diagonal,
-                               .noise = ROUNDING * diagonal};
-    for (int axis = X; axis < AXES; axis++) {
-        const double low = given[2 * axis], high = given[2 * axis + 1];
-        terms.sum += sign * (low + high);
-        terms.k[axis] = -sign * (ends >> 2 * axis & 1 ? high : low);
-        terms.fits &= (terms.k[axis] >= DBL_MIN) | (tile->input->grid.cells[axis] == 1);
-        terms.fits &= fabs(low - back[axis]) <= ROUNDING * fabs(low);
-    }
-    terms.fits &= (given[ACROSS_CORNER] == 0) & (terms.sum >= -terms.noise) & (diagonal <= DBL_MAX);
-    return terms;
-}
+/* Where the values of a cell lie. Those of the next cells along x follow `stride` apart, unless
+ * the cell is a tile's first or last. What is absent reads the diagonal, times 0. */
+struct cell_reader {
+    int64_t stride;
+    int ends;
+    const double *diagonal, *given[2 * AXES];
+    const double *back[AXES]; /* the entries of the low neighbours towards the cell */
+    const double *k[AXES];
+    double present[2 * AXES], has_k[AXES], least_k[AXES], leak[AXES];
+    int other_count; /* further entries on the diagonal, and those across corners */
+    const double *others[POINTS];
+    bool is_corner[POINTS];
+};
 
-static inline struct cell_terms read_cell(const struct face_map *map,
-                                          const struct values_tile *tile, const int64_t cell[AXES],
-                                          int64_t place)
+/* `leaks` has the conductance of each end over the cell's own. */
+static inline void cell_reader_place(struct cell_reader *reader, const struct face_map *map,
+                                     const struct values_tile *tile, const int64_t cell[AXES],
+                                     int64_t place, const double leaks[AXES][2])
 {
     int64_t neighbours[POINTS];
-    double given[FACE_KINDS] = {0}, back[AXES] = {0};
-    int ends = 0;
     values_neighbours(tile, cell, place, neighbours);
+    const double *diagonal = values_place(tile, map->entry[ON_DIAGONAL], place, place);
+    reader->stride = tile->input->points;
+    reader->diagonal = diagonal;
+    reader->ends = reader->other_count = 0;
+    for (int face = 0; face < 2 * AXES; face++) {
+        reader->given[face] = reader->back[face / 2] = diagonal;
+        reader->present[face] = 0;
+    }
     for (int entry = 0; entry < tile->input->entry_count; entry++) {
         const int face = map->face[entry];
         const int64_t other = neighbours[entry];
         if (other == BEYOND_GRID) {
-            ends |= face < ON_DIAGONAL ? 1 << face : 0;
-            continue;
+            reader->ends |= face < ON_DIAGONAL ? 1 << face : 0;
+        } else if (face < ON_DIAGONAL) {
+            reader->given[face] = values_place(tile, entry, place, other);
+            reader->present[face] = 1;
+            if (face % 2 == 0)
+                reader->back[face / 2] = values_place(tile, map->entry[face + 1], other, place);
+        } else if (entry != map->entry[ON_DIAGONAL]) {
+            reader->is_corner[reader->other_count] = face == ACROSS_CORNER;
+            reader->others[reader->other_count++] = values_place(tile, entry, place, other);
         }
-        const double value = values_entry(tile, entry, place, other);
-        given[face] += face == ACROSS_CORNER ? fabs(value) : value;
-        if (face < ON_DIAGONAL && face % 2 == 0)
-            back[face / 2] = values_entry(tile, map->entry[face + 1], other, place);
-    }
-    return terms_of(tile, given, back, ends);
-}
-
-/* For the inner cells of a tile with a plain map: how far each value lies from the cell's first. */
-struct face_reader {
-    bool has[AXES];
-    int64_t given[ON_DIAGONAL + 1], back[AXES];
-};
-
-static inline struct face_reader face_reader_of(const struct face_map *map,
-                                                const struct values_tile *tile)
-{
-    struct face_reader reader = {0};
-    const int points = tile->input->points;
-    for (int face = 0; face <= ON_DIAGONAL; face++) {
-        const struct stencil_entry *entry = &tile->input->entries[map->entry[face]];
-        reader.given[face] = entry->point + entry->mirrored * tile->step[map->entry[face]] * points;
     }
     for (int axis = X; axis < AXES; axis++) {
-        reader.has[axis] = map->uses[2 * axis] > 0;
-        reader.back[axis] = reader.given[2 * axis + 1] + tile->step[map->entry[2 * axis]] * points;
+        const int low = reader->ends >> 2 * axis & 1, high = reader->ends >> (2 * axis + 1) & 1;
+        reader->k[axis] = reader->given[2 * axis + low];
+        reader->has_k[axis] = reader->present[2 * axis + low];
+        reader->least_k[axis] = tile->input->grid.cells[axis] > 1 ? DBL_MIN : -INFINITY;
+        reader->leak[axis] = low * leaks[axis][0] + high * leaks[axis][1];
     }
-    return reader;
 }
 
-TERMS_INLINE struct cell_terms read_inner_cell(const struct face_reader *reader,
-                                               const struct values_tile *tile, int64_t place)
+/* Of the cell `i` after the reader's own. */
+TERMS_INLINE struct cell_terms read_cell(const struct cell_reader *reader, int64_t i)
 {
-    const double *values = tile->body + place * tile->input->points;
-    double given[FACE_KINDS], back[AXES];
-    for (int axis = X; axis < AXES; axis++) {
-        given[2 * axis] = reader->has[axis] ? values[reader->given[2 * axis]] : 0;
-        given[2 * axis + 1] = reader->has[axis] ? values[reader->given[2 * axis + 1]] : 0;
-        back[axis] = reader->has[axis] ? values[reader->back[axis]] : 0;
+    const int64_t at = i * reader->stride;
+    double centre = reader->diagonal[at];
+    bool fits = true;
+    for (int other = 0; other < reader->other_count; other++) {
+        const double value = reader->others[other][at];
+        fits &= !reader->is_corner[other] || value == 0;
+        centre += value;
     }
-    given[ON_DIAGONAL] = values[reader->given[ON_DIAGONAL]];
-    given[ACROSS_CORNER] = 0;
-    return terms_of(tile, given, back, 0);
+    const double sign = copysign(1, centre), diagonal = fabs(centre);
+    struct cell_terms terms = {
+        .negated = sign < 0, .ends = reader->ends, .sum = diagonal, .noise = ROUNDING * diagonal};
+    double leak = 0;
+#pragma GCC unroll 3
+    for (int axis = X; axis < AXES; axis++) {
+        const double given = reader->given[2 * axis][at];
+        const double high = reader->present[2 * axis + 1] * reader->given[2 * axis + 1][at];
+        terms.sum += sign * (reader->present[2 * axis] * given + high);
+        terms.k[axis] = -sign * reader->has_k[axis] * reader->k[axis][at];
+        leak += reader->leak[axis] * terms.k[axis];
+        fits &= terms.k[axis] >= reader->least_k[axis];
+        fits &= fabs(given - reader->back[axis][at]) <= ROUNDING * fabs(given);
+    }
+    terms.shift = terms.sum - leak;
+    terms.fits = fits & (terms.sum >= -terms.noise) & (diagonal <= DBL_MAX);
+    return terms;
 }
 
 #endif

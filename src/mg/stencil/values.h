@@ -58,11 +58,11 @@ static inline void values_neighbours(const struct values_tile *tile, const int64
                                   : values_find(tile, cell, input->entries[entry].offset);
 }
 
-static inline double values_entry(const struct values_tile *tile, int entry, int64_t place,
-                                  int64_t neighbour)
+static inline const double *values_place(const struct values_tile *tile, int entry, int64_t place,
+                                         int64_t neighbour)
 {
     const struct stencil_entry *given = &tile->input->entries[entry];
-    return values_at(tile, given->mirrored ? neighbour : place)[given->point];
+    return values_at(tile, given->mirrored ? neighbour : place) + given->point;
 }
 
 #endif
