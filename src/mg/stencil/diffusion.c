@@ -1,79 +1,18 @@
 #include "mg/stencil/diffusion.h"
-#include "mg/stencil/terms.h"
+#include "codelets/dispatch.h"
+#include "mg/stencil/cell_survey.h"
 #include "runtime/memory.h"
-#include "runtime/phase.h"
 #include <math.h>
 #include <string.h>
 
 /* Ends are rounded down to this step, so that they stay as they are while the values drift. */
 static const double END_STEP = 1.0 / 16, STIFFEST_END = 2;
 
-/* Maxima, so that tiles and ranks combine alike. Each LEAST is negated. */
-enum {
-    UNEVEN, /* some row of cells along x differs between its ends */
-    MISFIT,
-    POSITIVE,
-    NEGATIVE,
-    MOST_K,
-    LEAST_K = MOST_K + AXES,
-    LEAST_END = LEAST_K + AXES,
-    MOST_SHIFT = LEAST_END + 2 * AXES,
-    LEAST_SHIFT,
-    MAXIMA
-};
-
-struct survey_job {
-    const struct stencil_values *values;
-    struct face_map faces;
-    struct diffusion_form form;
-    double base_shift;
-    struct mesh *mesh;
-    double (*tallies)[MAXIMA];
-    double maxima[MAXIMA];
-};
+DEFINE_DOUBLE_KERNEL_DISPATCH(cell_survey_kernels)
 
 static inline void raise_to(double *maximum, double value)
 {
     *maximum = value > *maximum ? value : *maximum;
-}
-
-typedef void cell_visitor(const struct survey_job *job, double *const fields[FIELDS], int64_t place,
-                          const struct cell_terms *terms, double *tally);
-
-enum extent { ALL_CELLS, DISTINCT_CELLS, BORDER_CELLS };
-
-/* Where rows are even, the cells near their ends stand for all. */
-TERMS_INLINE starmg_status walk(const struct survey_job *job, int local, enum extent extent,
-                                cell_visitor *visit)
-{
-    enum { NEAR_END = 3 };
-    const struct values_tile *tile = &job->values->tiles[local];
-    const struct box *box = &tile->window.box;
-    const int64_t count = box->count[X];
-    double tally[MAXIMA], *fields[FIELDS] = {0};
-    memcpy(tally, job->tallies[local], sizeof tally);
-    for (int field = 0; job->mesh && field < FIELDS; field++)
-        fields[field] =
-            job->form.varies[field] ? job->mesh->values[field]->tiles[local].data : NULL;
-    for (int64_t start = 0; start < tile->size && !(tally[MISFIT] > 0); start += count) {
-        int64_t cell[AXES];
-        box_cell(box, start, cell);
-        for (int64_t first = 0, end = 0; first < count; first = end) {
-            end = first == 0 || first == count - 1 ? first + 1 : count - 1;
-            cell[X] = box->first[X] + first;
-            struct cell_reader reader;
-            cell_reader_place(&reader, &job->faces, tile, cell, start + first, job->form.ends);
-            const bool skips = (extent != ALL_CELLS && !(job->maxima[UNEVEN] > 0)) ||
-                               (extent == BORDER_CELLS && reader.ends == 0);
-            const int64_t length = skips && end - first > NEAR_END ? NEAR_END : end - first;
-            for (int64_t i = 0; i < length; i++) {
-                const struct cell_terms terms = read_cell(&reader, i);
-                visit(job, fields, start + first + i, &terms, tally);
-            }
-        }
-    }
-    memcpy(job->tallies[local], tally, sizeof tally);
-    return STARMG_OK;
 }
 
 static starmg_status compare_along_rows(void *context, int local)
@@ -87,75 +26,6 @@ static starmg_status compare_along_rows(void *context, int local)
         even = memcmp(values_at(tile, start + 1), values_at(tile, start + 2), bytes) == 0;
     job->tallies[local][UNEVEN] = !even;
     return STARMG_OK;
-}
-
-TERMS_INLINE void tally_cell(const struct survey_job *job, double *const fields[FIELDS],
-                             int64_t place, const struct cell_terms *terms, double *tally)
-{
-    (void)job, (void)fields, (void)place;
-    const double shift = terms->shift;
-    raise_to(&tally[MISFIT], !terms->fits);
-    raise_to(&tally[NEGATIVE], terms->negated);
-    raise_to(&tally[POSITIVE], !terms->negated);
-#pragma GCC unroll 3
-    for (int axis = X; axis < AXES; axis++) {
-        raise_to(&tally[MOST_K + axis], terms->k[axis]);
-        raise_to(&tally[LEAST_K + axis], -terms->k[axis]);
-    }
-    raise_to(&tally[LEAST_SHIFT], -shift - terms->noise);
-    if (terms->ends == 0)
-        raise_to(&tally[MOST_SHIFT], shift - terms->noise);
-}
-
-/* Only a cell at just one end tells about that end. */
-TERMS_INLINE void tally_end(const struct survey_job *job, double *const fields[FIELDS],
-                            int64_t place, const struct cell_terms *terms, double *tally)
-{
-    (void)fields, (void)place;
-    for (int face = 0; face < 2 * AXES; face++)
-        if (terms->ends == 1 << face)
-            raise_to(&tally[LEAST_END + face],
-                     (job->base_shift - terms->sum - 2 * terms->noise) / terms->k[face / 2]);
-}
-
-TERMS_INLINE void tally_rest(const struct survey_job *job, double *const fields[FIELDS],
-                             int64_t place, const struct cell_terms *terms, double *tally)
-{
-    tally_cell(job, fields, place, terms, tally);
-    raise_to(&tally[MOST_SHIFT], terms->shift - terms->noise);
-}
-
-TERMS_INLINE void write_cell(const struct survey_job *job, double *const fields[FIELDS],
-                             int64_t place, const struct cell_terms *terms,
-                             double *tally) // NOLINT(readability-non-const-parameter)
-{
-    (void)job, (void)tally;
-#pragma GCC unroll 3
-    for (int axis = X; axis < AXES; axis++)
-        if (fields[axis])
-            fields[axis][place] = terms->k[axis];
-    if (fields[FIELD_SHIFT])
-        fields[FIELD_SHIFT][place] = terms->shift > terms->noise ? terms->shift : 0;
-}
-
-static starmg_status tally_cells(void *job, int local)
-{
-    return walk(job, local, DISTINCT_CELLS, tally_cell);
-}
-
-static starmg_status tally_ends(void *job, int local)
-{
-    return walk(job, local, BORDER_CELLS, tally_end);
-}
-
-static starmg_status tally_rests(void *job, int local)
-{
-    return walk(job, local, BORDER_CELLS, tally_rest);
-}
-
-static starmg_status write_cells(void *job, int local)
-{
-    return walk(job, local, ALL_CELLS, write_cell);
 }
 
 /* Raises the job's maxima to those of a phase. */
@@ -189,7 +59,7 @@ static starmg_status settle_ends(struct survey_job *job)
     enum { TRIES = 3, STEPS_BACK = 4 };
     const double least_shift = job->maxima[LEAST_SHIFT], most_shift = job->maxima[MOST_SHIFT];
     job->base_shift = fmax(0, -least_shift);
-    TRY(run(job, tally_ends));
+    TRY(run(job, cell_survey_kernels()->tally_ends));
     for (int attempt = 0; attempt < TRIES; attempt++) {
         for (int face = 0; face < 2 * AXES; face++) {
             const double ratio = -job->maxima[LEAST_END + face];
@@ -198,7 +68,7 @@ static starmg_status settle_ends(struct survey_job *job)
         }
         job->maxima[LEAST_SHIFT] = least_shift;
         job->maxima[MOST_SHIFT] = most_shift;
-        TRY(run(job, tally_rests));
+        TRY(run(job, cell_survey_kernels()->tally_rests));
         if (job->maxima[LEAST_SHIFT] <= 0)
             break;
     }
@@ -213,7 +83,7 @@ starmg_status diffusion_recognise(const struct stencil_values *values, struct di
     if (!job.faces.complete || values->grid->layout->unknowns == 1)
         return STARMG_OK;
     TRY(run(&job, compare_along_rows));
-    TRY(run(&job, tally_cells));
+    TRY(run(&job, cell_survey_kernels()->tally_cells));
     if (maxima[MISFIT] > 0 || (maxima[POSITIVE] > 0 && maxima[NEGATIVE] > 0))
         return STARMG_OK;
     TRY(settle_ends(&job));
@@ -248,5 +118,5 @@ starmg_status diffusion_fill_mesh(const struct stencil_values *values,
         if (job.form.varies[field])
             vector_touch(mesh->values[field]);
     }
-    return varies ? run(&job, write_cells) : STARMG_OK;
+    return varies ? run(&job, cell_survey_kernels()->write_cells) : STARMG_OK;
 }

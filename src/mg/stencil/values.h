@@ -38,6 +38,17 @@ enum { BEYOND_GRID = -1 };
 int64_t values_find(const struct values_tile *tile, const int64_t cell[AXES],
                     const int offset[AXES]);
 
+/* Whether a neighbour across some face is BEYOND_GRID. */
+static inline bool values_is_at_end(const struct values_tile *tile, const int64_t cell[AXES])
+{
+    const struct box *reach = &tile->window.reach;
+    bool at_end = false;
+    for (int axis = X; axis < AXES; axis++)
+        at_end |= tile->input->grid.cells[axis] > 1 &&
+                  (cell[axis] == reach->first[axis] || cell[axis] + 1 == box_end(reach, axis));
+    return at_end;
+}
+
 static inline const double *values_at(const struct values_tile *tile, int64_t number)
 {
     return number < tile->size ? tile->body + number * tile->input->points
