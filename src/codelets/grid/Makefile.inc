@@ -2,6 +2,7 @@ core_sources += \
 	src/codelets/grid/axis.h \
 	src/codelets/grid/device_map.c \
 	src/codelets/grid/device_map.h \
+	src/codelets/grid/direct_residual.h \
 	src/codelets/grid/formulas.h \
 	src/codelets/grid/kernels.h \
 	src/codelets/grid/logarithm.h \

@@ -1,5 +1,6 @@
 /* The stages of a pass. All of them are done for a chunk of rows before the next, so that a row
  * comes from the outer caches once for them all. */
+#include "codelets/grid/direct_residual.h"
 #include "codelets/grid/lookahead.h"
 #include "codelets/grid/row_copies.h"
 #include "codelets/grid/row_transfer.h"
@@ -262,15 +263,41 @@ static double advance(const struct wavefront *wave, int64_t front)
 }
 
 /* Fills a transient stencil where the finish is about to work. */
-static void assemble_plane(const struct wavefront *wave, int64_t front)
+static void assemble_plane(const struct wavefront *wave, int64_t k)
 {
     const struct box *range = &wave->range[wave->finish_lag];
     const struct band rows = band_at_lag(wave, wave->finish_lag);
-    const int64_t k = front - wave->finish_lag;
     const struct box part = {.first = {0, wave->tile->reach.first[Y] + rows.first, k},
                              .count = {0, rows.end - rows.first, 1}};
-    if (spans(range, Z, k) && rows.first < rows.end)
+    if (wave->data->assembly && spans(range, Z, k) && rows.first < rows.end)
         wave->data->assemble(wave->data->assembly, &part, k == range->first[Z]);
+}
+
+static double walk_strip(struct wavefront *wave)
+{
+    const int64_t end = box_end(&wave->range[wave->finish_lag], Z) + wave->finish_lag;
+    double sum = 0;
+    for (int64_t front = wave->range[0].first[Z]; front < end; front++) {
+        turn_rings(wave, front);
+        pass_margins(wave, front, 0, false);
+        assemble_plane(wave, front - wave->finish_lag);
+        sum += advance(wave, front);
+        pass_margins(wave, front, wave->step_count, true);
+    }
+    for (int lag = 0; lag < wave->step_count; lag++)
+        pass_margins(wave, end - 1, lag, true);
+    return sum;
+}
+
+static double walk_strip_directly(const struct wavefront *wave)
+{
+    const struct box *box = &wave->tile->box;
+    double sum = 0;
+    for (int64_t k = box->first[Z]; k < box_end(box, Z); k++) {
+        assemble_plane(wave, k);
+        sum += direct_residual(wave, k);
+    }
+    return sum;
 }
 
 static double run(const struct pass *pass, const struct pass_data *data)
@@ -283,19 +310,9 @@ static double run(const struct pass *pass, const struct pass_data *data)
         memset(data->out, 0, (size_t)box_size(&data->out_box) * sizeof(real));
     double sum = 0;
     const struct band all = band_of(&wave, wave.range);
-    const int64_t end = box_end(&wave.range[wave.finish_lag], Z) + wave.finish_lag;
     for (int64_t first = all.first; first < all.end; first += wave.height) {
         begin_strip(&wave, first);
-        for (int64_t front = wave.range[0].first[Z]; front < end; front++) {
-            turn_rings(&wave, front);
-            pass_margins(&wave, front, 0, false);
-            if (data->assembly)
-                assemble_plane(&wave, front);
-            sum += advance(&wave, front);
-            pass_margins(&wave, front, wave.step_count, true);
-        }
-        for (int lag = 0; lag < wave.step_count; lag++)
-            pass_margins(&wave, end - 1, lag, true);
+        sum += is_direct_residual(pass, data) ? walk_strip_directly(&wave) : walk_strip(&wave);
     }
     return sum;
 }

@@ -30,10 +30,11 @@ KERNEL_INLINE real chunk_sum(chunk terms)
     return terms[0] + terms[1];
 }
 
-KERNEL_INLINE chunk keep_first(chunk terms, int64_t count)
+/* Zeroes up to CHUNK terms at the end. */
+KERNEL_INLINE chunk drop_last(chunk terms, int64_t excess)
 {
     static const real_bits window[] = {-1, -1, -1, -1, 0, 0, 0, 0};
-    return (chunk)((chunk_mask)terms & *(const chunk_mask *)(window + 4 - count));
+    return (chunk)((chunk_mask)terms & *(const chunk_mask *)(window + 4 - CHUNK + excess));
 }
 
 KERNEL_INLINE chunk weigh(const real *values, chunk steps, bool squared)
@@ -52,11 +53,11 @@ KERNEL_INLINE chunk row_terms(const struct sparse_part *part, int64_t row, const
     const int64_t end = part->start[row + 1];
     int64_t k = part->start[row];
     chunk terms = {0};
-    for (; k + CHUNK < end; k += CHUNK) {
+    for (; __builtin_expect(k + CHUNK < end, false); k += CHUNK) {
         const chunk step = gather(x, part->column + k) - centre;
         terms += weigh(value + k, step, squared);
     }
-    const chunk step = keep_first(gather(x, part->column + k) - centre, end - k);
+    const chunk step = drop_last(gather(x, part->column + k) - centre, k + CHUNK - end);
     return terms + weigh(value + k, step, squared);
 }
 
@@ -66,41 +67,62 @@ KERNEL_INLINE chunk row_product(const struct sparse_part *part, int64_t row, con
 }
 
 /* The processor's own prefetching falls behind on rows, above all on those taken backwards. */
-KERNEL_INLINE void prefetch_ahead(const struct sparse_part *part, int64_t row, int64_t step)
+KERNEL_INLINE void prefetch_ahead(const struct sparse_part *part, int64_t first, int64_t end,
+                                  int64_t step)
 {
-    enum { AHEAD = 256 }; /* entries */
-    const uintptr_t k = (uintptr_t)(part->start[row] + step * AHEAD);
-    __builtin_prefetch((const void *)((uintptr_t)part->column + k * sizeof *part->column));
-    __builtin_prefetch((const void *)((uintptr_t)part->value + k * sizeof(real)));
+    enum { AHEAD = 256, LINE = 64 / sizeof(real) }; /* entries */
+    for (int64_t k = part->start[first]; k < part->start[end]; k += LINE) {
+        const uintptr_t place = (uintptr_t)(k + step * AHEAD);
+        __builtin_prefetch((const void *)((uintptr_t)part->column + place * sizeof *part->column));
+        __builtin_prefetch((const void *)((uintptr_t)part->value + place * sizeof(real)));
+    }
 }
 
-KERNEL_INLINE void sweep_rows(const struct sparse_tile a, bool backward, bool from_zero,
+enum { SWEEP_BLOCK = 64 };
+
+/* What does not depend on the sweep itself is done for a block of rows beforehand. That vectorises,
+ * and leaves each loop few enough addresses for the registers. */
+KERNEL_INLINE void begin_block(const struct sparse_tile *a, bool backward, bool from_zero,
+                               int64_t first, int64_t end, const real *restrict b,
+                               const real *restrict x, real *restrict rest)
+{
+    const real *to_coming = backward ? a->previous : a->next, *slack = a->slack;
+    for (int64_t i = first; i < end; i++)
+        rest[i - first] = from_zero ? b[i] : (b ? b[i] : 0) + slack[i] * x[i];
+    const int64_t from = backward && first == 0 ? 1 : first;
+    const int64_t to = !backward && end == a->rows ? end - 1 : end;
+    for (int64_t i = from; !from_zero && i < to; i++)
+        rest[i - first] -= to_coming[i] * x[backward ? i - 1 : i + 1];
+}
+
+KERNEL_INLINE void sweep_rows(const struct sparse_tile *a, bool backward, bool from_zero,
                               const real *b, const real *ghosts, real *x)
 {
-    const struct sparse_part *behind = backward ? &a.upper : &a.lower;
-    const struct sparse_part *ahead = backward ? &a.lower : &a.upper;
-    const real *to_last = backward ? a.next : a.previous;
-    const real *to_coming = backward ? a.previous : a.next;
-    const real *inverse = a.inverse, *slack = a.slack;
-    const int64_t step = backward ? -1 : 1, end = backward ? -1 : a.rows;
-    int64_t border = backward ? a.border_count : 1;
+    const struct sparse_part behind = backward ? a->upper : a->lower;
+    const struct sparse_part ahead = backward ? a->lower : a->upper;
+    const real *to_last = backward ? a->next : a->previous, *inverse = a->inverse;
+    const int64_t step = backward ? -1 : 1, blocks = (a->rows + SWEEP_BLOCK - 1) / SWEEP_BLOCK;
+    int64_t border = backward ? a->border_count : 1;
     real last = 0;
-    for (int64_t i = backward ? a.rows - 1 : 0; i != end; i += step) {
-        prefetch_ahead(behind, i, step);
-        chunk terms = row_product(behind, i, x);
-        real rest = b[i];
+    for (int64_t n = 0; n < blocks; n++) {
+        const int64_t first = SWEEP_BLOCK * (backward ? blocks - 1 - n : n);
+        const int64_t end = first + SWEEP_BLOCK < a->rows ? first + SWEEP_BLOCK : a->rows;
+        real rest[SWEEP_BLOCK];
+        begin_block(a, backward, from_zero, first, end, b, x, rest);
+        prefetch_ahead(&behind, first, end, step);
         if (!from_zero) {
-            prefetch_ahead(ahead, i, step);
-            terms += row_product(ahead, i, x);
-            rest += slack[i] * x[i] - to_coming[i] * x[i + step != end ? i + step : i];
-            if (a.border_row[border] == i) {
-                terms += row_product(&a.border, border, ghosts);
-                border += step;
-            }
+            prefetch_ahead(&ahead, first, end, step);
+            for (int64_t i = first; i < end; i++)
+                rest[i - first] -= chunk_sum(row_product(&ahead, i, x));
+            for (; a->border_row[border] >= first && a->border_row[border] < end; border += step)
+                rest[a->border_row[border] - first] -=
+                    chunk_sum(row_product(&a->border, border, ghosts));
         }
         /* In this order only one multiply-add waits for the last row. */
-        last = (rest - chunk_sum(terms)) * inverse[i] - (to_last[i] * inverse[i]) * last;
-        x[i] = last;
+        for (int64_t i = backward ? end - 1 : first; backward ? i >= first : i < end; i += step) {
+            const real inflow = rest[i - first] - chunk_sum(row_product(&behind, i, x));
+            x[i] = last = inflow * inverse[i] - (to_last[i] * inverse[i]) * last;
+        }
     }
 }
 
@@ -138,7 +160,7 @@ KERNEL_INLINE void sweep_tile(const struct sparse_tile *a, bool backward, bool f
     if (a->bands.pitch > 0)
         sweep_bands(*a, backward, from_zero, b, ghosts, x);
     else
-        sweep_rows(*a, backward, from_zero, b, ghosts, x);
+        sweep_rows(a, backward, from_zero, b, ghosts, x);
 }
 
 static void sweep(const struct sparse_tile *a, bool backward, const void *b, const void *ghosts,
@@ -218,13 +240,17 @@ static void swept_residual(const struct sparse_tile *tile, const void *unknowns,
                            void *result)
 {
     const struct sparse_tile a = *tile;
-    const real *x = unknowns, *next = a.next, *slack = a.slack;
+    const real *x = unknowns;
     real *r = result;
     for (int64_t first = 0; a.bands.pitch > 0 && first < a.rows; first += LANES)
         WITH_STRIP(&a, first, strip_swept_residual(strip, x, r));
-    for (int64_t i = 0; a.bands.pitch == 0 && i < a.rows; i++)
-        r[i] = slack[i] * x[i] - next[i] * x[i + (i + 1 < a.rows)] -
-               chunk_sum(row_product(&a.upper, i, x));
+    for (int64_t first = 0; a.bands.pitch == 0 && first < a.rows; first += SWEEP_BLOCK) {
+        const int64_t end = first + SWEEP_BLOCK < a.rows ? first + SWEEP_BLOCK : a.rows;
+        real rest[SWEEP_BLOCK];
+        begin_block(tile, false, false, first, end, NULL, x, rest);
+        for (int64_t i = first; i < end; i++)
+            r[i] = rest[i - first] - chunk_sum(row_product(&a.upper, i, x));
+    }
     subtract_border(tile, NULL, ghosts, r);
 }
 
