@@ -51,7 +51,8 @@ static inline int64_t floor_divide(int64_t position, int64_t size)
 
 static inline int64_t wrap(int64_t position, int64_t size)
 {
-    return position - floor_divide(position, size) * size;
+    return position >= 0 && position < size ? position
+                                            : position - floor_divide(position, size) * size;
 }
 
 /* The ghosts of a tile lie in one array, as six boxes one after another. Those along y and z are as

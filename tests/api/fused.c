@@ -1,6 +1,7 @@
 /* Fused cycles, which update their residual in single precision, and the way from them to CG. */
 #include "api/support/trial.h"
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { PROMPTLY = 7 };
@@ -31,6 +32,45 @@ static void their_history_follows_the_true_residuals(void)
     for (int i = 0; i < 4; i++) {
         const struct outcome part = solve(&model, limits[i]);
         CHECK_NEAR(whole.history[i + 1], part.residual, 0.02 * part.residual);
+    }
+}
+
+/* Their true residuals come straight from the coefficients, a plane at a time: here on tiles that
+ * are cut along each axis, on rows of any length, and after new values. */
+static void varying_coefficients_give_true_residuals(void)
+{
+    static const char *const options[] = {"cycle=fused", "cycle=fused tiles=4 decomposition=2d",
+                                          "cycle=fused tiles=2 precision=double"};
+    const int64_t sizes[][3] = {{53, 150, 44}, {150, 131, 0}, {16, 40, 42}};
+    for (int i = 0; i < COUNT(sizes); i++) {
+        struct model model = model_box(sizes[i][0], sizes[i][1], sizes[i][2]);
+        model.faces[2].kind = model.faces[3].kind = i == 2 ? STARMG_PERIODIC : STARMG_NEUMANN;
+        model.shift = field_smooth(&model, 3);
+        struct trial trial = trial_of_form(false, &model, options[i]);
+        for (int round = 0; round < 2; round++) {
+            for (int axis = 0; axis < model.dimensions; axis++)
+                model.coefficient[axis] = field_smooth(&model, 2 + round + axis);
+            trial_update_grid(&trial, &model);
+            CHECK_SOLVED(trial_solve(&trial, model_rhs(&model), NULL), 3 * PROMPTLY);
+        }
+        trial_set(&trial, "cycle=v");
+        CHECK_SOLVED(trial_solve(&trial, model_rhs(&model), NULL), 3 * PROMPTLY);
+        trial_end(&trial);
+    }
+}
+
+/* The cycle that was taken for the last may fall just short. */
+static void any_tolerance_is_met_as_soon_as_it_can_be(void)
+{
+    const struct model model = model_box(32, 32, 32);
+    const struct outcome whole = solve(&model, "rtol=1e-11");
+    REQUIRE(CHECK_SOLVED(whole, 2 * PROMPTLY));
+    for (int i = 2; i <= 5; i++) {
+        char options[32];
+        snprintf(options, sizeof options, "rtol=%g", 0.95 * whole.history[i]);
+        const struct outcome outcome = solve(&model, options);
+        CHECK_SOLVED(outcome, i + 1);
+        CHECK_NEAR(outcome.residual, whole.history[i + 1], 0.1 * whole.history[i + 1]);
     }
 }
 
@@ -90,6 +130,8 @@ static void what_cannot_be_fused_is_refused(void)
 }
 
 TEST_MAIN(TEST(they_are_the_default_on_smooth_grids),
-          TEST(their_history_follows_the_true_residuals), TEST(the_floor_is_reached_and_named),
+          TEST(their_history_follows_the_true_residuals),
+          TEST(varying_coefficients_give_true_residuals),
+          TEST(any_tolerance_is_met_as_soon_as_it_can_be), TEST(the_floor_is_reached_and_named),
           TEST(slow_cycles_hand_over_to_the_krylov_method), TEST(asking_for_them_keeps_the_grids),
           TEST(a_step_for_the_worse_is_not_returned), TEST(what_cannot_be_fused_is_refused))

@@ -59,6 +59,46 @@ static void every_kind_survives_each_failed_allocation(void)
     }
 }
 
+/* A matrix that is large enough to be solved as its grid. */
+static starmg_status create_lattice(struct sample *lattice)
+{
+    enum { WIDTH = 211, HEIGHT = 240, SIZE = WIDTH * HEIGHT };
+    static int64_t start[SIZE + 1], columns[POINTS_IN_ROW * SIZE];
+    static double values[POINTS_IN_ROW * SIZE];
+    const int offsets[POINTS_IN_ROW] = {-WIDTH, -1, 0, 1, WIDTH};
+    const int first = HEIGHT * rank / ranks * WIDTH, end = HEIGHT * (rank + 1) / ranks * WIDTH;
+    int64_t count = 0;
+    for (int row = first; row < end; start[++row - first] = count)
+        for (int i = 0; i < POINTS_IN_ROW; i++) {
+            const int column = row + offsets[i];
+            if (column >= 0 && column < SIZE &&
+                (column / WIDTH == row / WIDTH || column % WIDTH == row % WIDTH)) {
+                columns[count] = column;
+                values[count++] = column == row ? 4 : -1;
+            }
+        }
+    return starmg_matrix_create(lattice->comm, end - first, start, columns, values, &lattice->op);
+}
+
+static void a_lattice_survives_failed_allocations(void)
+{
+    /* What follows is the setup of a stencil. */
+    enum { ITS_OWN = 120 };
+    start();
+    for (long successes = 0; successes < ITS_OWN; successes += test_thinning()) {
+        memory_fail_after(rank == successes % ranks ? successes : -1);
+        starmg_status status =
+            sample_create(&sample, MPI_COMM_WORLD, &(struct kind){create_lattice, NULL, ""});
+        status = status == STARMG_OK ? starmg_setup(sample.solver) : status;
+        memory_fail_after(-1);
+        CHECK_STATUS(status, STARMG_FAILURE);
+        if (successes + test_thinning() >= ITS_OWN && CHECK_OK(starmg_setup(sample.solver)))
+            CHECK_CONTAINS(sample.solver->record.notes, "211x240 grid");
+        sample_destroy(&sample);
+        CHECK_EQUAL(memory_in_use(), 0);
+    }
+}
+
 static void other_methods_survive_failed_allocations(void)
 {
     static const struct kind methods[] = {
@@ -75,4 +115,5 @@ static void other_methods_survive_failed_allocations(void)
 }
 
 TEST_MAIN(TEST(every_kind_survives_each_failed_allocation),
+          TEST(a_lattice_survives_failed_allocations),
           TEST(other_methods_survive_failed_allocations))

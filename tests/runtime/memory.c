@@ -3,6 +3,7 @@
 #include "support/harness.h"
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { MEGABYTE = 1 << 20 };
 
@@ -32,6 +33,21 @@ static void reused_pages_are_zeroed(void)
     }
     memory_trim();
     CHECK_EQUAL(memory_in_use(), 0);
+}
+
+/* Then a halo that a method never uses costs neither time nor memory. */
+static void a_large_block_is_left_untouched(void)
+{
+#ifdef __SANITIZE_ADDRESS__
+    test_skip("the sanitized build takes all blocks from malloc");
+#else
+    memory_trim();
+    char *block = memory_zeroed(64, MEGABYTE);
+    unsigned char resident = 1;
+    REQUIRE(block && mincore(block - (uintptr_t)block % HUGE_PAGE, 1, &resident) == 0);
+    CHECK_EQUAL(resident & 1, 0);
+    memory_free(block);
+#endif
 }
 
 static void resizing_keeps_the_contents(void)
@@ -85,5 +101,6 @@ static void more_than_the_machine_has_is_refused(void)
     CHECK_EQUAL(memory_in_use(), 0);
 }
 
-TEST_MAIN(TEST(reused_pages_are_zeroed), TEST(resizing_keeps_the_contents),
-          TEST(blocks_share_their_pages), TEST(more_than_the_machine_has_is_refused))
+TEST_MAIN(TEST(reused_pages_are_zeroed), TEST(a_large_block_is_left_untouched),
+          TEST(resizing_keeps_the_contents), TEST(blocks_share_their_pages),
+          TEST(more_than_the_machine_has_is_refused))

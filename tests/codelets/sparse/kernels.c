@@ -356,8 +356,31 @@ static void the_pseudo_inverse_takes_any_null_space(void)
         CHECK_NEAR(solution[i], expected[i], 1e-6);
 }
 
-TEST_MAIN(TEST(sweeps_are_gauss_seidel), TEST(residuals_follow_the_formula),
-          TEST(updates_follow_the_formula), TEST(energy_is_p_a_p),
-          TEST(transfers_apply_p_and_its_transpose),
+/* The first is inverted plainly. The second has a zero pivot, though it is far from singular. */
+static void regular_matrices_get_their_inverse(void)
+{
+    int32_t start[] = {0, 3, 6, 9}, column[] = {0, 1, 2, 0, 1, 2, 0, 1, 2};
+    const double values[][9] = {{4, -1, -2, -3, 9, -1, 0, -5, 7}, {1, 1, 0, 1, 1, 2, 0, 3, 1}};
+    for (int kind = 0; kind < 2; kind++) {
+        const double *a = values[kind];
+        double diagonal[3], sum[3], inverse[9];
+        for (int i = 0; i < 3; i++) {
+            diagonal[i] = a[4 * i];
+            sum[i] = a[3 * i] + a[3 * i + 1] + a[3 * i + 2];
+        }
+        const struct rows_tile tile = {
+            .csr = {3, start, column, a, 0, NULL}, .diagonal = diagonal, .sum = sum};
+        REQUIRE_OK(invert_tile(&tile, 2, USUAL_NOISE, inverse));
+        for (int i = 0; i < 9; i++) {
+            const double *row = inverse + i / 3 * 3, *down = a + i % 3;
+            CHECK_NEAR(2 * (row[0] * down[0] + row[1] * down[3] + row[2] * down[6]), i % 4 == 0,
+                       1e-14);
+        }
+    }
+}
+
+TEST_MAIN(TEST(regular_matrices_get_their_inverse), TEST(sweeps_are_gauss_seidel),
+          TEST(residuals_follow_the_formula), TEST(updates_follow_the_formula),
+          TEST(energy_is_p_a_p), TEST(transfers_apply_p_and_its_transpose),
           TEST(a_weak_coupling_survives_beside_a_strong_one),
           TEST(the_pseudo_inverse_takes_any_null_space))
