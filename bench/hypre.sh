@@ -11,7 +11,7 @@ candidate_settings() {
     local storage=symmetric=1
     echo solver=amg,aggressive={0,1,2},strength={0.25,0.5},transpose={0,1}
     echo solver=amg,aggressive=1,transpose=1,strength={0.25,0.5},{coarsen=8,long_weights=2,interp=17,plain=1}
-    [ "$form" != matrix ] || return 0
+    [[ $form == grid || $form == stencil ]] || return 0
     echo solver=smg,symmetric={0,1}
     [[ $problem != poisson:* ]] || storage="$storage constant=1 constant=1,symmetric=1"
     for storage in symmetric=0 $storage; do

@@ -206,11 +206,16 @@ static const char *after(const char *text, const char *prefix)
     return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
+bool form_is_grid(const char *form)
+{
+    return strcmp(form, "grid") == 0 || strcmp(form, "stencil") == 0;
+}
+
 problem problem_outline(const char *form, const char *name)
 {
-    bool is_grid = strcmp(form, "grid") == 0 || strcmp(form, "stencil") == 0;
-    if (!is_grid && strcmp(form, "matrix") != 0)
-        stop(EXIT_FAILURE, "the form is grid, stencil or matrix, not '%s'", form);
+    const bool is_grid = form_is_grid(form);
+    if (!is_grid && strcmp(form, "matrix") != 0 && strcmp(form, "algebraic") != 0)
+        stop(EXIT_FAILURE, "the form is grid, stencil, matrix or algebraic, not '%s'", form);
 
     int64_t nodes[3];
     if (after(name, "poisson:"))

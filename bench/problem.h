@@ -45,7 +45,10 @@ typedef struct problem {
     const char *drifts; /* its sizes, if it is the first of a sequence */
 } problem;
 
-/* `form` is "matrix", "grid", or "stencil" for a grid that starmg gets as its equations.
+bool form_is_grid(const char *form);
+
+/* `form` is "matrix", "algebraic" for one that starmg is told to give algebraic levels, "grid", or
+ * "stencil" for a grid that starmg gets as its equations.
  * `name` is one of
  *
  *   poisson:NXxNY[xNZ]  K = 1 and f = 1 on cubic cells, 1 long in x, with u = 0 on the faces

@@ -95,8 +95,9 @@ static void time_solve(problem *system, const peer_settings *settings, measureme
 int main(int argc, char **argv)
 {
     if (argc != 3 && argc != 4)
-        stop(EXIT_FAILURE, "usage: time_hypre grid|stencil|matrix PROBLEM [NAME=VALUE,...]");
-    peer_settings settings = parse_settings(argv[3], strcmp(argv[1], "matrix") != 0);
+        stop(EXIT_FAILURE,
+             "usage: time_hypre grid|stencil|matrix|algebraic PROBLEM [NAME=VALUE,...]");
+    peer_settings settings = parse_settings(argv[3], form_is_grid(argv[1]));
     MPI_Init(NULL, NULL);
     HYPRE_Init();
 

@@ -15,6 +15,15 @@ static void check(starmg_status status)
         stop(EXIT_FAILURE, "%s", starmg_message());
 }
 
+static starmg_solver *create_solver(starmg_operator *op, const char *form)
+{
+    starmg_solver *solver;
+    check(starmg_solver_create(op, &solver));
+    if (strcmp(form, "algebraic") == 0)
+        check(starmg_solver_set(solver, "coarsening", "classical"));
+    return solver;
+}
+
 static starmg_operator *describe_grid(const box *grid)
 {
     starmg_operator *op;
@@ -114,6 +123,7 @@ static void print_placement(const starmg_report *report)
 
 struct sequence {
     const problem *system;
+    const char *form;
     int64_t rows;
     double *x;
     starmg_operator *op;
@@ -136,7 +146,7 @@ static int solve_next(void *context)
         char tolerance[32];
         snprintf(tolerance, sizeof tolerance, "%g", DRIFT_TOLERANCE);
         run->op = describe_matrix(&run->system->matrix, run->rows);
-        check(starmg_solver_create(run->op, &run->solver));
+        run->solver = create_solver(run->op, run->form);
         check(starmg_solver_set(run->solver, "rtol", tolerance));
     }
     check(starmg_solve(run->solver, run->system->rhs, run->x));
@@ -162,7 +172,7 @@ static void time_sequence(struct sequence run, int64_t first_row)
 int main(int argc, char **argv)
 {
     if (argc != 3)
-        stop(EXIT_FAILURE, "usage: time_starmg grid|stencil|matrix PROBLEM");
+        stop(EXIT_FAILURE, "usage: time_starmg grid|stencil|matrix|algebraic PROBLEM");
     check(starmg_start(MPI_COMM_WORLD));
     int rank, ranks;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -178,8 +188,9 @@ int main(int argc, char **argv)
     /* Maps the pages of the guess, as hypre's are when its clock starts. */
     explicit_bzero(x, part_size(&own) * sizeof *x);
     if (system.drifts) {
-        time_sequence((struct sequence){.system = &system, .rows = part_size(&own), .x = x},
-                      own.first[0]);
+        time_sequence(
+            (struct sequence){.system = &system, .form = argv[1], .rows = part_size(&own), .x = x},
+            own.first[0]);
         problem_destroy(&system);
         free(values);
         free(x);
@@ -190,8 +201,7 @@ int main(int argc, char **argv)
     starmg_operator *op = values           ? describe_stencil(&system.box, values)
                           : system.is_grid ? describe_grid(&system.box)
                                            : describe_matrix(&system.matrix, part_size(&own));
-    starmg_solver *solver;
-    check(starmg_solver_create(op, &solver));
+    starmg_solver *solver = create_solver(op, argv[1]);
     check(starmg_setup(solver));
     measure_setup_done(&run);
     check(starmg_solve(solver, system.rhs, x));

@@ -9,6 +9,7 @@ enum { NX = 41, NY = 35, NZ = 36, MIDDLE = (NZ / 2 * NY + NY / 2) * NX + NX / 2,
 static struct model smooth_box(double contrast)
 {
     struct model model = model_box(NX, NY, NZ);
+    random_seed(1);
     model_set_coefficient(&model, field_smooth(&model, contrast));
     return model;
 }
