@@ -268,8 +268,9 @@ static void check_rebound(struct fixture *f)
     plain_residual(f, NULL);
 
     const double size = sqrt(dot(f->b, f->b));
-    f->level->operations->rebound(f->level, &(struct rebound){sweeps.sweeps, f->coarse, total, 3,
-                                                              f->b, f->other_coarse, f->scalars});
+    f->level->operations->rebound(f->level,
+                                  &(struct rebound){sweeps.sweeps, f->coarse, total, 3, f->b,
+                                                    f->other_coarse, f->scalars, false});
     CHECK_NEAR(sqrt(reduced(f)), sqrt(dot(f->b, f->b)), f->tolerance * size);
     f->level->operations->restrict_to(f->level, f->b, f->coarse);
     check_close(f, f->other_coarse, f->coarse);
