@@ -20,6 +20,11 @@ usable_cpus() {
         $1 in usable && !seen[$2]++ { print $1 }'
 }
 
+# Since booting: those that a virtual machine's host gave to others, and all.
+cpu_ticks() {
+    awk '$1 == "cpu" { print $9, $2 + $3 + $4 + $5 + $6 + $7 + $8 + $9 }' /proc/stat
+}
+
 limited() {
     timeout --kill-after=10 "$time_limit" "$@" </dev/null
 }

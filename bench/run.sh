@@ -81,7 +81,10 @@ echo "Seconds to a true relative residual of $tolerance, or as stated; medians o
 for name in "${cases[@]}"; do
     look_up
     printf '\n%s: %s as a %s\n' "$name" "$problem" "$form"
+    read -r stolen ticks < <(cpu_ticks)
     "${kind}_case"
+    cpu_ticks | awk -v stolen="$stolen" -v ticks="$ticks" '$1 - stolen > 0.01 * ($2 - ticks) {
+        printf "  The host took %.0f%% of the cores\047 time away.\n", 100 * ($1 - stolen) / ($2 - ticks) }'
 done
 echo
 cat "$scratch/summary"
