@@ -80,7 +80,7 @@ measure_bandwidth
 echo "Seconds to a true relative residual of $tolerance, or as stated; medians of $runs alternating runs."
 for name in "${cases[@]}"; do
     look_up
-    printf '\n%s: %s as a %s\n' "$name" "$problem" "$form"
+    printf '\n%s: %s, in the form %s\n' "$name" "$problem" "$form"
     read -r stolen ticks < <(cpu_ticks)
     "${kind}_case"
     cpu_ticks | awk -v stolen="$stolen" -v ticks="$ticks" '$1 - stolen > 0.01 * ($2 - ticks) {
