@@ -28,11 +28,12 @@ stencil box_stencil(const box *grid, int64_t cell)
     const int64_t line = cell / grid->cells[0], plane = line / grid->cells[1];
     const int64_t positions[] = {cell % grid->cells[0], line % grid->cells[1], plane};
     double volume = 1;
-    for (int axis = 0; axis < grid->dimensions; axis++)
+    const int dimensions = grid->dimensions == 2 ? 2 : 3;
+    for (int axis = 0; axis < dimensions; axis++)
         volume *= box_width(grid, axis, positions[axis]);
 
     stencil row = {.rhs = volume * grid->source};
-    for (int axis = 0; axis < grid->dimensions; axis++) {
+    for (int axis = 0; axis < dimensions; axis++) {
         const double *k = grid->coefficient[axis];
         int64_t stride = box_stride(grid, axis), position = positions[axis];
         double width = box_width(grid, axis, position), area = volume / width;

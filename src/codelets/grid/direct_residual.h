@@ -8,11 +8,10 @@
 /* The tile has whole rows, and x is all there is to read. */
 static bool is_direct_residual(const struct pass *pass, const struct pass_data *data)
 {
-    const struct stencil_tile *tile = data->tile;
     return KERNEL_BITS == 64 && pass->finish == FINISH_RESIDUAL && pass->step_count == 0 &&
            data->x.body && data->b.body && !data->p.body && !data->coarse && !data->new_x &&
            data->x.precision == PRECISION_DOUBLE && data->b.precision == PRECISION_DOUBLE &&
-           tile->reach.count[X] == tile->box.count[X];
+           data->tile->reach.count[X] == data->tile->box.count[X];
 }
 
 struct direct_row {

@@ -171,7 +171,8 @@ static starmg_status describe_stencil(struct lattice_problem *self)
             stencil->entries[lattice_point(lattice, axis, step)].offset[inner] = step;
     }
     TRY(ALLOCATE_ZEROED(grid->boxes, input->team->size));
-    const int64_t plane = grid->cells[X] * grid->cells[Y], *first = input->first_row;
+    const int64_t plane = lattice->cells[0] * (dimensions == 3 ? lattice->cells[1] : 1);
+    const int64_t *first = input->first_row;
     for (int rank = 0; rank < input->team->size; rank++)
         if (first[rank + 1] > first[rank])
             grid->boxes[rank] = (struct box){
