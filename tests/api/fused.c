@@ -74,6 +74,18 @@ static void any_tolerance_is_met_as_soon_as_it_can_be(void)
     }
 }
 
+/* The conductances are in range, though a width times K is not. */
+static void widths_and_coefficients_may_both_be_extreme(void)
+{
+    const double scales[][2] = {{1e280, 1e40}, {1e-280, 1e-50}};
+    for (int i = 0; i < COUNT(scales); i++) {
+        struct model model = model_box(64, 64, 0);
+        model_set_coefficient(&model, (struct field){.value = scales[i][0]});
+        model.length[0] = model.length[1] = scales[i][1];
+        CHECK_SOLVED(solve_grid(SHARE_EVEN, &model, vector_random(model.unknowns), ""), PROMPTLY);
+    }
+}
+
 static void the_floor_is_reached_and_named(void)
 {
     const struct model model = model_box(40, 36, 44);
@@ -132,6 +144,7 @@ static void what_cannot_be_fused_is_refused(void)
 TEST_MAIN(TEST(they_are_the_default_on_smooth_grids),
           TEST(their_history_follows_the_true_residuals),
           TEST(varying_coefficients_give_true_residuals),
-          TEST(any_tolerance_is_met_as_soon_as_it_can_be), TEST(the_floor_is_reached_and_named),
+          TEST(any_tolerance_is_met_as_soon_as_it_can_be),
+          TEST(widths_and_coefficients_may_both_be_extreme), TEST(the_floor_is_reached_and_named),
           TEST(slow_cycles_hand_over_to_the_krylov_method), TEST(asking_for_them_keeps_the_grids),
           TEST(a_step_for_the_worse_is_not_returned), TEST(what_cannot_be_fused_is_refused))

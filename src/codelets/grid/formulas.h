@@ -6,10 +6,11 @@
 #include "codelets/grid/point.h"
 #include <math.h>
 
-/* For a unit area: the two half cells in series, 1 / (w1 / 2 K1 + w2 / 2 K2). */
+/* For a unit area: the two half cells in series, 1 / (w1 / 2 K1 + w2 / 2 K2). A form with one
+ * division would multiply a width by K, which can leave the range of doubles. */
 static inline double face_conductance(double width1, double k1, double width2, double k2)
 {
-    return 2 * k1 * (k2 / (width1 * k2 + width2 * k1));
+    return 2 * k1 / (width1 + width2 * (k1 / k2));
 }
 
 /* For a unit area: the half cell in series with the end's alpha. */
