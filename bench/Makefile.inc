@@ -53,3 +53,7 @@ bench-programs: examples/convection$(EXEEXT)
 bench: bench-programs
 	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' RANKS='$(RANKS)' \
 	    TUNE='$(TUNE)' bash $(srcdir)/bench/run.sh bench
+
+check_PROGRAMS += bench/fingerprints
+bench_fingerprints_LDADD = $(client_libs)
+EXTRA_DIST += bench/fingerprints.txt

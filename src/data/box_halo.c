@@ -21,14 +21,7 @@ void tiled_grid_destroy(struct tiled_grid *grid)
 
 starmg_status links_add(struct links *links, struct link link)
 {
-    if (links->count == links->capacity) {
-        const int capacity = 2 * links->capacity + 32;
-        struct link *items = memory_resize(links->items, (size_t)capacity, sizeof *items);
-        if (!items)
-            return STARMG_FAILURE;
-        links->items = items;
-        links->capacity = capacity;
-    }
+    TRY(RESERVE(links->items, links->capacity, links->count + 1));
     links->items[links->count++] = link;
     return STARMG_OK;
 }
@@ -41,7 +34,7 @@ struct wish {
     int64_t offset;
 };
 
-/* Cuts the wish at the source's tile borders and periodic seams, one axis at a time. `part` is the
+/* Cuts the wish at the source's tile borders and periodic wraps, one axis at a time. `part` is the
  * piece so far, and `image` the same cells inside the grid. */
 static starmg_status add_pieces(struct links *links, const struct wish *wish, int axis,
                                 struct box part, struct box image, int place[AXES])
@@ -147,8 +140,7 @@ static starmg_status create(struct reading reading, struct halo **halo, struct e
     int64_t *lengths = NULL;
     TRY(ALLOCATE(lengths, reading.readers->count));
     const starmg_status status = connect(&reading, &links, lengths, halo, exchange);
-    memory_free(links.items);
-    memory_free(lengths);
+    FREE_ALL(links.items, lengths);
     return status;
 }
 

@@ -1,6 +1,6 @@
 /* The tasks of an exchange. Within a rank, one task for each receiving tile reads straight from its
  * neighbours; between ranks, entries are packed, sent, and read by that same task. Where there are
- * devices they are packed within a rank too, or a whole tile would travel for its rim. */
+ * devices they are packed within a rank too, or a whole tile would travel for its border. */
 #include "data/exchange_plan.h"
 #include "data/selection_device.h"
 
@@ -67,20 +67,9 @@ static void gather_on(struct device *device, void *const data[], const void *arg
     }
 }
 
-static void pack(void *const data[], const void *arguments)
-{
-    pack_on(NULL, data, arguments);
-}
-
-static void gather(void *const data[], const void *arguments)
-{
-    gather_on(NULL, data, arguments);
-}
-
-static struct codelet pack_codelet = {
-    .name = "pack", .run = pack, .on_device = pack_on, .urgency = URGENT};
+static struct codelet pack_codelet = {.name = "pack", .on_device = pack_on, .urgency = URGENT};
 static struct codelet gather_codelet = {
-    .name = "gather", .run = gather, .on_device = gather_on, .urgency = URGENT};
+    .name = "gather", .on_device = gather_on, .urgency = URGENT};
 
 /* It moves its channels' entries, and not the whole tiles that it is given. */
 static void count_bytes(struct task *task, const struct transfer *transfer)

@@ -24,8 +24,7 @@ starmg_status exchange_create(const struct layout *source, const struct layout *
                               struct exchange **exchange);
 void exchange_destroy(struct exchange *exchange);
 
-/* How often an exchange has run forward, and on a planned team what all ranks would do each time.
- */
+/* An exchange's forward runs, and on a planned team what all ranks would do in each. */
 struct exchange_census {
     int64_t runs;
     struct traffic traffic;

@@ -224,15 +224,12 @@ void exchange_destroy(struct exchange *exchange)
         return;
     tasks_wait();
     for (int i = 0; i < exchange->channel_count; i++) {
-        memory_free(exchange->channels[i].pieces[SOURCE]);
-        memory_free(exchange->channels[i].pieces[TARGET]);
+        FREE_ALL(exchange->channels[i].pieces[SOURCE], exchange->channels[i].pieces[TARGET]);
         buffer_destroy(&exchange->channels[i].message);
     }
     for (int end = SOURCE; end <= TARGET; end++) {
-        memory_free(exchange->sides[end].channels);
-        memory_free(exchange->sides[end].remote);
-        memory_free(exchange->sides[end].first);
+        FREE_ALL(exchange->sides[end].channels, exchange->sides[end].remote,
+                 exchange->sides[end].first);
     }
-    memory_free(exchange->channels);
-    memory_free(exchange);
+    FREE_ALL(exchange->channels, exchange);
 }

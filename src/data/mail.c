@@ -1,6 +1,6 @@
 #include "data/mail.h"
 #include "runtime/memory.h"
-#include <stdlib.h>
+#include <string.h>
 
 /* What travels ahead of a parcel, so that its receiver can make room. */
 struct label {
@@ -34,13 +34,18 @@ starmg_status mail_create(const struct layout *senders, const struct layout *rec
     return ALLOCATE_ZEROED((*mail)->inbox, receivers->count);
 }
 
+void mailbox_clear(struct mailbox *box)
+{
+    for (int i = 0; i < box->count; i++)
+        memory_free(box->parcels[i].data);
+    memory_free(box->parcels);
+    *box = (struct mailbox){0};
+}
+
 static void destroy_boxes(struct mailbox *boxes, int count)
 {
-    for (int local = 0; boxes && local < count; local++) {
-        for (int i = 0; i < boxes[local].count; i++)
-            memory_free(boxes[local].parcels[i].data);
-        memory_free(boxes[local].parcels);
-    }
+    for (int local = 0; boxes && local < count; local++)
+        mailbox_clear(&boxes[local]);
     memory_free(boxes);
 }
 
@@ -55,15 +60,7 @@ void mail_destroy(struct mail *mail)
 
 static starmg_status make_room(struct mailbox *box)
 {
-    if (box->count < box->capacity)
-        return STARMG_OK;
-    const int capacity = 2 * box->capacity + 8;
-    struct parcel *parcels = memory_resize(box->parcels, (size_t)capacity, sizeof *parcels);
-    if (!parcels)
-        return STARMG_FAILURE;
-    box->parcels = parcels;
-    box->capacity = capacity;
-    return STARMG_OK;
+    return RESERVE(box->parcels, box->capacity, box->count + 1);
 }
 
 static void *add_parcel(struct mailbox *box, int from, int to, size_t bytes)
@@ -78,6 +75,15 @@ void *mail_post(struct mail *mail, int sender_local, int receiver_tile, size_t b
 {
     return add_parcel(&mail->outbox[sender_local], mail->senders->first_tile + sender_local,
                       receiver_tile, bytes);
+}
+
+starmg_status mail_copy(struct mail *mail, int sender_local, int receiver_tile, const void *data,
+                        size_t bytes)
+{
+    void *parcel = mail_post(mail, sender_local, receiver_tile, bytes);
+    if (parcel)
+        memcpy(parcel, data, bytes);
+    return parcel ? STARMG_OK : STARMG_FAILURE;
 }
 
 static starmg_status size_freight(struct freight *freight, int members)
@@ -222,10 +228,7 @@ static starmg_status deliver(struct mail *mail, struct delivery *delivery)
 
 static void free_freight(struct freight *freight)
 {
-    memory_free(freight->count);
-    memory_free(freight->first);
-    memory_free(freight->labels);
-    memory_free(freight->data);
+    FREE_ALL(freight->count, freight->first, freight->labels, freight->data);
 }
 
 starmg_status mail_deliver(struct mail *mail)

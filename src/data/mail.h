@@ -15,6 +15,8 @@ struct mailbox {
     int count, capacity;
 };
 
+void mailbox_clear(struct mailbox *box);
+
 struct mail {
     const struct layout *senders, *receivers;
     struct mailbox *outbox; /* of each local sender */
@@ -28,6 +30,10 @@ void mail_destroy(struct mail *mail);
 /* Room for a parcel, to be filled before delivery, or NULL with a message. Tasks of different
  * senders may call this at the same time. */
 void *mail_post(struct mail *mail, int sender_local, int receiver_tile, size_t bytes);
+
+/* Posts a copy of `data`. */
+starmg_status mail_copy(struct mail *mail, int sender_local, int receiver_tile, const void *data,
+                        size_t bytes);
 
 /* Once for each mail. Parcels within a rank are not copied. Collective on the joint team. */
 starmg_status mail_deliver(struct mail *mail);

@@ -88,9 +88,7 @@ void scalars_destroy(struct scalars *scalars)
         buffer_destroy(&scalars->reduction->total);
         buffer_destroy(&scalars->reduction->incoming);
     }
-    memory_free(scalars->reduction);
-    memory_free(scalars->partial);
-    memory_free(scalars);
+    FREE_ALL(scalars->reduction, scalars->partial, scalars);
 }
 
 void task_sum(struct task *task, struct scalars *scalars, int local)

@@ -36,9 +36,7 @@ void tiling_destroy(struct tiling *tiling)
         return;
     for (int axis = X; axis < AXES; axis++)
         memory_free(tiling->cut[axis]);
-    memory_free(tiling->block_number);
-    memory_free(tiling->block_place);
-    memory_free(tiling);
+    FREE_ALL(tiling->block_number, tiling->block_place, tiling);
 }
 
 static int block_size(const struct tiling *tiling)

@@ -1,6 +1,5 @@
 #include "data/vector.h"
 #include "runtime/memory.h"
-#include <stdatomic.h>
 
 static size_t padded_bytes(const struct layout *layout, enum precision precision, int local)
 {
@@ -54,9 +53,7 @@ void vector_destroy(struct vector *vector)
         return;
     for (int local = 0; vector->tiles && local < vector->layout->count; local++)
         buffer_unregister(&vector->tiles[local]);
-    memory_free(vector->tiles);
-    memory_free(vector->storage);
-    memory_free(vector);
+    FREE_ALL(vector->tiles, vector->storage, vector);
 }
 
 struct vector *vector_piece(const struct vector *vector, int local, struct vector_piece *piece)

@@ -1,51 +1,90 @@
-#include "graphs/level.h"
+/* Each operation in its plain form, or by the level's fast path for it. */
 #include "codelets/vector/operations.h"
+#include "graphs/smoothers/smoother.h"
+
+starmg_status level_reserve_spare(struct level *level)
+{
+    return level->spare ? STARMG_OK : vector_create(level->layout, level->precision, &level->spare);
+}
+
+void level_residual(struct level *level, const struct vector *b, const struct vector *x,
+                    struct vector *r)
+{
+    if (level->operations->residual) {
+        level->operations->residual(level, b, x, r);
+        return;
+    }
+    if (level->halo)
+        halo_fill(level->halo, x);
+    vector_touch(r);
+    for (int local = 0; local < level->layout->count; local++)
+        level->operations->residual_tile(level, local, b, x, r);
+}
+
+void level_smooth(struct level *level, struct smoothing smoothing, const struct vector *b,
+                  struct vector *x)
+{
+    smoother_apply(level->smoother, smoothing, b, x);
+}
+
+void level_solve(struct level *level, const struct vector *b, struct vector *x)
+{
+    const int sweeps = level->solving_sweeps;
+    if (level->operations->solve) {
+        level->operations->solve(level, b, x);
+        return;
+    }
+    /* One sweep solves single lines. */
+    level_smooth(level, (struct smoothing){sweeps > 0 ? sweeps : 1, .from_zero = true}, b, x);
+    level_smooth(level, (struct smoothing){sweeps, .reverse = true}, b, x);
+}
+
+void level_restrict_residual(struct level *level, const struct vector *b, const struct vector *x,
+                             struct vector *coarse_b)
+{
+    level_residual(level, b, x, level->spare);
+    level->transfer->restrict_to(level, level->spare, coarse_b);
+}
 
 void level_descend(struct level *level, struct smoothing smoothing, const struct vector *b,
                    struct vector *x, struct vector *coarse_b)
 {
-    const struct level_operations *operations = level->operations;
     if (smoothing.sweeps == 0 && smoothing.from_zero) {
-        operations->restrict_to(level, b, coarse_b);
-    } else if (operations->descend) {
-        operations->descend(level, smoothing, b, x, coarse_b);
+        level->transfer->restrict_to(level, b, coarse_b);
+    } else if (level->fused->descend && smoother_is_plain(level->smoother)) {
+        level->fused->descend(level, smoothing, b, x, coarse_b);
     } else {
-        if (smoothing.sweeps > 0)
-            operations->smooth(level, smoothing, b, x);
-        operations->residual(level, b, x, level->spare);
-        operations->restrict_to(level, level->spare, coarse_b);
+        level_smooth(level, smoothing, b, x);
+        if (level->fused->descend)
+            level->fused->descend(level, (struct smoothing){0}, b, x, coarse_b);
+        else
+            level_restrict_residual(level, b, x, coarse_b);
     }
 }
 
 void level_ascend(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
                   const struct vector *b, struct vector *x, struct scalars *sums)
 {
-    const struct level_operations *operations = level->operations;
-    if (operations->ascend) {
-        operations->ascend(level, smoothing, coarse_x, b, x, sums);
+    if (level->fused->ascend && smoother_is_plain(level->smoother)) {
+        level->fused->ascend(level, smoothing, coarse_x, b, x, sums);
         return;
     }
-    operations->prolong(level, coarse_x, x, !smoothing.from_zero);
+    level->transfer->prolong(level, coarse_x, x, !smoothing.from_zero);
     smoothing.from_zero = false;
-    if (smoothing.sweeps > 0)
-        operations->smooth(level, smoothing, b, x);
+    level_smooth(level, smoothing, b, x);
     if (sums)
         vector_dot(b, x, sums);
 }
 
-double levels_flops(const struct level *level, int sweeps)
+void level_update_direction(struct level *level, struct vector *z, struct factor beta,
+                            struct vector *p, struct scalars *sums)
 {
-    double flops = 0;
-    for (; level; level = level->coarser)
-        flops += 2 * (double)level->nonzeros * (level->operations->solve ? 1 : sweeps + 2);
-    return flops;
-}
-
-void levels_destroy(struct level *level)
-{
-    if (!level)
+    if (level->fused->update_direction) {
+        level->fused->update_direction(level, z, beta, p, sums);
         return;
-    tasks_wait();
-    levels_destroy(level->coarser);
-    level->operations->destroy(level);
+    }
+    vector_combine(p, factor_of(1), z, beta, NULL);
+    vector_fill(z, 0);
+    level_residual(level, z, p, level->spare);
+    vector_dots(level->spare, -1, 1, (const struct vector *[]){p}, sums);
 }

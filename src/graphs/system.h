@@ -33,8 +33,11 @@ struct residual_request {
 struct system_operations {
     /* Makes ready for directions in this precision. Collective. May be NULL. */
     starmg_status (*prepare)(struct system *system, enum precision precision);
+    /* One of these two. The second is r = scale (b - A x) in double, where a NULL b is 0. */
     void (*residual)(struct system *system, const struct residual_request *request);
-    /* y = A x */
+    void (*plain_residual)(struct system *system, double scale, const struct vector *b,
+                           const struct vector *x, struct vector *r);
+    /* Where a residual without b would not do. */
     void (*apply)(struct system *system, const struct vector *x, struct vector *y);
 };
 
@@ -51,5 +54,10 @@ struct system {
     enum singularity singularity;
     int64_t outweighed_rows; /* that are not diagonally dominant */
 };
+
+void system_residual(struct system *system, const struct residual_request *request);
+
+/* y = A x */
+void system_apply(struct system *system, const struct vector *x, struct vector *y);
 
 #endif

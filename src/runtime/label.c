@@ -55,13 +55,13 @@ unsigned label_colour(const char *name)
         {0x4477AA, {"smooth", "sweep", "relax", "jacobi", "lines", "block"}},
         {0x228833, {"descend", "restrict", "inject"}},
         {0x66CCEE, {"ascend", "prolong"}},
-        {0xAA3377, {"residual", "turn_over"}},
+        {0xAA3377, {"residual", "fused_additive"}},
         {0x332288, {"coarse_levels", "solve"}},
         {0xEE6677, {"pack", "gather", "take_in", "publish", "fetch"}},
         {0xCCBB44, {"integrate"}},
         {0xEE7733, {"ripple", "assemble", "galerkin", "stencils", "swap_in"}},
-        {0x44AA99, {"redirect", "energy", "combine", "dots", "add_many", "advance"}},
-        {0x555555, {"reduce", "snapshot", "errand"}},
+        {0x44AA99, {"update_direction", "energy", "combine", "dots", "add_many", "advance"}},
+        {0x555555, {"reduce", "snapshot", "pending", "correction_done"}},
     };
     for (size_t i = 0; i < sizeof families / sizeof *families; i++)
         for (size_t k = 0; k < sizeof families->words / sizeof *families->words; k++)

@@ -26,7 +26,7 @@ struct header {
     size_t bytes;
 };
 
-static atomic_size_t in_use, peak;
+static atomic_size_t in_use;
 static atomic_long countdown = -1;
 
 static void *paged;
@@ -140,10 +140,7 @@ static void *allocate(size_t count, size_t size, bool zeroed)
                      wanted / 1e6, (double)in_use / 1e6, machine_bytes() / 1e6);
         return NULL;
     }
-    const size_t now = atomic_fetch_add(&in_use, bytes) + bytes;
-    size_t most = peak;
-    while (now > most && !atomic_compare_exchange_weak(&peak, &most, now))
-        continue;
+    in_use += bytes;
     return block;
 }
 
@@ -187,6 +184,16 @@ void *memory_resize(void *block, size_t count, size_t size)
     return resized;
 }
 
+starmg_status memory_resize_at(void *address, size_t count, size_t size)
+{
+    void *block = NULL;
+    memcpy((void *)&block, address, sizeof block);
+    block = memory_resize(block, count, size);
+    if (block)
+        memcpy(address, (void *)&block, sizeof block);
+    return block ? STARMG_OK : STARMG_FAILURE;
+}
+
 void memory_free(void *block)
 {
     if (!block)
@@ -200,6 +207,12 @@ void memory_free(void *block)
         free(header->base);
 }
 
+void memory_free_all(void *const blocks[], size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        memory_free(blocks[i]);
+}
+
 void memory_trim(void)
 {
     pages_release();
@@ -208,11 +221,6 @@ void memory_trim(void)
 size_t memory_in_use(void)
 {
     return in_use;
-}
-
-size_t memory_take_peak(void)
-{
-    return atomic_exchange(&peak, in_use);
 }
 
 long memory_fail_after(long successes)

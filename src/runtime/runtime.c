@@ -1,6 +1,6 @@
 #include "runtime/runtime.h"
 #include "config.h"
-#include "runtime/guest.h"
+#include "runtime/embedded.h"
 #include "runtime/launch.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
@@ -192,7 +192,7 @@ starmg_status runtime_visit(void)
 {
     pthread_mutex_lock(&runtime.lock);
     const starmg_status status = runtime_is_running()
-                                     ? guest_check_context()
+                                     ? embedded_check_context()
                                      : fail(STARMG_BAD_INPUT, "MPI or StarPU has been shut down");
     if (status != STARMG_OK)
         pthread_mutex_unlock(&runtime.lock);

@@ -1,5 +1,5 @@
 #include "runtime/scratch.h"
-#include "runtime/guest.h"
+#include "runtime/embedded.h"
 #include "runtime/memory.h"
 #include "runtime/pages.h"
 #include "runtime/task.h"
@@ -25,10 +25,10 @@ starmg_status scratch_reserve(size_t bytes)
         if (huge)
             pages_advise(larger, bytes);
         tasks_wait();
-        guest_exclude();
+        embedded_exclude();
         free(blocks[i]);
         blocks[i] = larger;
-        guest_release();
+        embedded_release();
         sizes[i] = bytes;
     }
     return STARMG_OK;

@@ -1,8 +1,8 @@
 #include "runtime/task.h"
-#include "runtime/guest.h"
+#include "runtime/embedded.h"
 #include "runtime/memory.h"
 #include "runtime/priority.h"
-#include "runtime/roaming.h"
+#include "runtime/resident.h"
 #include "runtime/runtime.h"
 #include "runtime/timing.h"
 #include "runtime/trace/task_graph.h"
@@ -48,7 +48,7 @@ void buffer_unregister(struct buffer *buffer)
     if (buffer->handle && runtime_is_running()) {
         /* Unregistering blocks, and this thread may be the only worker. */
         tasks_finish();
-        roaming_forget(buffer);
+        resident_forget(buffer);
         starpu_data_unregister(buffer->handle);
     }
     *buffer = (struct buffer){0};
@@ -81,13 +81,21 @@ static void unpack(const struct envelope *envelope, void *interfaces[], int kind
     executed[kind]++;
 }
 
+static void call_on_host(const struct codelet *codelet, void *const data[], const void *arguments)
+{
+    if (codelet->run)
+        codelet->run(data, arguments);
+    else
+        codelet->on_device(NULL, data, arguments);
+}
+
 static void run_on_cpu(void *interfaces[], void *block)
 {
     struct envelope *envelope = block;
     void *data[TASK_MAX_BUFFERS];
     unpack(envelope, interfaces, WORKER_CPU, data);
     timing_begin(&envelope->timing, WORKER_CPU);
-    envelope->codelet->run(data, envelope->arguments);
+    call_on_host(envelope->codelet, data, envelope->arguments);
     timing_return(&envelope->timing);
 }
 
@@ -156,7 +164,7 @@ static void run_here(const struct task *task, const void *arguments)
     for (int i = 0; i < task->count; i++)
         data[i] = task->buffers[i] ? task->buffers[i]->data : NULL;
     label_count_flops(task->flops);
-    task->codelet->run(data, arguments);
+    call_on_host(task->codelet, data, arguments);
 }
 
 static bool attach_buffers(const struct task *task, struct starpu_task *job, uint64_t *present)
@@ -186,7 +194,7 @@ static unsigned workers_for(const struct task *task)
     const unsigned asked = task->workers ? task->workers : ~0U;
     const unsigned devices =
         task->codelet->on_device && devices_allowed ? devices_kinds() & asked : 0;
-    return devices && roaming_note(task) ? devices | (STARPU_CPU & asked) : STARPU_CPU;
+    return devices && resident_note(task) ? devices | (STARPU_CPU & asked) : STARPU_CPU;
 }
 
 static bool hand_to_starpu(const struct task *task, const void *arguments, size_t bytes)
@@ -292,18 +300,18 @@ void tasks_finish(void)
 void tasks_wait(void)
 {
     tasks_finish();
-    roaming_fetch(false);
+    resident_fetch(false);
     tasks_finish();
 }
 
 void tasks_reclaim(void)
 {
     tasks_finish();
-    roaming_fetch(true);
+    resident_fetch(true);
     tasks_finish();
-    guest_exclude();
+    embedded_exclude();
     devices_forget(NULL, SIZE_MAX);
-    guest_release();
+    embedded_release();
 }
 
 void tasks_expect(void)

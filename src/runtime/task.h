@@ -37,7 +37,7 @@ enum urgency { IN_BACKGROUND = -2, CAN_WAIT, USUAL, URGENT };
 
 struct codelet {
     const char *name;
-    codelet_function *run;
+    codelet_function *run;      /* if NULL, CPUs call on_device with a NULL device */
     device_function *on_device; /* may be NULL */
     enum urgency urgency;
     /* Filled on first use. */

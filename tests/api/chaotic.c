@@ -34,6 +34,21 @@ static void the_chaotic_cycle_works_on_every_hierarchy(void)
     }
 }
 
+static void dependencies_can_be_dropped_with_every_local_smoother(void)
+{
+    static const char *const options[] = {
+        "coarsening=boxmg",   "smoother=plane", "smoother=line", "coarsening=semi-z",
+        "smoother=chebyshev", "smoother=ilu",   "stack=1,1"};
+    const struct model model = model_box(16, 14, 15);
+    for (int i = 0; i < COUNT(options); i++) {
+        struct trial trial = trial_of_form(false, &model, "dependencies=dropped tiles=4 rtol=1e-6");
+        describe("%s", options[i]);
+        trial_set(&trial, options[i]);
+        CHECK_SOLVED(trial_solve(&trial, model_rhs(&model), NULL), 20);
+        trial_end(&trial);
+    }
+}
+
 static void the_report_counts_sweeps_and_staleness(void)
 {
     struct model model = model_box(20, 24, 0);
@@ -113,8 +128,8 @@ static void limits_and_monitors_stop_the_sweeps(void)
 static void what_cannot_work_is_refused(void)
 {
     const struct model model = model_box(20, 20, 0);
-    CHECK_FAILED(solve_grid(SHARE_EVEN, &model, NULL, "cycle=chaotic smoother=chebyshev"),
-                 STARMG_BAD_INPUT, "jacobi and gauss-seidel");
+    CHECK_FAILED(solve_grid(SHARE_EVEN, &model, NULL, "cycle=chaotic smoother=schwarz"),
+                 STARMG_BAD_INPUT, "smoother schwarz with cycle chaotic|overlap");
     CHECK_FAILED(solve_grid(SHARE_EVEN, &model, NULL, "cycle=chaotic sweeps=2,0"), STARMG_BAD_INPUT,
                  "POST");
     const char *const wrong[] = {"bounded:0", "bounded:", "bounded:2.5", "loose"};
@@ -123,6 +138,7 @@ static void what_cannot_work_is_refused(void)
 }
 
 TEST_MAIN(TEST(the_chaotic_cycle_works_on_every_hierarchy),
+          TEST(dependencies_can_be_dropped_with_every_local_smoother),
           TEST(the_report_counts_sweeps_and_staleness), TEST(singular_systems_are_solved),
           TEST(divergence_is_foretold_and_detected), TEST(limits_and_monitors_stop_the_sweeps),
           TEST(what_cannot_work_is_refused))

@@ -312,7 +312,7 @@ static void unfit_smoothers_are_refused(void)
     CHECK_CONTAINS(starmg_message(), "three buffers");
     CHECK_OK(starmg_solver_set_smoother(trial.solver, &smoother, NULL));
     trial_set(&trial, "precision=single");
-    CHECK_FAILED(trial_solve(&trial, model_rhs(&model), NULL), STARMG_BAD_INPUT, "takes doubles");
+    CHECK_CONTAINS(trial_solve(&trial, model_rhs(&model), NULL).notes, "only in double");
     trial_end(&trial);
 }
 

@@ -1,6 +1,5 @@
 /* The caller's own stencil, held against the tests' own reading of it. */
 #include "api/support/trial.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -262,7 +261,7 @@ static void bad_values_are_named(void)
     b[31 + 12] = NAN;
     CHECK_FAILED(solve_table(SHARE_EVEN, &table, b, ""), STARMG_BAD_INPUT, "NaN in cell (13, 2)");
     check_refused(&table, "stack=1,1", "stack|inactive");
-    check_refused(&table, "smoother=line", "structured levels|inactive");
+    check_refused(&table, "smoother=line", "smoother line|inactive");
     table.active = allocate(table.unknowns, 1);
     check_refused(&table, "", "no cell|active");
 }

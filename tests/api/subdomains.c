@@ -245,6 +245,22 @@ static void new_values_are_factored_anew(void)
     }
 }
 
+static void coarse_levels_of_several_tiles_are_factored_anew(void)
+{
+    static const char *const options[] = {"smoother=ilu", "smoother=schwarz", "subdomains=5"};
+    const struct model model = model_mixed(40, 36, 0);
+    for (int i = 0; i < COUNT(options); i++) {
+        struct trial trial = trial_of_form(true, &model, "tiles=4 least-size=20");
+        trial_set(&trial, options[i]);
+        const struct outcome built = trial_solve(&trial, model_rhs(&model), NULL);
+        trial_update_form(&trial, true, &model);
+        const struct outcome refilled = trial_solve(&trial, model_rhs(&model), NULL);
+        CHECK_CONTAINS(refilled.notes, "refilled");
+        CHECK(same_outcome(model.unknowns, &refilled, &built));
+        trial_end(&trial);
+    }
+}
+
 static void what_cannot_work_is_refused(void)
 {
     static const struct {
@@ -268,4 +284,5 @@ TEST_MAIN(TEST(a_sweep_on_a_grid_matches_the_reference),
           TEST(a_sweep_on_a_matrix_matches_the_reference),
           TEST(strength_does_not_depend_on_the_tiles), TEST(whole_columns_overcome_anisotropy),
           TEST(singular_systems_have_no_zero_pivot), TEST(sweeps_converge_where_plain_ilu_fails),
-          TEST(new_values_are_factored_anew), TEST(what_cannot_work_is_refused))
+          TEST(new_values_are_factored_anew),
+          TEST(coarse_levels_of_several_tiles_are_factored_anew), TEST(what_cannot_work_is_refused))

@@ -169,5 +169,16 @@ schedulers_that_ignore_priorities() {
     done
 }
 
-cases usage only_for_elements loads sine_has_second_order files_and_reports images bad_images \
+block_smoothers() {
+    local smoother
+    run 0 solve --elements 4 --material skew --rtol 1e-10 --output plain.txt
+    for smoother in 'ilu' 'schwarz' 'ilu --assembly delayed'; do
+        # shellcheck disable=SC2086 # several words
+        ranks=2 run 0 solve --elements 4 --material skew --rtol 1e-10 --tiles 4 --output u.txt \
+            --smoother $smoother
+        alike plain.txt u.txt 1e-6
+    done
+}
+
+cases block_smoothers usage only_for_elements loads sine_has_second_order files_and_reports images bad_images \
     additive_counts divergence_at_the_limit assemblies_agree schedulers_that_ignore_priorities

@@ -27,7 +27,7 @@ static void passes_agree(void)
     compare_in(&ring, "coarsening=full tiles=2 precision=double");
     compare_in(&ring, "coarsening=full tiles=1 cycle=adafac-jac");
     twin_end((const char *[]){"grid_smooth", "grid_descend", "grid_ascend", "grid_residual",
-                              "grid_redirect", "pack", "gather", NULL});
+                              "grid_update_direction", "pack", "gather", NULL});
 }
 
 static void remapped_transfers_agree(void)

@@ -50,7 +50,7 @@ static void cycles_agree(void)
     compare_in(matrix_of_network(700, 0.01), "tiles=3 precision=double coarsening=aggregation");
     compare_in(one_way_links(600), "tiles=2 reorder=off precision=double sweeps=2,2");
     twin_end((const char *[]){"sparse_sweep", "sparse_restrict", "sparse_prolong",
-                              "sparse_redirect", "sparse_border_energy", "csr_residual",
+                              "sparse_update_direction", "sparse_border_energy", "csr_residual",
                               "csr_advance", NULL});
 }
 
@@ -113,13 +113,14 @@ static void new_values_reach_the_device(void)
 }
 
 /* Tiles that may run ahead for ever would never let the comparison begin. */
-static void rims_agree(void)
+static void send_buffers_agree(void)
 {
     if (!twin_begin())
         return;
     compare_in(matrix_of_box(20, 19, 0), "tiles=3 cycle=chaotic dependencies=bounded:1");
-    twin_end((const char *[]){"pack_rim", NULL});
+    twin_end((const char *[]){"pack_send_buffer", NULL});
 }
 
 TEST_MAIN(TEST(cycles_agree), TEST(other_smoothers_agree), TEST(scaled_and_pinned_rows_agree),
-          TEST(transfers_in_blocks_agree), TEST(new_values_reach_the_device), TEST(rims_agree))
+          TEST(transfers_in_blocks_agree), TEST(new_values_reach_the_device),
+          TEST(send_buffers_agree))

@@ -3,8 +3,7 @@
 #include "cli/grid_options.h"
 #include "fuzz.h"
 #include "io/error.h"
-#include "mg/options.h"
-
+#include "mg/solver/options.h"
 #include <math.h>
 #include <string.h>
 

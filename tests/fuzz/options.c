@@ -1,7 +1,6 @@
 /* A line of the solver's options: what it sets is written as a line that sets the same. */
-#include "mg/options.h"
+#include "mg/solver/options.h"
 #include "fuzz.h"
-
 #include <string.h>
 
 const struct seed fuzz_seeds[] = {SEED("--rtol 1e-6 atol=.5 max-iterations=20 cycle=w"),

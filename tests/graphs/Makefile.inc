@@ -1,4 +1,4 @@
-unit_tests += tests/graphs/approximation tests/graphs/progress
+unit_tests += tests/graphs/fas tests/graphs/progress
 mpi_tests += tests/graphs/chaos
 shell_tests += tests/graphs/soak.sh
 

@@ -1,7 +1,7 @@
 /* Each variant against its formula, as a sum over levels of products of dense matrices. Those are
  * read off the levels, column by column. */
 #include "codelets/vector/operations.h"
-#include "mg/strategy.h"
+#include "mg/solver/strategy.h"
 #include "support/inside.h"
 #include <math.h>
 #include <stdio.h>
@@ -81,20 +81,20 @@ enum part { OPERATOR, SMOOTHER, PROLONGATION, INJECTION, PARTS };
 static void apply_part(struct level *level, enum part part, const struct vector *x,
                        struct vector *y, struct vector *zero)
 {
-    const struct level_operations *operations = level->operations;
+    const struct transfer_operations *transfer = level->transfer;
     if (part == OPERATOR) {
-        operations->residual(level, zero, x, y);
+        level_residual(level, zero, x, y);
         vector_scale(y, -1);
     } else if (part == PROLONGATION) {
-        operations->prolong(level, x, y, false);
+        transfer->prolong(level, x, y, false);
     } else if (part == INJECTION) {
-        operations->inject(level, x, y);
-    } else if (operations->solve) {
-        operations->solve(level, x, y);
+        transfer->inject(level, x, y);
+    } else if (level->solves) {
+        level_solve(level, x, y);
     } else {
-        operations->smooth(level, (struct smoothing){the.plan.pre, true, false}, x, y);
+        level_smooth(level, (struct smoothing){the.plan.pre, true, .reverse = false}, x, y);
         if (the.plan.post > 0)
-            operations->smooth(level, (struct smoothing){the.plan.post, false, true}, x, y);
+            level_smooth(level, (struct smoothing){the.plan.post, false, .reverse = true}, x, y);
     }
 }
 
@@ -150,13 +150,13 @@ static int read_levels(struct model *levels)
     for (int l = 0; l < LEVELS; l++, level = level->coarser) {
         levels[l] = (struct model){.a = read_off(level, OPERATOR),
                                    .s = read_off(level, SMOOTHER),
-                                   .direct = level->operations->solve != NULL};
+                                   .direct = level->solves};
         if (level_is_last(level))
             return l;
         levels[l].p = read_off(level, PROLONGATION);
         levels[l].restriction = transposed(levels[l].p);
         levels[l].injection =
-            level->operations->inject ? read_off(level, INJECTION) : mean_of(&levels[l]);
+            level->transfer->inject ? read_off(level, INJECTION) : mean_of(&levels[l]);
     }
     test_abandon(TEST_SITE("too many levels"));
 }
@@ -269,14 +269,14 @@ static void check_variants(bool elements, const char *options)
         if (the.solver->asked.cycle == CHOOSE_BPX &&
             the.solver->asked.smoother != SMOOTHER_JACOBI) {
             CHECK_STATUS(starmg_setup(the.solver), STARMG_BAD_INPUT);
-            CHECK_CONTAINS(starmg_message(), "its smoother is jacobi");
+            CHECK_CONTAINS(starmg_message(), "scales by the diagonal");
             continue;
         }
         REQUIRE_OK(starmg_setup(the.solver));
         inside_enter();
         struct method method;
         REQUIRE_OK(strategy_choose(the.solver, &method));
-        the.plan = strategy_cycle(&method);
+        the.plan = strategy_cycle(the.solver, &method);
         check_cycle(3);
         the.solver->finest->coarser->cut_off = true;
         check_cycle(2);
@@ -309,22 +309,23 @@ static void formulas_hold_on_elements(void)
 enum { VERTICES = 28 * 28, CYCLES = 12 };
 
 static struct {
-    const struct level_operations *plain;
-    struct level_operations counting;
-    int turnovers, other_passes;
+    struct level plain;
+    struct fused_operations fused;
+    struct transfer_operations transfer;
+    int fused_passes, other_passes;
 } passes;
 
-static void count_turnover(struct level *level, const struct turnover *turnover)
+static void count_fused_additive(struct level *level, const struct fused_additive *pass)
 {
-    passes.turnovers++;
-    passes.plain->turn_over(level, turnover);
+    passes.fused_passes++;
+    passes.plain.fused->additive(level, pass);
 }
 
 static void count_prolong(struct level *level, const struct vector *coarse_x, struct vector *x,
                           bool add)
 {
     passes.other_passes++;
-    passes.plain->prolong(level, coarse_x, x, add);
+    passes.plain.transfer->prolong(level, coarse_x, x, add);
 }
 
 /* The hierarchy gains its levels during the solve. */
@@ -336,7 +337,7 @@ static int move_cut_off(void *finest, int iteration, double residual)
     return 0;
 }
 
-static void iterate(bool turns_over, double x[VERTICES], double history[CYCLES + 1])
+static void iterate(bool fuses, double x[VERTICES], double history[CYCLES + 1])
 {
     double b[VERTICES];
     for (int i = 0; i < VERTICES; i++) {
@@ -345,21 +346,24 @@ static void iterate(bool turns_over, double x[VERTICES], double history[CYCLES +
     }
     REQUIRE_OK(starmg_setup(the.solver));
     struct level *finest = the.solver->finest;
-    passes.plain = finest->operations;
-    passes.counting = *passes.plain;
-    passes.counting.turn_over = turns_over ? count_turnover : NULL;
-    passes.counting.prolong = count_prolong;
-    passes.turnovers = passes.other_passes = 0;
-    finest->operations = &passes.counting;
+    passes.plain = *finest;
+    passes.fused = *finest->fused;
+    passes.transfer = *finest->transfer;
+    passes.fused.additive = fuses ? count_fused_additive : NULL;
+    passes.transfer.prolong = count_prolong;
+    passes.fused_passes = passes.other_passes = 0;
+    finest->fused = &passes.fused;
+    finest->transfer = &passes.transfer;
     REQUIRE_OK(starmg_solver_set_monitor(the.solver, move_cut_off, finest));
     CHECK_STATUS(starmg_solve(the.solver, b, x), STARMG_NOT_CONVERGED);
-    finest->operations = passes.plain;
+    finest->fused = passes.plain.fused;
+    finest->transfer = passes.plain.transfer;
     REQUIRE(CHECK_EQUAL(the.solver->record.report.iterations, CYCLES));
     memcpy(history, the.solver->record.report.history, (CYCLES + 1) * sizeof(double));
 }
 
 /* With the larger omega most variants diverge, and the best iterate is an early one. */
-static void turning_over_gives_the_same_iterates(void)
+static void fusing_gives_the_same_iterates(void)
 {
     begin(true, "krylov=none rtol=0 max-iterations=12");
     for (int i = 0; i < 2 * VARIANTS; i++) {
@@ -370,7 +374,7 @@ static void turning_over_gives_the_same_iterates(void)
         iterate(false, x[0], history[0]);
         iterate(true, x[1], history[1]);
         /* One starts the solve, and one follows the finest level's cut-off. */
-        CHECK_EQUAL(passes.turnovers, CYCLES + 2);
+        CHECK_EQUAL(passes.fused_passes, CYCLES + 2);
         CHECK_EQUAL(passes.other_passes, 0);
         for (int k = 0; k <= CYCLES; k++)
             CHECK_NEAR(history[1][k] / history[0][k], 1, 1e-7);
@@ -386,4 +390,4 @@ static void turning_over_gives_the_same_iterates(void)
 }
 
 TEST_MAIN(TEST(formulas_hold_on_grids), TEST(formulas_hold_on_matrices),
-          TEST(formulas_hold_on_elements), TEST(turning_over_gives_the_same_iterates))
+          TEST(formulas_hold_on_elements), TEST(fusing_gives_the_same_iterates))

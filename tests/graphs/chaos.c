@@ -1,7 +1,8 @@
 /* One tile is held back, by keeping its right-hand side from StarPU, and the others are watched.
  * Tiles lie in a row, so tile t is t steps from the one held. */
 #include "codelets/vector/operations.h"
-#include "mg/solver.h"
+#include "graphs/smoothers/chaotic_relaxation.h"
+#include "mg/solver/solver.h"
 #include "support/inside.h"
 
 enum { TILES = 5, SWEEPS = 40 };
@@ -10,8 +11,8 @@ static struct {
     starmg_operator *grid;
     starmg_solver *solver;
     struct level *level;
-    const struct level_operations *plain;
-    struct level_operations watched;
+    const struct operator_operations *plain;
+    struct operator_operations watched;
     struct vector *b, *x;
     _Atomic int sweeps[TILES];
 } the;
@@ -31,10 +32,10 @@ static void count_after_sweep(int local)
     task_submit(&task, &tile, sizeof tile);
 }
 
-static void smooth_and_count(struct level *level, int local, bool reverse, const struct vector *b,
-                             struct vector *x)
+static void smooth_and_count(struct level *level, int local, struct sweep sweep,
+                             const struct vector *b, struct vector *x)
 {
-    the.plain->smooth_tile(level, local, reverse, b, x);
+    the.plain->relax_tile(level, local, sweep, b, x);
     count_after_sweep(local);
 }
 
@@ -49,7 +50,7 @@ static void hold_first_tile(const char *coarsening)
     the.level = the.solver->finest;
     the.plain = the.level->operations;
     the.watched = *the.plain;
-    the.watched.smooth_tile = smooth_and_count;
+    the.watched.relax_tile = smooth_and_count;
     the.level->operations = &the.watched;
     REQUIRE_OK(workspace_vector(&the.solver->workspace, 0, the.level->precision, &the.b));
     REQUIRE_OK(workspace_vector(&the.solver->workspace, 1, the.level->precision, &the.x));
@@ -105,24 +106,22 @@ static const char *const coarsenings[] = {"full", "aggregation"};
 static void check_relaxed(int bound, int step)
 {
     for (int i = 0; i < 2; i++) {
-        struct chaos *chaos = NULL;
         hold_first_tile(coarsenings[i]);
-        REQUIRE_OK(chaos_create(the.level, &chaos));
+        struct chaos *chaos = chaos_of(the.level);
+        REQUIRE(chaos != NULL);
         hold();
         /* More than a tile can count while the first is held. */
-        chaos_begin(chaos,
-                    (struct relaxation){
-                        .smoothing = {.from_zero = true}, .counted = SWEEPS, .bound = bound},
-                    the.b, the.x);
+        chaos_begin(chaos, (struct smoothing){SWEEPS, .from_zero = true, .bound = bound}, the.b,
+                    the.x);
         watch(step > 0 ? 0 : SWEEPS, step, bound);
         chaos_end(chaos);
         tasks_wait();
-        const struct sweep_tally tally = chaos_take_tally(chaos);
+        const struct sweep_tally tally = smoother_take_tally(the.level->smoother, 0);
         CHECK_AT_LEAST(tally.least, SWEEPS);
         CHECK_AT_MOST(tally.staleness.most, bound - 1);
         if (layout_is_local(the.level->layout, 1))
             CHECK_AT_LEAST(tally.staleness.most, (step > 0 ? step : SWEEPS) - 1);
-        chaos_destroy(chaos);
+
         finish();
     }
 }
@@ -141,9 +140,10 @@ static void strict_tiles_wait(void)
 {
     for (int i = 0; i < 2; i++) {
         hold_first_tile(coarsenings[i]);
+        the.level->operations = the.plain;
         hold();
         for (int sweep = 0; sweep < TILES + 2; sweep++) {
-            the.plain->smooth(the.level, (struct smoothing){.sweeps = 1}, the.b, the.x);
+            level_sweep(the.level, (struct smoothing){.sweeps = 1}, the.b, the.x);
             for (int local = 0; local < the.level->layout->count; local++)
                 count_after_sweep(local);
         }
@@ -152,5 +152,24 @@ static void strict_tiles_wait(void)
     }
 }
 
+static void every_local_smoother_is_relaxed(void)
+{
+    static const char *const options[] = {"coarsening=boxmg",   "smoother=plane", "smoother=line",
+                                          "smoother=chebyshev", "smoother=ilu",   "stack=1"};
+    starmg_operator *grid = NULL;
+    REQUIRE_OK(starmg_grid_create(MPI_COMM_WORLD, 3, (int64_t[]){8, 8, 16}, NULL, NULL, &grid));
+    for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
+        starmg_solver *solver = NULL;
+        REQUIRE_OK(starmg_solver_create(grid, &solver));
+        REQUIRE_OK(options_read(&solver->asked, "tiles=4 dependencies=dropped"));
+        REQUIRE_OK(options_read(&solver->asked, options[i]));
+        REQUIRE_OK(starmg_setup(solver));
+        CHECK(chaos_of(solver->finest) != NULL);
+        starmg_solver_destroy(solver);
+    }
+    starmg_operator_destroy(grid);
+    CHECK_EQUAL(memory_in_use(), 0);
+}
+
 TEST_MAIN(TEST(dropped_tiles_sweep_on), TEST(bounded_tiles_stop_at_the_bound),
-          TEST(strict_tiles_wait))
+          TEST(strict_tiles_wait), TEST(every_local_smoother_is_relaxed))

@@ -1,7 +1,7 @@
 /* A level or a tile of an additive cycle is held back, by keeping from StarPU what its smoothing
  * writes, and the others are watched. */
 #include "codelets/vector/operations.h"
-#include "mg/strategy.h"
+#include "mg/solver/strategy.h"
 #include "support/inside.h"
 #include <math.h>
 #include <pthread.h>
@@ -44,7 +44,7 @@ static void begin(int hierarchy, const char *variant, const char *options)
     for (the.tail = 0; the.solver->record.levels[the.tail].tiles > 1;)
         the.tail++;
     REQUIRE(CHECK_AT_LEAST(the.tail, 2));
-    struct additive *stage = cycle_additive(the.solver->cycle);
+    struct additive *stage = the.solver->cycle->additive;
     for (int depth = 0; depth <= the.tail; depth++, stage = stage ? stage->coarser : NULL)
         the.stages[depth] = stage;
     the.solved = false;
@@ -74,8 +74,6 @@ static void release(void)
 /* ---- Strict cycles ---- */
 
 static struct {
-    const struct level_operations *plain;
-    struct level_operations watched;
     struct vector *correction;
     _Atomic int submitted, done;
 } levels[LEVELS];
@@ -86,14 +84,14 @@ static void run_count(void *const data[], const void *depth)
     levels[*(const int *)depth].done++;
 }
 
-static void smooth_and_count(struct level *level, struct smoothing smoothing,
+static void smooth_and_count(struct smoother *smoother, struct smoothing smoothing,
                              const struct vector *b, struct vector *x)
 {
     static struct codelet codelet = {.name = "count", .run = run_count};
     int depth = 0;
-    while (the.stages[depth]->level != level)
+    while (the.stages[depth]->level != smoother->level)
         depth++;
-    levels[depth].plain->smooth(level, smoothing, b, x);
+    smoother_apply(smoother->inner, smoothing, b, x);
     for (int local = 0; x->tiles == levels[depth].correction->tiles && local < x->layout->count;
          local++) {
         struct task task = {.codelet = &codelet};
@@ -144,23 +142,20 @@ static void no_smoothing_waits_for_another_level(void)
         REQUIRE_OK(workspace_vector(&the.solver->workspace, 1, precision, &levels[0].correction));
         vector_fill(r, 1);
         for (int depth = 0; depth <= the.tail && the.stages[depth]; depth++) {
-            struct level *level = the.stages[depth]->level;
-            levels[depth].plain = level->operations;
-            levels[depth].watched = *level->operations;
-            levels[depth].watched.smooth = smooth_and_count;
+            static const struct smoother_type counting = {.smooth = smooth_and_count};
+            REQUIRE_OK(smoother_create(&counting, &(struct smoother_request){.repeats = 1},
+                                       the.stages[depth]->level));
             levels[depth + 1].correction = the.stages[depth]->coarse_e;
-            level->operations = &levels[depth].watched;
         }
         for (int held = 0; held <= the.tail; held++)
-            check_others_smooth(held, strategy_cycle(&method), r);
-        for (int depth = 0; depth <= the.tail && the.stages[depth]; depth++)
-            the.stages[depth]->level->operations = levels[depth].plain;
+            check_others_smooth(held, strategy_cycle(the.solver, &method), r);
+
         runtime_leave();
         end();
     }
 }
 
-/* ---- At their own pace ---- */
+/* ---- Asynchronous cycles ---- */
 
 enum laggard { FINE_TILE, COARSE_TILE, COARSE_LEVELS, TAIL, LAGGARDS };
 

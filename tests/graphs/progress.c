@@ -1,5 +1,5 @@
 /* Verdicts on made-up histories. */
-#include "graphs/progress.h"
+#include "graphs/krylov/progress.h"
 #include "support/harness.h"
 #include <math.h>
 

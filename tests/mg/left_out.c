@@ -1,8 +1,8 @@
 /* Ranks that a level leaves out run no task for it and call no MPI on it: while they wait outside
  * starmg, the others can run cycles there. */
+#include "assembly/sparse/subdomain_map.h"
 #include "codelets/vector/operations.h"
-#include "mg/solver.h"
-#include "mg/subdomain_map.h"
+#include "mg/solver/solver.h"
 #include "support/inside.h"
 
 static void cycle_on(struct level *level)
@@ -59,10 +59,10 @@ static void few_subdomains_go_to_a_strided_part_of_the_ranks(void)
     REQUIRE_OK(layout_create(team, team->size, &layout));
     layout->length[0] = 10;
     layout->unknowns = 10 * team->size;
-    const struct method method = {.subdomains = {1, {(team->size + 1) / 2}}};
+    const int count = (team->size + 1) / 2;
     struct subdomain_map map = {0};
-    REQUIRE_OK(subdomain_map_create(&(struct level){.layout = layout},
-                                    &(struct subdomain_request){&method, .finest = true}, &map));
+    REQUIRE_OK(subdomain_map_create(layout, PRECISION_DOUBLE,
+                                    &(struct subdomain_request){1, &count, .finest = true}, &map));
     CHECK_EQUAL(map.layout->count, team->member % 2 == 0);
     CHECK_EQUAL(team_has_me(map.layout->team), team->member % 2 == 0);
     subdomain_map_destroy(&map);

@@ -1,6 +1,6 @@
 /* The identities of multigrid on random shapes, tilings and hierarchies, each a function of its
  * seed. STARMG_TEST_SEEDS asks for a longer search. */
-#include "mg/solver.h"
+#include "mg/solver/solver.h"
 #include "mg/sparse/identities.h"
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
 #ifndef STARMG_TESTS_MG_SAMPLES_H
 #define STARMG_TESTS_MG_SAMPLES_H
 
-#include "mg/solver.h"
+#include "mg/solver/solver.h"
 #include "starmg.h"
 #include "support/harness.h"
 #include <math.h>

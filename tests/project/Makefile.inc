@@ -7,3 +7,5 @@ shell_tests += tests/project/bench.sh
 check_PROGRAMS += tests/project/delayed_messages
 tests_project_delayed_messages_LDADD = tests/support/libharness.la $(MPI_LIBS)
 shell_tests += tests/project/manual.sh
+
+unit_tests += tests/project/capabilities

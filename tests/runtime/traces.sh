@@ -18,7 +18,7 @@ holds_every_task() {
     awk '$1 ~ /^[3-8]$/ { if ($2 < time) exit 1; time = $2 }' t.paje
     [ "$(tasks t.paje | awk '{ print $1 }' | sort -u | xargs)" = "r0w0 r1w0" ]
     # Each iteration passes over each of the finest level's four tiles once.
-    [ "$(tasks t.paje | awk '$2 == "grid_rebound" && $3 == 0 { print $4 }' | sort -n | uniq -c | xargs)" = \
+    [ "$(tasks t.paje | awk '$2 == "grid_fused_cycle" && $3 == 0 { print $4 }' | sort -n | uniq -c | xargs)" = \
         "$(seq -f '4 %g' "$(value iterations)" | xargs)" ]
     tasks t.paje | grep -q ' coarse_levels [1-9] '
     tasks t.paje | grep -q ' grid_assemble -1 0 '
@@ -86,7 +86,7 @@ an_unconverged_solve_is_traced() {
     run 1 solve "${small[@]}" --max-iterations 1 --trace "a b.paje" --graph g.dot
     has err "iteration"
     has g.dot 'label="iteration 1"'
-    tasks "a b.paje" | grep -q ' grid_rebound 0 1 '
+    tasks "a b.paje" | grep -q ' grid_fused_cycle 0 1 '
 }
 
 # count WORD...: adds the solve's tasks to the file all.
@@ -108,7 +108,7 @@ every_codelet_counts_flops() {
     count --elements 4 --material skew --assembly delayed
     count --elements 4 --material skew --adapt
     # These only copy, or keep books.
-    awk -v copies=" pack gather fetch snapshot take_in publish swap_in errand_done count_errands " '
+    awk -v copies=" pack gather fetch snapshot take_in publish swap_in correction_done count_pending " '
         $3 >= 0 && !index(copies, " " $2 " ") { flops[$2] += $5 }
         END { for (name in flops) { count++; if (!(flops[name] > 0)) { print name, "has no flops"; bad = 1 } }
               exit bad || count < 35 }' all

@@ -55,13 +55,7 @@ static void ripple_on(struct device *device, void *const data[], const void *arg
                                             parts[CELL_PARTS], &coarse);
 }
 
-static void run_ripple(void *const data[], const void *arguments)
-{
-    ripple_on(NULL, data, arguments);
-}
-
-static struct codelet ripple_codelet = {
-    .name = "ripple", .run = run_ripple, .on_device = ripple_on};
+static struct codelet ripple_codelet = {.name = "ripple", .on_device = ripple_on};
 
 void element_step_ripple(const struct element_mesh *fine, struct element_step *step, double mark)
 {

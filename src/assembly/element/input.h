@@ -15,8 +15,7 @@ struct element_input {
     int dimensions, depth;
     struct material material;
     struct element_load load;
-    /* The caller's arrays: at most one box of vertices on each rank. In 2D their axes are X and Z.
-     */
+    /* The caller's arrays: at most one box of vertices on each rank, in 2D along X and Z. */
     struct tiled_grid vertices;
 };
 

@@ -1,6 +1,5 @@
-/* Stencil integration as tasks (Murray, chapter 4): every cell starts from one sample of the
- * material, and is refined until its matrix settles. However the work is spread over time, the
- * settled cells are the same to the bit. */
+/* Stencil integration as tasks. However the work is spread over time, the settled cells are the
+ * same to the bit. */
 #ifndef STARMG_ASSEMBLY_ELEMENT_INTEGRATION_H
 #define STARMG_ASSEMBLY_ELEMENT_INTEGRATION_H
 

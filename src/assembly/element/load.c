@@ -212,10 +212,10 @@ static double lifted(const struct lifting *lifting, struct tile_stencil stencil,
 
 static void run_lift(void *const data[], const void *arguments)
 {
-    enum { ARRAYS, HOMES, FRAME, B };
+    enum { ARRAYS, ROW_MAP, FRAME, B };
     const struct lifting *lifting = arguments;
     const struct element_mesh *mesh = lifting->mesh;
-    const struct tile_stencil stencil = {data[ARRAYS], data[HOMES]};
+    const struct tile_stencil stencil = {data[ARRAYS], data[ROW_MAP]};
     const struct box inner =
         vertex_box(mesh, mesh->stencil.grid.layout->first_tile + lifting->local, 0);
     for (int64_t k = inner.first[Z]; k < box_end(&inner, Z); k++)
@@ -240,7 +240,7 @@ static void lift(const struct element_port *port, const struct vector *frames,
         const struct lifting lifting = {
             mesh, local, vertex_box(mesh, port->frame_layout->first_tile + local, 1)};
         task_use(&task, &mesh->stencil.arrays[local], STARPU_R);
-        task_use(&task, &mesh->stencil.homes[local], STARPU_R);
+        task_use(&task, &mesh->stencil.row_map[local], STARPU_R);
         task_read(&task, frames, local);
         task_update(&task, opened_b, local);
         task.flops = 2.0 * cell_children(mesh->stencil.tiles[local].dimensions) *

@@ -35,8 +35,7 @@ starmg_status element_port_store(struct element_port *port, const double *b,
 void element_port_close(struct element_port *port);
 
 /* For b and x on the input's vertices, whose inner ones are in `opened_b`: submits the boundary's
- * terms, and the copy of its values to x. The first is called once before, and is not collective.
- */
+ * terms, and the copy of its values to x. The first comes once before, and is not collective. */
 starmg_status element_port_reserve(struct element_port *port);
 void element_port_submit_boundary(const struct element_port *port, const struct vector *b,
                                   struct vector *x, struct vector *opened_b);

@@ -87,14 +87,14 @@ starmg_status element_mesh_complete(struct element_mesh *mesh)
     const struct layout *layout = stencil->grid.layout;
     TRY(ALLOCATE(stencil->tiles, layout->count));
     TRY(ALLOCATE_ZEROED(stencil->arrays, layout->count));
-    TRY(ALLOCATE_ZEROED(stencil->homes, layout->count));
+    TRY(ALLOCATE_ZEROED(stencil->row_map, layout->count));
     for (int local = 0; local < layout->count; local++) {
         const struct element_tile *tile = &stencil->tiles[local];
         stencil->tiles[local] = element_mesh_tile(mesh, layout->first_tile + local);
         const size_t rows = (size_t)box_size(&tile->rows);
         TRY(buffer_create(&stencil->arrays[local], rows,
                           (size_t)stencil_row_size(tile) * sizeof(double)));
-        TRY(buffer_create(&stencil->homes[local], rows, sizeof(int32_t)));
+        TRY(buffer_create(&stencil->row_map[local], rows, sizeof(int32_t)));
         TRY(scratch_reserve(pass_scratch_bytes(tile)));
         TRY(scratch_reserve(assembly_scratch_bytes(tile)));
     }
@@ -111,13 +111,11 @@ void element_mesh_destroy(struct element_mesh *mesh)
     for (int part = 0; part < CELL_PARTS; part++)
         box_halo_destroy(&mesh->cell_halos[part]);
     cell_rows_destroy(&mesh->rows);
-    for (int local = 0; stencil->homes && local < stencil->grid.layout->count; local++) {
+    for (int local = 0; stencil->row_map && local < stencil->grid.layout->count; local++) {
         buffer_destroy(&stencil->arrays[local]);
-        buffer_destroy(&stencil->homes[local]);
+        buffer_destroy(&stencil->row_map[local]);
     }
-    memory_free(stencil->tiles);
-    memory_free(stencil->arrays);
-    memory_free(stencil->homes);
+    FREE_ALL(stencil->tiles, stencil->arrays, stencil->row_map);
     tiled_grid_destroy(&stencil->grid);
     *mesh = (struct element_mesh){0};
 }
@@ -196,7 +194,7 @@ void element_mesh_assemble(struct element_mesh *mesh, double mark)
         struct task task = {.codelet = &assemble_codelet};
         task_read_cells(&task, mesh, local);
         task_use(&task, &mesh->stencil.arrays[local], STARPU_RW);
-        task_use(&task, &mesh->stencil.homes[local], STARPU_RW);
+        task_use(&task, &mesh->stencil.row_map[local], STARPU_RW);
         task.flops = element_mesh_flops(mesh, local);
         task_submit(&task, &(struct assembly_task){mesh, local, mesh->assembled},
                     sizeof(struct assembly_task));

@@ -59,4 +59,7 @@ struct tile_cells tile_cells_of(const struct element_mesh *mesh, int local, void
 /* Of a walk over the matrices of all cells of a tile, as when all have changed. */
 double element_mesh_flops(const struct element_mesh *mesh, int local);
 
+/* A row_source's function, for a struct element_mesh. A row has at most cell_children entries. */
+int element_mesh_row(const void *mesh, int local, int32_t place, int64_t *columns, double *values);
+
 #endif

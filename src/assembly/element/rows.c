@@ -1,4 +1,4 @@
-#include "assembly/element/rows.h"
+#include "assembly/element/mesh.h"
 
 static bool box_holds(const struct box *box, const int64_t at[AXES])
 {
@@ -26,7 +26,7 @@ int element_mesh_row(const void *mesh, int local, int32_t place, int64_t *column
 {
     const struct element_stencil *all = &((const struct element_mesh *)mesh)->stencil;
     const struct element_tile *tile = &all->tiles[local];
-    const struct tile_stencil stencil = {all->arrays[local].data, all->homes[local].data};
+    const struct tile_stencil stencil = {all->arrays[local].data, all->row_map[local].data};
     int64_t at[AXES];
     int length = 1;
     box_cell(&tile->own, place, at);

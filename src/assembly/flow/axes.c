@@ -1,5 +1,4 @@
 #include "assembly/flow/axes.h"
-#include "assembly/flow/taps.h"
 #include "runtime/memory.h"
 #include <string.h>
 
@@ -159,10 +158,6 @@ void flow_axis_destroy(struct flow_axis *axis)
         for (int kind = 0; kind < TRANSFER_KINDS; kind++)
             memory_free(axis->taps[kind][site]);
     }
-    memory_free(axis->widths ? axis->widths - 1 : NULL);
-    memory_free(axis->divergence ? axis->divergence - 1 : NULL);
-    memory_free(axis->faces);
-    memory_free(axis->origin);
-    memory_free(axis->first_child);
-    memory_free(axis);
+    FREE_ALL(axis->widths ? axis->widths - 1 : NULL, axis->divergence ? axis->divergence - 1 : NULL,
+             axis->faces, axis->origin, axis->first_child, axis);
 }

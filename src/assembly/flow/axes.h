@@ -9,6 +9,10 @@ starmg_status flow_axis_create(const struct flow_input *input, int which, struct
 /* Makes its tables and all its coarser axes, for a flow of about this speed. */
 starmg_status flow_axis_complete(struct flow_axis *axis, double viscosity, double speed);
 
+/* Between an axis and its coarser one. Residuals and solutions go down as means that conserve mass
+ * and momentum, and corrections come up linearly in the true distances. */
+starmg_status flow_taps_create(struct flow_axis *fine);
+
 /* With the coarser ones. Accepts NULL. */
 void flow_axis_destroy(struct flow_axis *axis);
 

@@ -38,8 +38,7 @@ static struct contact sample(const struct flow_model *model, int axis, int side,
     return contact;
 }
 
-/* Adds to the flux that [0] enters and [1] leaves. Every rank walks the whole face, in one order.
- */
+/* Adds to the flux that [0] enters and [1] leaves. Every rank walks the face, in one order. */
 static starmg_status survey_face(struct flow_model *model, int axis, int side, double flux[2])
 {
     int64_t at[2];
@@ -228,8 +227,6 @@ starmg_status flow_tile_create(const struct flow_model *model,
 void flow_tile_destroy(struct flow_tile *tile)
 {
     for (int axis = X; axis < AXES; axis++) {
-        memory_free(tile->slots[axis]);
-        memory_free(tile->contacts[axis][LOW]);
-        memory_free(tile->contacts[axis][HIGH]);
+        FREE_ALL(tile->slots[axis], tile->contacts[axis][LOW], tile->contacts[axis][HIGH]);
     }
 }

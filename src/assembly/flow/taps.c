@@ -1,4 +1,3 @@
-#include "assembly/flow/taps.h"
 #include "assembly/flow/axes.h"
 #include "runtime/memory.h"
 

@@ -26,8 +26,7 @@ starmg_status axis_create(int64_t cells, const double *widths, bool periodic, co
 
 void axis_destroy(struct axis *axis)
 {
-    memory_free(axis->width);
-    memory_free(axis->borders);
+    FREE_ALL(axis->width, axis->borders);
     *axis = (struct axis){0};
 }
 

@@ -1,19 +1,18 @@
-#include "assembly/grid/borders.h"
+#include "assembly/grid/survey.h"
 #include "codelets/grid/logarithm.h"
 #include "runtime/memory.h"
 #include "runtime/phase.h"
 #include <math.h>
-#include <stdlib.h>
 
 /* Rediscretising with mean coefficients copes with lower jumps. */
-enum { LEAST_WALL = 3 * LOG_UNIT };
+enum { LEAST_JUMP = 3 * LOG_UNIT };
 
 /* Each tile keeps the highest step at each of its planes, along x, y and z in turn. */
 struct stepping {
     const struct mesh *mesh;
     int64_t room; /* for each tile */
     int32_t *steps;
-    int64_t *jumps; /* of each tile: its faces across y and z with a wall's step */
+    int64_t *jumps; /* of each tile: its faces across y and z at which K jumps */
 };
 
 /* Returns whether the rows are equal. */
@@ -22,10 +21,10 @@ static bool compare_rows(const double *row, const double *before, int64_t count,
 {
     if (memcmp(row, before, (size_t)count * sizeof *row) == 0)
         return true;
-    const struct log_range range = logarithm_kernels()->range(row, before, count, LEAST_WALL);
+    const struct log_range range = logarithm_kernels()->range(row, before, count, LEAST_JUMP);
     raise_step(highest, range.most > 1 ? range.most : 1, limit);
     raise_step(highest, -range.least, limit);
-    *jumps += limit > LEAST_WALL ? range.beyond : 0;
+    *jumps += limit > LEAST_JUMP ? range.beyond : 0;
     return false;
 }
 
@@ -66,7 +65,7 @@ static starmg_status step_through_tile(void *context, int local)
         if (mesh->holder[field] != field)
             continue;
         const struct field_view values = mesh_view(mesh, field, local);
-        /* A jump in the shift is no wall. */
+        /* A jump in the shift does not count. */
         step_through(&values.view, field == FIELD_SHIFT ? 1 : INT32_MAX,
                      stepping->steps + local * stepping->room, &stepping->jumps[local]);
     }
@@ -107,12 +106,12 @@ static void set_borders(struct mesh *mesh, const double *highest, bool again, st
             const double ratio = exp2(*highest / LOG_UNIT);
             const bool alike = *highest == 0 && (!again || before == BORDER_ALIKE);
             axis->borders[plane] = alike                   ? BORDER_ALIKE
-                                   : *highest > LEAST_WALL ? BORDER_WALL
+                                   : *highest > LEAST_JUMP ? BORDER_JUMP
                                                            : BORDER_SMOOTH;
             survey->jump = fmax(survey->jump, ratio);
-            survey->has_walls |= *highest > LEAST_WALL;
+            survey->has_jumps |= *highest > LEAST_JUMP;
             survey->rows_changed |= again && before == BORDER_ALIKE && !alike;
-            survey->walls_changed |= again && (before == BORDER_WALL) != (*highest > LEAST_WALL);
+            survey->jumps_changed |= again && (before == BORDER_JUMP) != (*highest > LEAST_JUMP);
         }
 }
 
@@ -131,7 +130,7 @@ starmg_status mesh_survey_borders(struct mesh *mesh, bool again, struct survey *
 {
     survey->jump = 1;
     survey->roughness = 0;
-    survey->has_walls = survey->rows_changed = survey->walls_changed = false;
+    survey->has_jumps = survey->rows_changed = survey->jumps_changed = false;
     if (!mesh_varies(mesh))
         return STARMG_OK;
     const int64_t planes = mesh->axes[X].cells + mesh->axes[Y].cells + mesh->axes[Z].cells;
@@ -143,10 +142,8 @@ starmg_status mesh_survey_borders(struct mesh *mesh, bool again, struct survey *
         status = team_max(mesh->grid.layout->team, highest, (int)planes);
     if (status == STARMG_OK)
         set_borders(mesh, highest, again, survey);
-    if (status == STARMG_OK && survey->has_walls)
+    if (status == STARMG_OK && survey->has_jumps)
         status = count_jumps(&stepping, survey);
-    memory_free(stepping.jumps);
-    memory_free(stepping.steps);
-    memory_free(highest);
+    FREE_ALL(stepping.jumps, stepping.steps, highest);
     return status;
 }

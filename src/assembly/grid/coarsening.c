@@ -56,13 +56,14 @@ starmg_status mesh_step_place(struct mesh_step *step)
         return varies ? remap_create(step->remeshing.means, &step->fine->grid, &coarse->grid,
                                      PRECISION_DOUBLE, &step->means)
                       : STARMG_OK;
-    return varies ? landing_create(&step->aligned, &coarse->grid, PRECISION_DOUBLE, &step->fields)
+    return varies ? redistribution_create(&step->aligned, &coarse->grid, PRECISION_DOUBLE,
+                                          &step->fields)
                   : STARMG_OK;
 }
 
 void mesh_step_destroy(struct mesh_step *step)
 {
-    landing_destroy(&step->fields);
+    redistribution_destroy(&step->fields);
     remap_destroy(&step->means);
     remeshing_destroy(&step->remeshing);
     memory_free(step->boxes);
@@ -70,20 +71,21 @@ void mesh_step_destroy(struct mesh_step *step)
     tiled_grid_destroy(&step->aligned);
 }
 
-starmg_status landing_create(const struct tiled_grid *aligned, const struct tiled_grid *placed,
-                             enum precision precision, struct landing *landing)
+starmg_status redistribution_create(const struct tiled_grid *aligned,
+                                    const struct tiled_grid *placed, enum precision precision,
+                                    struct redistribution *redistribution)
 {
     if (placed->layout->team == aligned->layout->team &&
         tiling_equal(placed->tiling, aligned->tiling))
         return STARMG_OK;
-    TRY(vector_create(aligned->layout, precision, &landing->aligned));
-    return box_move_create(aligned, placed, precision, &landing->move);
+    TRY(vector_create(aligned->layout, precision, &redistribution->aligned));
+    return box_move_create(aligned, placed, precision, &redistribution->move);
 }
 
-void landing_destroy(struct landing *landing)
+void redistribution_destroy(struct redistribution *redistribution)
 {
-    exchange_destroy(landing->move);
-    vector_destroy(landing->aligned);
+    exchange_destroy(redistribution->move);
+    vector_destroy(redistribution->aligned);
 }
 
 struct averaging {
@@ -119,7 +121,7 @@ void mesh_step_average(struct mesh_step *step)
             remap_gather(&step->means, fine->values[field], step->coarse.values[field]);
             continue;
         }
-        struct vector *means = landing_begin(&step->fields, step->coarse.values[field]);
+        struct vector *means = redistribution_begin(&step->fields, step->coarse.values[field]);
         vector_touch(means);
         for (int local = 0; local < fine->grid.layout->count; local++) {
             struct task task = {.codelet = &average_codelet};
@@ -130,6 +132,6 @@ void mesh_step_average(struct mesh_step *step)
             task.flops = 2 * (double)fine->grid.layout->length[local];
             task_submit(&task, &averaging, sizeof averaging);
         }
-        landing_end(&step->fields, step->coarse.values[field]);
+        redistribution_end(&step->fields, step->coarse.values[field]);
     }
 }

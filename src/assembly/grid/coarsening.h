@@ -8,7 +8,7 @@
 #include "assembly/grid/remeshing.h"
 
 /* Where fine tiles write a coarse vector. */
-struct landing {
+struct redistribution {
     struct vector *aligned; /* NULL if they write straight to it */
     struct exchange *move;
 };
@@ -18,7 +18,7 @@ struct mesh_step {
     struct mesh coarse; /* its grid is empty until mesh_step_place */
     struct tiled_grid aligned;
     struct box *boxes; /* of the local aligned tiles */
-    struct landing fields;
+    struct redistribution fields;
 
     bool remeshes; /* then of `aligned` there is only a tiling, for the coarse mesh to inherit */
     struct remeshing remeshing;
@@ -41,20 +41,23 @@ void mesh_step_destroy(struct mesh_step *step);
 /* Submits the tasks that average the fine fields over the coarse cells. */
 void mesh_step_average(struct mesh_step *step);
 
-starmg_status landing_create(const struct tiled_grid *aligned, const struct tiled_grid *placed,
-                             enum precision precision, struct landing *landing);
-void landing_destroy(struct landing *landing);
+starmg_status redistribution_create(const struct tiled_grid *aligned,
+                                    const struct tiled_grid *placed, enum precision precision,
+                                    struct redistribution *redistribution);
+void redistribution_destroy(struct redistribution *redistribution);
 
 /* The vector for fine tiles to write, and the move that follows. */
-static inline struct vector *landing_begin(const struct landing *landing, struct vector *coarse)
+static inline struct vector *redistribution_begin(const struct redistribution *redistribution,
+                                                  struct vector *coarse)
 {
-    return landing->aligned ? landing->aligned : coarse;
+    return redistribution->aligned ? redistribution->aligned : coarse;
 }
 
-static inline void landing_end(const struct landing *landing, struct vector *coarse)
+static inline void redistribution_end(const struct redistribution *redistribution,
+                                      struct vector *coarse)
 {
-    if (landing->aligned)
-        exchange_forward(landing->move, landing->aligned, coarse);
+    if (redistribution->aligned)
+        exchange_forward(redistribution->move, redistribution->aligned, coarse);
 }
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef STARMG_ASSEMBLY_GRID_PROLONGATION_H
 #define STARMG_ASSEMBLY_GRID_PROLONGATION_H
 
-#include "assembly/sparse/transfer.h"
+#include "assembly/amg/transfer.h"
 #include "codelets/grid/axis.h"
 #include "data/box_halo.h"
 

@@ -1,14 +1,7 @@
 #include "assembly/grid/remeshing.h"
-#include "assembly/grid/axes.h"
 #include "runtime/memory.h"
-#include <math.h>
-#include <string.h>
 
-/* Pairs up to this many times as wide as the thinnest are joined. Their coupling is a ninth as
- * strong, which costs about one iteration and saves a third of the levels' cells. */
-static const double widest_pair = 3;
-
-static starmg_status map_create(int64_t cells, int taps, struct axis_map *map)
+starmg_status axis_map_create(int64_t cells, int taps, struct axis_map *map)
 {
     map->taps = taps;
     TRY(ALLOCATE(map->first, cells));
@@ -18,165 +11,16 @@ static starmg_status map_create(int64_t cells, int taps, struct axis_map *map)
 void remeshing_destroy(struct remeshing *remeshing)
 {
     for (int axis = X; axis < AXES; axis++) {
-        memory_free(remeshing->corrections[axis].first);
-        memory_free(remeshing->corrections[axis].weights);
-        memory_free(remeshing->means[axis].first);
-        memory_free(remeshing->means[axis].weights);
+        FREE_ALL(remeshing->corrections[axis].first, remeshing->corrections[axis].weights,
+                 remeshing->means[axis].first, remeshing->means[axis].weights);
     }
     *remeshing = (struct remeshing){0};
 }
 
-static void sum_measures(const struct axis *fine, const struct axis_map *map, struct axis *coarse)
+void axis_sum_measures(const struct axis *fine, const struct axis_map *map, struct axis *coarse)
 {
     for (int64_t cell = 0; cell < fine->cells; cell++)
         for (int tap = 0; tap < map->taps; tap++)
             coarse->measure[wrap(map->first[cell] + tap, coarse->cells)] +=
                 map->weights[cell * map->taps + tap] * fine->measure[cell];
-}
-
-/* ---- Fitted ---- */
-
-/* Of the cells on either side of an inner face, in units in which K is 1. */
-static double pair_width(const struct axis *axis, double typical_k, int64_t face)
-{
-    return (axis->width[face - 1] + axis->width[face]) / sqrt(typical_k);
-}
-
-static double thinnest_pair(const struct axis axes[AXES], const double typical_k[AXES], bool walled)
-{
-    double least = INFINITY;
-    for (int axis = X; axis < AXES; axis++)
-        for (int64_t face = 1; face < axes[axis].cells; face++)
-            if ((axes[axis].borders[face] == BORDER_WALL) == walled)
-                least = fmin(least, pair_width(&axes[axis], typical_k[axis], face));
-    return least;
-}
-
-bool can_fit(const struct axis fine[AXES], const double typical_k[AXES])
-{
-    const double least = thinnest_pair(fine, typical_k, false);
-    return isfinite(least) && least <= widest_pair * thinnest_pair(fine, typical_k, true);
-}
-
-/* Writes each cell's parent, and returns their number. */
-static int64_t pair_cells(const struct axis *fine, double typical_k, double widest,
-                          int64_t *parents)
-{
-    int64_t count = 0;
-    for (int64_t cell = 0; cell < fine->cells; count++) {
-        parents[cell++] = count;
-        if (cell < fine->cells && fine->borders[cell] != BORDER_WALL &&
-            pair_width(fine, typical_k, cell) < widest)
-            parents[cell++] = count;
-    }
-    return count;
-}
-
-/* A cell's two taps are its parent and the parent's neighbour on its side. */
-static void weigh_fitted(const struct axis *fine, const struct axis *coarse, const int64_t *parents,
-                         double typical_k, int64_t cell, struct axis_map *map)
-{
-    const int64_t parent = parents[cell];
-    const bool second = cell > 0 && parents[cell - 1] == parent;
-    const bool first = cell + 1 < fine->cells && parents[cell + 1] == parent;
-    const int end = !first;
-    double own = 1, side = 0;
-    if ((first || second) && fine->borders[wrap(cell + end, fine->cells)] != BORDER_WALL)
-        axis_linear_weights(coarse, parent, end, fine->width[second ? cell - 1 : cell + 1] / 2,
-                            typical_k, &own, &side);
-    /* No tap lies beyond an end that is not periodic. */
-    int64_t low = map->taps == 1 ? parent : parent - !end;
-    if (!coarse->periodic)
-        low = low > coarse->cells - map->taps ? coarse->cells - map->taps : low < 0 ? 0 : low;
-    map->first[cell] = low;
-    map->weights[cell * map->taps + parent - low] = own;
-    if (side != 0)
-        map->weights[cell * map->taps + end] = side;
-}
-
-static starmg_status fit_axis(const struct axis *fine, double typical_k, double widest,
-                              struct axis *coarse, struct axis_map *corrections,
-                              struct axis_map *means)
-{
-    TRY(map_create(fine->cells, 1, means));
-    const int64_t *parents = means->first;
-    TRY(axis_allocate(pair_cells(fine, typical_k, widest, means->first), fine->periodic, fine->leak,
-                      coarse));
-    const bool same = coarse->cells == fine->cells;
-    TRY(map_create(fine->cells, same || coarse->cells == 1 ? 1 : 2, corrections));
-    means->is_identity = corrections->is_identity = same;
-    axis_join(fine, parents, coarse);
-    for (int64_t cell = 0; cell < fine->cells; cell++) {
-        means->weights[cell] = fine->width[cell] / coarse->width[parents[cell]];
-        weigh_fitted(fine, coarse, parents, typical_k, cell, corrections);
-    }
-    sum_measures(fine, corrections, coarse);
-    return STARMG_OK;
-}
-
-starmg_status remesh_fitted(const struct axis fine[AXES], const double typical_k[AXES],
-                            struct axis coarse[AXES], struct remeshing *remeshing)
-{
-    const double widest = widest_pair * thinnest_pair(fine, typical_k, false);
-    for (int axis = X; axis < AXES; axis++)
-        TRY(fit_axis(&fine[axis], typical_k[axis], widest, &coarse[axis],
-                     &remeshing->corrections[axis], &remeshing->means[axis]));
-    return STARMG_OK;
-}
-
-/* ---- Uniform ---- */
-
-/* In units of coarse cells, a fine one runs from `low` to `high`. */
-static void weigh_overlaps(int64_t cell, double low, double high, int64_t coarse_cells,
-                           struct axis_map *corrections, struct axis_map *means)
-{
-    const int taps = corrections->taps;
-    const int64_t first = (int64_t)low < coarse_cells - taps ? (int64_t)low : coarse_cells - taps;
-    double *shares = corrections->weights + cell * taps, rest = 1;
-    corrections->first[cell] = means->first[cell] = first;
-    for (int tap = 0; tap < taps; tap++) {
-        const double end = (double)(first + tap + 1);
-        shares[tap] = end >= high || tap + 1 == taps ? rest
-                      : end <= low                   ? 0
-                                                     : (end - fmax(low, end - 1)) / (high - low);
-        rest = fmax(0, rest - shares[tap]);
-        means->weights[cell * taps + tap] = shares[tap] * (high - low);
-    }
-}
-
-static starmg_status level_axis(const struct axis *fine, double width, struct axis *coarse,
-                                struct axis_map *corrections, struct axis_map *means)
-{
-    const struct width_range widths = axis_widths(fine);
-    const double length = widths.mean * (double)fine->cells;
-    const int64_t cells = (int64_t)fmin((double)fine->cells, fmax(1, round(length / width)));
-    TRY(axis_allocate(cells, fine->periodic, fine->leak, coarse));
-    memcpy(coarse->gap, fine->gap, sizeof fine->gap);
-    width = length / (double)cells;
-    for (int64_t cell = 0; cell < cells; cell++)
-        coarse->width[cell] = width;
-    const int taps = (int)fmin((double)cells, floor(widths.most / width) + 2);
-    TRY(map_create(fine->cells, taps, corrections));
-    TRY(map_create(fine->cells, taps, means));
-    double low = 0;
-    for (int64_t cell = 0; cell < fine->cells; cell++) {
-        const double high = low + fine->width[cell] / width;
-        weigh_overlaps(cell, low, high, cells, corrections, means);
-        low = high;
-    }
-    sum_measures(fine, corrections, coarse);
-    return STARMG_OK;
-}
-
-starmg_status remesh_uniformly(const struct axis fine[AXES], const double typical_k[AXES],
-                               struct axis coarse[AXES], struct remeshing *remeshing)
-{
-    double least = INFINITY;
-    for (int axis = X; axis < AXES; axis++)
-        if (fine[axis].cells > 1)
-            least = fmin(least, axis_widths(&fine[axis]).mean / sqrt(typical_k[axis]));
-    for (int axis = X; axis < AXES; axis++)
-        TRY(level_axis(&fine[axis], 2 * least * sqrt(typical_k[axis]), &coarse[axis],
-                       &remeshing->corrections[axis], &remeshing->means[axis]));
-    return STARMG_OK;
 }

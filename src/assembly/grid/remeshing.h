@@ -16,20 +16,14 @@ void remeshing_destroy(struct remeshing *remeshing);
 typedef starmg_status remesher(const struct axis fine[AXES], const double typical_k[AXES],
                                struct axis coarse[AXES], struct remeshing *remeshing);
 
-/* Whether a fitted level can follow. It cannot once walls keep cells from joining that are much
- * thinner than any that could. */
+remesher remesh_fitted, remesh_uniformly;
+
+/* Whether a fitted level can follow. It cannot once jumps of K keep cells from joining that are
+ * much thinner than any that could. */
 bool can_fit(const struct axis fine[AXES], const double typical_k[AXES]);
 
-/* Joins the pairs of cells that are thinnest, for their K, over all axes, and never two on either
- * side of a wall. A point smoother leaves errors smooth across just those faces. Prolongation is
- * linear in the true distances, and constant towards a wall. */
-starmg_status remesh_fitted(const struct axis fine[AXES], const double typical_k[AXES],
-                            struct axis coarse[AXES], struct remeshing *remeshing);
-
-/* Equal cells, of twice the least mean width but no thinner than an axis's mean (Esmaily-Moghadam
- * et al., equations 2.10 to 2.14). A fine cell takes from the coarse ones by its overlaps, so
- * prolongation keeps constants and restriction keeps sums. */
-starmg_status remesh_uniformly(const struct axis fine[AXES], const double typical_k[AXES],
-                               struct axis coarse[AXES], struct remeshing *remeshing);
+/* For remeshers: a map with weights of 0, and the coarse measures that a prolongation gives. */
+starmg_status axis_map_create(int64_t cells, int taps, struct axis_map *map);
+void axis_sum_measures(const struct axis *fine, const struct axis_map *map, struct axis *coarse);
 
 #endif

@@ -1,5 +1,4 @@
-/* A mesh's operator as matrix rows, for sparse levels below it, block smoothers and direct solves.
- */
+/* A mesh's operator as rows, for sparse levels below it, block smoothers and direct solves. */
 #ifndef STARMG_ASSEMBLY_GRID_ROWS_H
 #define STARMG_ASSEMBLY_GRID_ROWS_H
 

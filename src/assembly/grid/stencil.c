@@ -156,9 +156,7 @@ void stencil_destroy(struct stencil *stencil)
         for (int field = 0; field < FIELDS; field++)
             memory_free(stencil->tiles[local].rows[field].y);
     }
-    memory_free(stencil->tiles);
-    memory_free(stencil->values);
-    memory_free(stencil->bare);
+    FREE_ALL(stencil->tiles, stencil->values, stencil->bare);
     *stencil = (struct stencil){0};
 }
 

@@ -14,13 +14,17 @@ struct survey {
     /* From mesh_survey_borders: */
     double jump;      /* the largest ratio of K between neighbours */
     double roughness; /* about how many of a cell's faces have a jump */
-    bool has_walls;
-    /* Since the values before: rows that were alike no longer are, or the walls are others. */
-    bool rows_changed, walls_changed;
+    bool has_jumps;
+    /* Since the values before: rows that were alike no longer are, or K jumps elsewhere. */
+    bool rows_changed, jumps_changed;
 };
 
 /* Fails, naming the cell, on a K that is not positive or a shift that is negative, or either not
  * finite. Collective. */
 starmg_status mesh_survey(const struct mesh *mesh, struct survey *survey);
+
+/* Sets the axes' borders, and the survey's part on them. Between two calls a border never becomes
+ * alike, so that stencils are laid out anew only a few times as fields move. Collective. */
+starmg_status mesh_survey_borders(struct mesh *mesh, bool again, struct survey *survey);
 
 #endif

@@ -120,8 +120,7 @@ static starmg_status post_rows(void *context, int local, struct mail *mail)
     struct sender sender = {0};
     const starmg_status status = send_rows(context, local, mail, &sender);
     names_destroy(&sender.receivers);
-    memory_free(sender.receiver);
-    memory_free(sender.parcels);
+    FREE_ALL(sender.receiver, sender.parcels);
     return status;
 }
 

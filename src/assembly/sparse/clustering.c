@@ -1,7 +1,7 @@
 /* Clusters grow from random seeds, a step a round. A vertex joins the first that reaches it, or the
- * lowest of several, and then writes once to all its neighbours. The letters that come too late are
- * the edges between clusters, so the whole search reads each entry once. After some rounds, ever
- * more of the vertices still waiting become seeds, which bounds the rounds on any graph. */
+ * lowest of several, and then writes once to all its neighbours. The messages that come too late
+ * are the edges between clusters, so the whole search reads each entry once. After some rounds,
+ * ever more of the vertices still waiting become seeds, which bounds the rounds on any graph. */
 #include "assembly/sparse/clustering.h"
 #include "assembly/sparse/breadth_first.h"
 #include "assembly/sparse/sharing.h"
@@ -12,8 +12,7 @@
 /* Rows of a first cluster; rounds before more seeds are added; their increase in each round. */
 enum { LARGEST_MEAN = 256, QUIET_ROUNDS = 8, SEED_GROWTH = 4 };
 
-/* A cluster in a mesh has some 15 neighbours, however large it is. One cluster in SAMPLE is asked.
- */
+/* A cluster in a mesh has some 15 neighbours, however large it is. One in SAMPLE is asked. */
 enum { MOST_NEIGHBOURS = 100, SAMPLE = 32, SAMPLE_STREAM = 255 };
 
 /* In place of a cluster. An offer is OFFERED plus the cluster, so that a minimum settles all. A hub
@@ -36,26 +35,23 @@ struct search {
     bool sampling;       /* only some clusters become coarse vertices */
 };
 
-static starmg_status graph_create(const struct homes *homes, struct graph **graph)
+static starmg_status graph_create(const struct assumed_partition *assumed, struct graph **graph)
 {
     struct graph *created = NULL;
     TRY(ALLOCATE_ZEROED(created, 1));
-    *created = (struct graph){homes, .depth = *graph ? (*graph)->depth + 1 : 0, .finer = *graph};
+    *created = (struct graph){assumed, .depth = *graph ? (*graph)->depth + 1 : 0, .finer = *graph};
     *graph = created;
-    return ALLOCATE_ZEROED(created->parts, homes->layout->count);
+    return ALLOCATE_ZEROED(created->parts, assumed->layout->count);
 }
 
 static void clear_parts(struct graph *graph)
 {
-    for (int local = 0; graph->parts && local < graph->homes->layout->count; local++) {
+    for (int local = 0; graph->parts && local < graph->assumed->layout->count; local++) {
         struct graph_part *part = &graph->parts[local];
         if (graph->finer) {
-            memory_free((void *)part->start);
-            memory_free((void *)part->neighbour);
+            FREE_ALL((void *)part->start, (void *)part->neighbour);
         }
-        memory_free(part->row);
-        memory_free(part->weight);
-        memory_free(part->cluster);
+        FREE_ALL(part->row, part->weight, part->cluster);
         *part = (struct graph_part){0};
     }
 }
@@ -66,30 +62,29 @@ void graph_destroy(struct graph *graph)
         return;
     clear_parts(graph);
     graph_destroy(graph->finer);
-    memory_free(graph->parts);
-    memory_free(graph);
+    FREE_ALL(graph->parts, graph);
 }
 
 static starmg_status graph_count(struct graph *graph)
 {
     int64_t sums[2] = {0};
-    for (int local = 0; local < graph->homes->layout->count; local++) {
+    for (int local = 0; local < graph->assumed->layout->count; local++) {
         const struct graph_part *part = &graph->parts[local];
         sums[0] += part->vertices;
         sums[1] += part->vertices > 0 ? part->start[part->vertices] - part->start[0] : 0;
     }
-    TRY(team_sum(graph->homes->layout->team, sums, 2));
+    TRY(team_sum(graph->assumed->layout->team, sums, 2));
     graph->vertices = sums[0];
     graph->edges = sums[1];
     graph->weight = graph->finer ? graph->finer->weight : graph->edges + graph->vertices;
     return STARMG_OK;
 }
 
-starmg_status graph_of_rows(const struct homes *homes, struct graph **graph)
+starmg_status graph_of_rows(const struct assumed_partition *assumed, struct graph **graph)
 {
-    TRY(graph_create(homes, graph));
-    for (int local = 0; local < homes->layout->count; local++) {
-        const struct given_rows rows = home_rows(homes, local);
+    TRY(graph_create(assumed, graph));
+    for (int local = 0; local < assumed->layout->count; local++) {
+        const struct given_rows rows = assumed_rows(assumed, local);
         (*graph)->parts[local] = (struct graph_part){
             .vertices = (int32_t)rows.rows, .start = rows.start, .neighbour = rows.column};
     }
@@ -154,8 +149,8 @@ static starmg_status post_offers(void *context, int local, struct mail *mail)
     int64_t count = 0;
     for (int32_t i = 0; i < state.front_count; i++)
         count += part.start[state.front[i] + 1] - part.start[state.front[i]];
-    struct postbag bag;
-    TRY(postbag_open(&bag, count));
+    struct message_list outgoing;
+    TRY(messages_open(&outgoing, count));
     for (int32_t i = 0; i < state.front_count; i++) {
         if (i + LOOK_AHEAD < state.front_count) {
             const int64_t *coming = part.start + state.front[i + LOOK_AHEAD];
@@ -165,10 +160,10 @@ static starmg_status post_offers(void *context, int local, struct mail *mail)
         const int32_t v = state.front[i];
         const int64_t cluster = part.cluster[v];
         for (int64_t k = part.start[v], end = part.start[v + 1]; k < end; k++)
-            postbag_address(&bag, search->graph->homes, part.neighbour[k], cluster,
-                            part.weight ? part.weight[k] : 1);
+            messages_add(&outgoing, search->graph->assumed, part.neighbour[k], cluster,
+                         part.weight ? part.weight[k] : 1);
     }
-    return postbag_post(&bag, mail, local);
+    return messages_post(&outgoing, mail, local);
 }
 
 static int32_t vertex_of(const struct graph_part *part, int64_t row)
@@ -182,20 +177,15 @@ static int32_t vertex_of(const struct graph_part *part, int64_t row)
 static starmg_status keep_refusals(const int64_t *cluster, const struct parcel *parcel,
                                    struct search_part *state)
 {
-    const int64_t most = state->refusal_count + (int64_t)(parcel->bytes / sizeof(struct letter));
-    if (most > state->refusal_capacity) {
-        struct edge *larger = memory_resize(state->refusals, 2 * (size_t)most, sizeof *larger);
-        if (!larger)
-            return STARMG_FAILURE;
-        state->refusals = larger;
-        state->refusal_capacity = 2 * most;
-    }
+    const int64_t most =
+        state->refusal_count + (int64_t)(parcel->bytes / sizeof(struct row_message));
+    TRY(RESERVE(state->refusals, state->refusal_capacity, most));
     int64_t count = state->refusal_count;
-    for (const struct letter *letter = parcel->data, *end = letters_end(parcel); letter < end;
-         letter++) {
-        const int64_t own = cluster[letter->place], other = letter->subject;
+    for (const struct row_message *message = parcel->data, *end = messages_end(parcel);
+         message < end; message++) {
+        const int64_t own = cluster[message->place], other = message->subject;
         state->refusals[count] =
-            (struct edge){own < other ? own : other, own < other ? other : own, letter->weight};
+            (struct edge){own < other ? own : other, own < other ? other : own, message->weight};
         count += (own != other) & (own != HUB);
     }
     state->refusal_count = count;
@@ -206,14 +196,14 @@ static starmg_status read_offers(void *context, int local, struct mailbox *inbox
 {
     const struct search *search = context;
     const struct graph_part part = search->graph->parts[local];
-    const int64_t first_row = home_first_row(search->graph->homes, local);
+    const int64_t first_row = assumed_first_row(search->graph->assumed, local);
     for (int i = 0; i < inbox->count; i++) {
-        const struct letter *end = letters_end(&inbox->parcels[i]);
-        for (struct letter *letter = inbox->parcels[i].data; letter < end; letter++) {
+        const struct row_message *end = messages_end(&inbox->parcels[i]);
+        for (struct row_message *message = inbox->parcels[i].data; message < end; message++) {
             if (part.row)
-                letter->place = vertex_of(&part, first_row + letter->place);
-            const int64_t held = part.cluster[letter->place], offer = OFFERED + letter->subject;
-            part.cluster[letter->place] = offer < held ? offer : held;
+                message->place = vertex_of(&part, first_row + message->place);
+            const int64_t held = part.cluster[message->place], offer = OFFERED + message->subject;
+            part.cluster[message->place] = offer < held ? offer : held;
         }
     }
     advance(search, local);
@@ -224,21 +214,21 @@ static starmg_status read_offers(void *context, int local, struct mailbox *inbox
 
 static starmg_status grow(struct search *search, double seeds)
 {
-    const struct homes *homes = search->graph->homes;
-    TRY(homes_phase(homes, "cluster", begin, search));
+    const struct assumed_partition *assumed = search->graph->assumed;
+    TRY(assumed_phase(assumed, "cluster", begin, search));
     search->seed_below = (uint64_t)ldexp(seeds, 32);
-    TRY(homes_phase(homes, "cluster", sow, search));
+    TRY(assumed_phase(assumed, "cluster", sow, search));
     for (int round = 1;; round++) {
         int64_t left = 0;
-        for (int local = 0; local < homes->layout->count; local++)
+        for (int local = 0; local < assumed->layout->count; local++)
             left += search->parts[local].waiting_count + search->parts[local].front_count;
-        TRY(team_sum(homes->layout->team, &left, 1));
+        TRY(team_sum(assumed->layout->team, &left, 1));
         if (left == 0)
             return STARMG_OK;
         if (round > QUIET_ROUNDS)
             seeds *= SEED_GROWTH;
         search->seed_below = round > QUIET_ROUNDS ? (uint64_t)ldexp(fmin(seeds, 1), 32) : 0;
-        TRY(mail_round_run(&(struct mail_round){"cluster", homes->layout, homes->layout,
+        TRY(mail_round_run(&(struct mail_round){"cluster", assumed->layout, assumed->layout,
                                                 post_offers, read_offers, search}));
     }
 }
@@ -277,17 +267,17 @@ static starmg_status post_edges(void *context, int local, struct mail *mail)
             TRY(tally_add(tally,
                           (struct edge){part->cluster[v], part->cluster[v], weight_of(part, v)}));
     }
-    struct postbag bag;
-    TRY(postbag_open(&bag, 2 * (int64_t)tally->count));
+    struct message_list outgoing;
+    TRY(messages_open(&outgoing, 2 * (int64_t)tally->count));
     for (int32_t i = 0; i < tally->count; i++) {
         const struct edge edge = tally->edges[i];
         if (is_taken(search, edge.from))
-            postbag_address(&bag, search->graph->homes, edge.from, edge.to, edge.weight);
+            messages_add(&outgoing, search->graph->assumed, edge.from, edge.to, edge.weight);
         if (edge.to != edge.from && is_taken(search, edge.to))
-            postbag_address(&bag, search->graph->homes, edge.to, edge.from, edge.weight);
+            messages_add(&outgoing, search->graph->assumed, edge.to, edge.from, edge.weight);
     }
     tally_clear(tally);
-    return postbag_post(&bag, mail, local);
+    return messages_post(&outgoing, mail, local);
 }
 
 static starmg_status build_part(const struct tally *tally, int64_t light_weight,
@@ -323,12 +313,12 @@ static starmg_status read_edges(void *context, int local, struct mailbox *inbox)
 {
     const struct search *search = context;
     struct tally *tally = &search->parts[local].tally;
-    const int64_t first_row = home_first_row(search->graph->homes, local);
+    const int64_t first_row = assumed_first_row(search->graph->assumed, local);
     for (int i = 0; i < inbox->count; i++) {
-        const struct letter *end = letters_end(&inbox->parcels[i]);
-        for (const struct letter *letter = inbox->parcels[i].data; letter < end; letter++)
-            TRY(tally_add(
-                tally, (struct edge){first_row + letter->place, letter->subject, letter->weight}));
+        const struct row_message *end = messages_end(&inbox->parcels[i]);
+        for (const struct row_message *message = inbox->parcels[i].data; message < end; message++)
+            TRY(tally_add(tally, (struct edge){first_row + message->place, message->subject,
+                                               message->weight}));
     }
     tally_sort(tally);
     TRY(build_part(tally, search->light_weight, &search->coarse->parts[local]));
@@ -338,7 +328,7 @@ static starmg_status read_edges(void *context, int local, struct mailbox *inbox)
 
 static starmg_status contract(struct search *search, bool sampling)
 {
-    const struct layout *layout = search->graph->homes->layout;
+    const struct layout *layout = search->graph->assumed->layout;
     search->sampling = sampling;
     clear_parts(search->coarse);
     TRY(mail_round_run(
@@ -351,7 +341,7 @@ static starmg_status shrink(struct search *search, int64_t wanted, bool *meshlik
     const struct graph *graph = search->graph, *coarse = search->coarse;
     search->most_neighbours = hub_threshold(graph->edges, graph->vertices);
     search->light_weight = graph->weight / wanted;
-    TRY(ALLOCATE_ZEROED(search->parts, graph->homes->layout->count));
+    TRY(ALLOCATE_ZEROED(search->parts, graph->assumed->layout->count));
     TRY(grow(search, fmin(1, fmax(1.0 / LARGEST_MEAN, (double)wanted / (double)graph->vertices))));
     if (meshlike) {
         TRY(contract(search, true));
@@ -365,14 +355,13 @@ static starmg_status shrink(struct search *search, int64_t wanted, bool *meshlik
 
 starmg_status graph_shrink(struct graph **graph, int64_t wanted, bool *meshlike)
 {
-    const struct homes *homes = (*graph)->homes;
-    TRY(graph_create(homes, graph));
+    const struct assumed_partition *assumed = (*graph)->assumed;
+    TRY(graph_create(assumed, graph));
     struct search search = {.graph = (*graph)->finer, .coarse = *graph};
     const starmg_status status = shrink(&search, wanted, meshlike);
-    for (int local = 0; search.parts && local < homes->layout->count; local++) {
-        memory_free(search.parts[local].waiting);
-        memory_free(search.parts[local].front);
-        memory_free(search.parts[local].refusals);
+    for (int local = 0; search.parts && local < assumed->layout->count; local++) {
+        FREE_ALL(search.parts[local].waiting, search.parts[local].front,
+                 search.parts[local].refusals);
         tally_clear(&search.parts[local].tally);
     }
     memory_free(search.parts);

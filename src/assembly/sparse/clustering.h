@@ -1,11 +1,11 @@
 /* Shrinks the graph of a matrix by merging nearby vertices. The result depends on the pattern
- * alone, and not on the homes. */
+ * alone, and not on the assumed partition. */
 #ifndef STARMG_ASSEMBLY_SPARSE_CLUSTERING_H
 #define STARMG_ASSEMBLY_SPARSE_CLUSTERING_H
 
-#include "assembly/sparse/homes.h"
+#include "assembly/sparse/assumed_partition.h"
 
-/* A vertex is called after one of the rows that it stands for, and lives at that row's home. */
+/* A vertex is called after one of the rows that it stands for, and lives in that row's range. */
 struct graph_part {
     int32_t vertices;
     const int64_t *start, *neighbour;
@@ -18,8 +18,8 @@ struct graph_part {
 };
 
 struct graph {
-    const struct homes *homes;
-    struct graph_part *parts;        /* of each local home */
+    const struct assumed_partition *assumed;
+    struct graph_part *parts;        /* of each local range */
     int64_t vertices, edges, weight; /* over all ranks */
     int depth;
     struct graph *finer;
@@ -28,11 +28,11 @@ struct graph {
 static inline int64_t graph_row(const struct graph *graph, int local, int32_t vertex)
 {
     const int64_t *row = graph->parts[local].row;
-    return row ? row[vertex] : home_first_row(graph->homes, local) + vertex;
+    return row ? row[vertex] : assumed_first_row(graph->assumed, local) + vertex;
 }
 
 /* *graph starts as NULL. Collective. */
-starmg_status graph_of_rows(const struct homes *homes, struct graph **graph);
+starmg_status graph_of_rows(const struct assumed_partition *assumed, struct graph **graph);
 
 /* Replaces *graph by the graph of its clusters, whose `finer` it becomes. They are seldom fewer
  * than `wanted`. Those without neighbours are left out unless they weigh more than the mean of so

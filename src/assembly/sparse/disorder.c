@@ -1,5 +1,5 @@
 #include "assembly/sparse/disorder.h"
-#include "assembly/sparse/homes.h"
+#include "assembly/sparse/assumed_partition.h"
 #include <math.h>
 
 enum { SAMPLES = 1024 };
@@ -11,8 +11,7 @@ enum { NEAR = 4096, LINE = 16, RECENT = 8 };
 /* A smaller matrix stays in the cache in any order. */
 enum { FEWEST_ROWS = 20000 };
 
-/* Measured: either share alone slows one setup and solve by about the time that reordering takes.
- */
+/* Measured: either share alone slows one setup and solve by about the time of reordering. */
 static const double COSTLY_CUT = 0.1, COSTLY_SCATTER = 0.7;
 
 struct probe {

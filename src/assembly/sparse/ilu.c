@@ -1,7 +1,10 @@
-/* ILU(0) row by row (Saad's Iterative Methods, algorithm 10.4). On an M-matrix it exists and
- * converges. On others it usually does, so it is tried and tested. If it fails, the magnitudes of
- * the fill that it drops go to the diagonal, after Ajiz and Jennings: the product then exceeds a
- * positive definite block, and is safe but weaker. */
+/* ILU(0), row by row (Saad, Iterative Methods for Sparse Linear Systems, 2003, algorithm 10.4):
+ *
+ *     for each i, each k < i and each j > k in the pattern of row i:  a_ij -= a_ik a_kj / a_kk
+ *
+ * On an M-matrix it exists and converges. On others it usually does, so it is tried and tested. If
+ * it fails, the magnitudes of the fill that it drops go to the diagonal, after Ajiz and Jennings:
+ * the product then exceeds a positive definite block, and is safe but weaker. */
 #include "assembly/sparse/ilu.h"
 #include "runtime/memory.h"
 #include <math.h>
@@ -182,7 +185,6 @@ starmg_status ilu_factor(const struct csr *block, bool symmetric, enum precision
                              .least_pivot = precision == PRECISION_SINGLE ? 1e-6 : 1e-10};
     work.factors = factors;
     const starmg_status status = run(&work);
-    memory_free(work.middle);
-    memory_free(work.diagonal);
+    FREE_ALL(work.middle, work.diagonal);
     return status;
 }

@@ -69,15 +69,8 @@ static starmg_status post_ghost_columns(void *context, int local, struct mail *m
     struct columns columns = {0};
     const starmg_status status =
         post_sorted(((struct mirror_job *)context)->rows, local, mail, &columns);
-    memory_free(columns.start);
-    memory_free(columns.entries);
+    FREE_ALL(columns.start, columns.entries);
     return status;
-}
-
-static int compare_names(const void *first, const void *second)
-{
-    const int64_t a = *(const int64_t *)first, b = *(const int64_t *)second;
-    return (a > b) - (a < b);
 }
 
 /* Entries come sorted by column. Row i has its mirrors in `spread`, by row, while they are read. */
@@ -111,7 +104,7 @@ static starmg_status read_columns(void *context, int local, struct mailbox *inbo
             const int64_t *ghost =
                 tile->ghosts == 0 ? NULL
                                   : bsearch(&entries[n].row, tile->ghost_name, (size_t)tile->ghosts,
-                                            sizeof *ghost, compare_names);
+                                            sizeof *ghost, names_compare);
             entries[n].row = a->rows + (ghost ? ghost - tile->ghost_name : tile->ghosts);
         }
         reflect(a, entries, count, spread, mirror);
@@ -120,9 +113,7 @@ static starmg_status read_columns(void *context, int local, struct mailbox *inbo
     const starmg_status status = sort_by_column(a, 0, a->rows, &own);
     if (status == STARMG_OK)
         reflect(a, own.entries, (size_t)own.start[a->rows], spread, mirror);
-    memory_free(own.start);
-    memory_free(own.entries);
-    memory_free(spread);
+    FREE_ALL(own.start, own.entries, spread);
     return status;
 }
 
@@ -322,9 +313,7 @@ starmg_status rows_symmetrise(const struct rows *rows, void *const *mirrors, dou
     struct weight_job job = {.rows = rows, .mirrors = mirrors, .weights = weights};
     const starmg_status status = find_weights(&job, widest, found);
     for (int local = 0; job.tiles && local < rows->layout->count; local++) {
-        memory_free(job.tiles[local].part);
-        memory_free(job.tiles[local].scales);
-        memory_free(job.tiles[local].ghosts);
+        FREE_ALL(job.tiles[local].part, job.tiles[local].scales, job.tiles[local].ghosts);
     }
     memory_free(job.tiles);
     return status;

@@ -24,17 +24,14 @@ static starmg_status grow(struct names *names)
     const int bits = names->bits > 0 ? names->bits + 1 : FEWEST_BITS;
     if (bits > MOST_BITS)
         return fail(STARMG_BAD_INPUT, "a tile refers to too many rows: ask for more tiles");
-    int64_t *name = memory_resize(names->name, (size_t)1 << (bits - 1), sizeof *name);
-    if (!name)
-        return STARMG_FAILURE;
-    names->name = name;
+    TRY(RESIZE(names->name, (size_t)1 << (bits - 1)));
     int32_t *slot = NULL;
     TRY(ALLOCATE_ZEROED(slot, (size_t)1 << bits));
     memory_free(names->slot);
     names->slot = slot;
     names->bits = bits;
     for (int32_t number = 0; number < names->count; number++)
-        *slot_of(names, name[number]) = number + 1;
+        *slot_of(names, names->name[number]) = number + 1;
     return STARMG_OK;
 }
 
@@ -79,8 +76,7 @@ starmg_status names_find_all(struct names *names, const int64_t *list, int64_t c
 
 void names_destroy(struct names *names)
 {
-    memory_free(names->name);
-    memory_free(names->slot);
+    FREE_ALL(names->name, names->slot);
     *names = (struct names){0};
 }
 

@@ -1,5 +1,4 @@
-/* Numbers the unknowns of other tiles that a tile refers to, in the order in which it meets them.
- */
+/* Numbers the unknowns of other tiles that a tile refers to, in the order it meets them. */
 #ifndef STARMG_ASSEMBLY_SPARSE_NAMES_H
 #define STARMG_ASSEMBLY_SPARSE_NAMES_H
 
@@ -21,6 +20,13 @@ starmg_status names_find_all(struct names *names, const int64_t *list, int64_t c
                              int32_t *numbers);
 
 void names_destroy(struct names *names);
+
+/* For qsort and bsearch. */
+static inline int names_compare(const void *first, const void *second)
+{
+    const int64_t a = *(const int64_t *)first, b = *(const int64_t *)second;
+    return (a > b) - (a < b);
+}
 
 struct numbered_name {
     int64_t name;

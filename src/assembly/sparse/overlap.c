@@ -44,12 +44,6 @@ struct job {
     bool first_layer;
 };
 
-static int by_name(const void *a, const void *b)
-{
-    const int64_t first = *(const int64_t *)a, second = *(const int64_t *)b;
-    return (first > second) - (first < second);
-}
-
 static starmg_status post_sorted(const int64_t *names, int32_t count, int local, struct mail *mail)
 {
     for (int32_t first = 0, end = 0; first < count; first = end) {
@@ -77,24 +71,16 @@ static starmg_status post_orders(void *context, int local, struct mail *mail)
         names[n] = job->first_layer ? unknown_name(job->rows->layout->first_tile + local, n)
                                     : growth->met.name[growth->asked++];
     if (!job->first_layer)
-        qsort(names, (size_t)count, sizeof *names, by_name);
+        qsort(names, (size_t)count, sizeof *names, names_compare);
     const starmg_status status = post_sorted(names, count, local, mail);
     memory_free(names);
     return status;
 }
 
-static void clear_orders(struct mailbox *orders)
-{
-    for (int n = 0; n < orders->count; n++)
-        memory_free(orders->parcels[n].data);
-    memory_free(orders->parcels);
-    *orders = (struct mailbox){0};
-}
-
 static starmg_status keep_orders(void *context, int local, struct mailbox *inbox)
 {
     struct mailbox *orders = &((const struct job *)context)->growths[local].orders;
-    clear_orders(orders);
+    mailbox_clear(orders);
     *orders = *inbox;
     *inbox = (struct mailbox){0};
     return STARMG_OK;
@@ -271,13 +257,11 @@ static starmg_status grow(struct job *job)
 static void clear_growth(struct growth *growth)
 {
     names_destroy(&growth->met);
-    clear_orders(&growth->orders);
+    mailbox_clear(&growth->orders);
     while (growth->first) {
         struct delivery *delivery = growth->first;
         growth->first = delivery->next;
-        memory_free(delivery->places);
-        memory_free(delivery->records);
-        memory_free(delivery);
+        FREE_ALL(delivery->places, delivery->records, delivery);
     }
 }
 
@@ -292,7 +276,6 @@ starmg_status rows_overlap(const struct rows *rows, const struct overlap_request
         status = connect(&job, &links, layout, spread);
     for (int local = 0; local < rows->layout->count; local++)
         clear_growth(&job.growths[local]);
-    memory_free(job.growths);
-    memory_free(links.items);
+    FREE_ALL(job.growths, links.items);
     return status;
 }

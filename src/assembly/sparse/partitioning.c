@@ -11,13 +11,13 @@ enum { FEWEST_VERTICES = 1024, VERTICES_PER_TILE = 32, SLACK = 3 };
 enum { MOST_DEPTH = 64 };
 
 struct job {
-    const struct homes *homes;
+    const struct assumed_partition *assumed;
     int tiles;
     struct graph *coarsest;
     const struct graph *graph; /* whose vertices are being given their tiles */
-    struct names *clusters;    /* that each local home has vertices in */
+    struct names *clusters;    /* that each local range has vertices in */
 
-    /* On the first home: */
+    /* On the first range: */
     struct names rows; /* of the vertices */
     struct edge *edges;
     int32_t *tile;
@@ -27,9 +27,9 @@ struct job {
 static starmg_status deal(void *context, int local)
 {
     const struct job *job = context;
-    const int64_t first_row = home_first_row(job->homes, local);
-    for (int64_t i = 0; i < job->homes->layout->length[local]; i++)
-        job->homes->facts[local][i] =
+    const int64_t first_row = assumed_first_row(job->assumed, local);
+    for (int64_t i = 0; i < job->assumed->layout->length[local]; i++)
+        job->assumed->facts[local][i] =
             (int64_t)row_hash(first_row + i, MOST_DEPTH) * job->tiles >> 32;
     return STARMG_OK;
 }
@@ -79,16 +79,16 @@ static starmg_status post_tiles(void *context, int local, struct mail *mail)
     const struct job *job = context;
     if (mail->senders->first_tile + local > 0)
         return STARMG_OK;
-    struct postbag bag;
-    TRY(postbag_open(&bag, job->rows.count));
+    struct message_list outgoing;
+    TRY(messages_open(&outgoing, job->rows.count));
     for (int32_t v = 0; v < job->rows.count; v++)
-        postbag_address(&bag, job->homes, job->rows.name[v], job->tile[v], 0);
-    return postbag_post(&bag, mail, local);
+        messages_add(&outgoing, job->assumed, job->rows.name[v], job->tile[v], 0);
+    return messages_post(&outgoing, mail, local);
 }
 
 static starmg_status read_tiles(void *context, int local, struct mailbox *inbox)
 {
-    homes_file(((const struct job *)context)->homes, local, inbox);
+    assumed_set_facts(((const struct job *)context)->assumed, local, inbox);
     return STARMG_OK;
 }
 
@@ -106,9 +106,9 @@ static starmg_status follow_clusters(void *context, int local)
 {
     const struct job *job = context;
     const struct graph_part *part = &job->graph->parts[local];
-    const int64_t first_row = home_first_row(job->homes, local);
+    const int64_t first_row = assumed_first_row(job->assumed, local);
     for (int32_t v = 0; v < part->vertices; v++)
-        job->homes->facts[local][graph_row(job->graph, local, v) - first_row] =
+        job->assumed->facts[local][graph_row(job->graph, local, v) - first_row] =
             job->clusters[local].name[part->cluster[v]];
     names_destroy(&job->clusters[local]);
     return STARMG_OK;
@@ -117,7 +117,7 @@ static starmg_status follow_clusters(void *context, int local)
 static starmg_status shrink(struct job *job, bool *meshlike)
 {
     const int64_t wanted = FEWEST_VERTICES + (int64_t)VERTICES_PER_TILE * job->tiles;
-    TRY(graph_of_rows(job->homes, &job->coarsest));
+    TRY(graph_of_rows(job->assumed, &job->coarsest));
     /* Even a small graph is shrunk once, which makes it symmetric. */
     TRY(graph_shrink(&job->coarsest, wanted, meshlike));
     while (*meshlike && job->coarsest->vertices > SLACK * wanted) {
@@ -129,10 +129,10 @@ static starmg_status shrink(struct job *job, bool *meshlike)
 
 static starmg_status partition(struct job *job, bool *meshlike)
 {
-    const struct homes *homes = job->homes;
-    const struct layout *layout = homes->layout;
+    const struct assumed_partition *assumed = job->assumed;
+    const struct layout *layout = assumed->layout;
     *meshlike = true;
-    TRY(homes_phase(homes, "partition", deal, job));
+    TRY(assumed_phase(assumed, "partition", deal, job));
     if (job->tiles == 1)
         return STARMG_OK;
     TRY(shrink(job, meshlike));
@@ -144,23 +144,22 @@ static starmg_status partition(struct job *job, bool *meshlike)
         &(struct mail_round){"partition", layout, layout, post_tiles, read_tiles, job}));
     TRY(ALLOCATE_ZEROED(job->clusters, layout->count));
     for (job->graph = job->coarsest->finer; job->graph; job->graph = job->graph->finer) {
-        TRY(homes_phase(homes, "partition", list_clusters, job));
-        TRY(homes_ask(homes, layout, job->clusters));
-        TRY(homes_phase(homes, "partition", follow_clusters, job));
+        TRY(assumed_phase(assumed, "partition", list_clusters, job));
+        TRY(assumed_ask(assumed, layout, job->clusters));
+        TRY(assumed_phase(assumed, "partition", follow_clusters, job));
     }
     return STARMG_OK;
 }
 
-starmg_status partition_rows(const struct homes *homes, int tiles, bool *meshlike)
+starmg_status partition_rows(const struct assumed_partition *assumed, int tiles, bool *meshlike)
 {
-    struct job job = {.homes = homes, .tiles = tiles};
+    struct job job = {.assumed = assumed, .tiles = tiles};
     const starmg_status status = partition(&job, meshlike);
-    for (int i = 0; job.clusters && i < homes->layout->count; i++)
+    for (int i = 0; job.clusters && i < assumed->layout->count; i++)
         names_destroy(&job.clusters[i]);
     memory_free(job.clusters);
     graph_destroy(job.coarsest);
     names_destroy(&job.rows);
-    memory_free(job.edges);
-    memory_free(job.tile);
+    FREE_ALL(job.edges, job.tile);
     return status;
 }

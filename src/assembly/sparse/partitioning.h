@@ -4,10 +4,10 @@
 #ifndef STARMG_ASSEMBLY_SPARSE_PARTITIONING_H
 #define STARMG_ASSEMBLY_SPARSE_PARTITIONING_H
 
-#include "assembly/sparse/homes.h"
+#include "assembly/sparse/assumed_partition.h"
 
 /* Makes each row's tile its fact. If the graph is like no mesh, so that any cut is large, this
  * clears *meshlike, and the tiles are random. Collective. */
-starmg_status partition_rows(const struct homes *homes, int tiles, bool *meshlike);
+starmg_status partition_rows(const struct assumed_partition *assumed, int tiles, bool *meshlike);
 
 #endif

@@ -1,4 +1,4 @@
-/* Rows reach a tile in the caller's order whichever homes they come from, so that all that follows
+/* Rows reach a tile in the caller's order from whichever ranges they come, so that all that follows
  * is the same on any ranks. */
 #include "assembly/sparse/reordering.h"
 #include "assembly/sparse/breadth_first.h"
@@ -6,28 +6,28 @@
 #include "runtime/memory.h"
 #include <string.h>
 
-/* The rows that go from a home to a tile. */
-struct convoy {
-    int partner; /* the tile or the home */
+/* The rows that go from a range to a tile. */
+struct batch {
+    int partner; /* the tile or the range */
     int32_t rows;
     int64_t entries;
 };
 
 struct departures {
-    int32_t *place; /* of the rows at home, convoy after convoy */
-    struct convoy *convoys;
-    int convoy_count;
+    int32_t *place; /* of the rows in the range, batch after batch */
+    struct batch *batches;
+    int batch_count;
 };
 
 struct arrivals {
-    int32_t *place;      /* of the rows in the tile, convoy after convoy */
+    int32_t *place;      /* of the rows in the tile, batch after batch */
     struct csr repeated; /* the pattern as given, if rows may repeat columns that the tile sums */
     bool unsorted;
 
     /* For the port: */
-    int32_t *home_place;
-    struct convoy *convoys;
-    int convoy_count;
+    int32_t *range_place;
+    struct batch *batches;
+    int batch_count;
 };
 
 struct move {
@@ -37,45 +37,45 @@ struct move {
     struct names *foreign; /* of each local tile: the caller's rows, and later their new names */
 };
 
-/* ---- At home ---- */
+/* ---- In a range of the assumed partition ---- */
 
-static starmg_status form_convoys(const struct homes *homes, int local, int tiles,
-                                  struct convoy *by_tile, struct departures *departures)
+static starmg_status form_batches(const struct assumed_partition *assumed, int local, int tiles,
+                                  struct batch *by_tile, struct departures *departures)
 {
-    const struct given_rows rows = home_rows(homes, local);
-    const int64_t *tile_of = homes->facts[local];
+    const struct given_rows rows = assumed_rows(assumed, local);
+    const int64_t *tile_of = assumed->facts[local];
     int count = 0;
     for (int32_t i = 0; i < rows.rows; i++) {
         count += by_tile[tile_of[i]].rows++ == 0;
         by_tile[tile_of[i]].entries += rows.start[i + 1] - rows.start[i];
     }
-    TRY(ALLOCATE(departures->convoys, count));
+    TRY(ALLOCATE(departures->batches, count));
     TRY(ALLOCATE(departures->place, rows.rows));
     for (int32_t tile = 0, before = 0; tile < tiles; tile++) {
-        const struct convoy convoy = {tile, by_tile[tile].rows, by_tile[tile].entries};
-        if (convoy.rows > 0)
-            departures->convoys[departures->convoy_count++] = convoy;
+        const struct batch batch = {tile, by_tile[tile].rows, by_tile[tile].entries};
+        if (batch.rows > 0)
+            departures->batches[departures->batch_count++] = batch;
         by_tile[tile].rows = before;
-        before += convoy.rows;
+        before += batch.rows;
     }
     for (int32_t i = 0; i < rows.rows; i++)
         departures->place[by_tile[tile_of[i]].rows++] = i;
     return STARMG_OK;
 }
 
-/* A parcel for each convoy. Columns and values both have 8 bytes. */
+/* A parcel for each batch. Columns and values both have 8 bytes. */
 static starmg_status post_entries(void *context, int local, struct mail *mail)
 {
     const struct move *move = context;
     const struct departures *departures = &move->self->departures[local];
-    const int64_t *start = home_rows(move->self->homes, local).start;
+    const int64_t *start = assumed_rows(move->self->assumed, local).start;
     const int32_t *place = departures->place;
-    for (int i = 0; i < departures->convoy_count; i++) {
-        const struct convoy convoy = departures->convoys[i];
-        char *next = mail_post(mail, local, convoy.partner, (size_t)convoy.entries * 8);
+    for (int i = 0; i < departures->batch_count; i++) {
+        const struct batch batch = departures->batches[i];
+        char *next = mail_post(mail, local, batch.partner, (size_t)batch.entries * 8);
         if (!next)
             return STARMG_FAILURE;
-        for (const int32_t *end = place + convoy.rows; place < end; place++) {
+        for (const int32_t *end = place + batch.rows; place < end; place++) {
             const size_t bytes = (size_t)(start[*place + 1] - start[*place]) * 8;
             memcpy(next, (const char *)move->entries + start[*place] * 8, bytes);
             next += bytes;
@@ -84,36 +84,38 @@ static starmg_status post_entries(void *context, int local, struct mail *mail)
     return STARMG_OK;
 }
 
-/* Each convoy is two parcels: a letter for each row, weighing its length, and then the columns. */
+/* Each batch is two parcels: a message for each row, with its length as the weight, and then the
+ * columns. */
 static starmg_status post_patterns(void *context, int local, struct mail *mail)
 {
     const struct move *move = context;
-    const struct homes *homes = move->self->homes;
+    const struct assumed_partition *assumed = move->self->assumed;
     struct departures *departures = &move->self->departures[local];
-    struct convoy *by_tile = NULL;
+    struct batch *by_tile = NULL;
     TRY(ALLOCATE_ZEROED(by_tile, move->layout->total_tiles));
     const starmg_status status =
-        form_convoys(homes, local, move->layout->total_tiles, by_tile, departures);
+        form_batches(assumed, local, move->layout->total_tiles, by_tile, departures);
     memory_free(by_tile);
     TRY(status);
-    const int64_t *start = home_rows(homes, local).start, first_row = home_first_row(homes, local);
+    const int64_t *start = assumed_rows(assumed, local).start,
+                  first_row = assumed_first_row(assumed, local);
     const int32_t *place = departures->place;
-    for (int i = 0; i < departures->convoy_count; i++) {
-        const struct convoy convoy = departures->convoys[i];
-        struct letter *letter =
-            mail_post(mail, local, convoy.partner, (size_t)convoy.rows * sizeof *letter);
-        if (!letter)
+    for (int i = 0; i < departures->batch_count; i++) {
+        const struct batch batch = departures->batches[i];
+        struct row_message *message =
+            mail_post(mail, local, batch.partner, (size_t)batch.rows * sizeof *message);
+        if (!message)
             return STARMG_FAILURE;
-        for (const int32_t *end = place + convoy.rows; place < end; place++)
-            *letter++ = (struct letter){first_row + *place, *place,
-                                        (int32_t)(start[*place + 1] - start[*place])};
+        for (const int32_t *end = place + batch.rows; place < end; place++)
+            *message++ = (struct row_message){first_row + *place, *place,
+                                              (int32_t)(start[*place + 1] - start[*place])};
     }
     return post_entries(context, local, mail);
 }
 
 static starmg_status read_names(void *context, int local, struct mailbox *inbox)
 {
-    homes_file(((const struct move *)context)->self->homes, local, inbox);
+    assumed_set_facts(((const struct move *)context)->self->assumed, local, inbox);
     return STARMG_OK;
 }
 
@@ -130,19 +132,20 @@ static starmg_status make_room(const struct mailbox *inbox, struct arrivals *arr
                                struct rows_tile *tile)
 {
     int64_t rows = 0, entries = 0;
-    TRY(ALLOCATE(arrivals->convoys, inbox->count / 2));
+    TRY(ALLOCATE(arrivals->batches, inbox->count / 2));
     for (const struct parcel *pair = inbox->parcels; pair < inbox->parcels + inbox->count;
          pair += 2) {
-        const struct convoy convoy = {pair->from, (int32_t)(pair[0].bytes / sizeof(struct letter)),
-                                      (int64_t)(pair[1].bytes / sizeof(int64_t))};
-        arrivals->convoys[arrivals->convoy_count++] = convoy;
-        rows += convoy.rows;
-        entries += convoy.entries;
+        const struct batch batch = {pair->from,
+                                    (int32_t)(pair[0].bytes / sizeof(struct row_message)),
+                                    (int64_t)(pair[1].bytes / sizeof(int64_t))};
+        arrivals->batches[arrivals->batch_count++] = batch;
+        rows += batch.rows;
+        entries += batch.entries;
     }
     TRY(rows_tile_begin(tile, rows));
     TRY(rows_tile_reserve(tile, entries, true));
     TRY(ALLOCATE(arrivals->place, rows));
-    return ALLOCATE(arrivals->home_place, rows);
+    return ALLOCATE(arrivals->range_place, rows);
 }
 
 static starmg_status pile_up(const struct mailbox *inbox, const struct rows_tile *tile,
@@ -153,21 +156,21 @@ static starmg_status pile_up(const struct mailbox *inbox, const struct rows_tile
     TRY(ALLOCATE(a->column, tile->capacity));
     a->start[0] = 0;
     for (int i = 0; i < inbox->count; i += 2) {
-        const struct letter *end = letters_end(&inbox->parcels[i]);
-        for (const struct letter *letter = inbox->parcels[i].data; letter < end; letter++) {
+        const struct row_message *end = messages_end(&inbox->parcels[i]);
+        for (const struct row_message *message = inbox->parcels[i].data; message < end; message++) {
             int32_t row = 0;
-            TRY(names_find(&heap->known, letter->subject, &row));
-            arrivals->home_place[row] = letter->place;
-            a->start[row + 1] = a->start[row] + letter->weight;
+            TRY(names_find(&heap->known, message->subject, &row));
+            arrivals->range_place[row] = message->place;
+            a->start[row + 1] = a->start[row] + message->weight;
         }
     }
     a->rows = tile->csr.rows;
     bool unsorted = false;
-    for (int32_t i = 0, row = 0; i < arrivals->convoy_count; i++) {
+    for (int32_t i = 0, row = 0; i < arrivals->batch_count; i++) {
         const int64_t *given = inbox->parcels[2 * i + 1].data;
         const int32_t first = a->start[row];
-        TRY(names_find_all(&heap->known, given, arrivals->convoys[i].entries, a->column + first));
-        for (const int32_t end = row + arrivals->convoys[i].rows; row < end; row++)
+        TRY(names_find_all(&heap->known, given, arrivals->batches[i].entries, a->column + first));
+        for (const int32_t end = row + arrivals->batches[i].rows; row < end; row++)
             for (int32_t k = a->start[row] + 1; k < a->start[row + 1]; k++)
                 unsorted |= given[k - first] <= given[k - first - 1];
     }
@@ -222,9 +225,7 @@ static starmg_status read_patterns(void *context, int local, struct mailbox *inb
 {
     struct heap heap = {0};
     const starmg_status status = settle(context, local, inbox, &heap);
-    memory_free(heap.pattern.start);
-    memory_free(heap.pattern.column);
-    memory_free(heap.order);
+    FREE_ALL(heap.pattern.start, heap.pattern.column, heap.order);
     names_destroy(&heap.known);
     return status;
 }
@@ -234,15 +235,15 @@ static starmg_status post_names(void *context, int local, struct mail *mail)
     const struct move *move = context;
     const struct arrivals *arrivals = &move->self->arrivals[local];
     const int tile = move->layout->first_tile + local;
-    for (int32_t i = 0, row = 0; i < arrivals->convoy_count; i++) {
-        const struct convoy convoy = arrivals->convoys[i];
-        struct letter *letter =
-            mail_post(mail, local, convoy.partner, (size_t)convoy.rows * sizeof *letter);
-        if (!letter)
+    for (int32_t i = 0, row = 0; i < arrivals->batch_count; i++) {
+        const struct batch batch = arrivals->batches[i];
+        struct row_message *message =
+            mail_post(mail, local, batch.partner, (size_t)batch.rows * sizeof *message);
+        if (!message)
             return STARMG_FAILURE;
-        for (const int32_t end = row + convoy.rows; row < end; row++)
-            *letter++ = (struct letter){unknown_name(tile, arrivals->place[row]),
-                                        arrivals->home_place[row], 0};
+        for (const int32_t end = row + batch.rows; row < end; row++)
+            *message++ = (struct row_message){unknown_name(tile, arrivals->place[row]),
+                                              arrivals->range_place[row], 0};
     }
     return STARMG_OK;
 }
@@ -255,8 +256,7 @@ static void copy_pattern(struct csr from, struct csr to)
 
 static void forget_repeats(struct arrivals *arrivals)
 {
-    memory_free(arrivals->repeated.start);
-    memory_free(arrivals->repeated.column);
+    FREE_ALL(arrivals->repeated.start, arrivals->repeated.column);
     arrivals->repeated = (struct csr){0};
 }
 
@@ -286,7 +286,7 @@ static starmg_status read_values(void *context, int local, struct mailbox *inbox
     const int32_t *place = arrivals->place;
     for (int i = 0; i < inbox->count; i++) {
         const double *value = inbox->parcels[i].data;
-        for (const int32_t *end = place + arrivals->convoys[i].rows; place < end; place++) {
+        for (const int32_t *end = place + arrivals->batches[i].rows; place < end; place++) {
             const int32_t length = a.start[*place + 1] - a.start[*place];
             memcpy(tile->storage + a.start[*place], value, (size_t)length * sizeof *value);
             value += length;
@@ -308,26 +308,26 @@ static starmg_status read_values(void *context, int local, struct mailbox *inbox
 static starmg_status move_patterns(struct move *move)
 {
     struct reordering *self = move->self;
-    const struct layout *homes = self->homes->layout, *tiles = move->layout;
-    TRY(ALLOCATE_ZEROED(self->departures, homes->count));
+    const struct layout *ranges = self->assumed->layout, *tiles = move->layout;
+    TRY(ALLOCATE_ZEROED(self->departures, ranges->count));
     TRY(ALLOCATE_ZEROED(self->arrivals, tiles->count));
     TRY(ALLOCATE_ZEROED(move->foreign, tiles->count));
     TRY(rows_arrays_create(self->rows, &self->origins));
     TRY(mail_round_run(
-        &(struct mail_round){"reorder", homes, tiles, post_patterns, read_patterns, move}));
+        &(struct mail_round){"reorder", ranges, tiles, post_patterns, read_patterns, move}));
     TRY(mail_round_run(
-        &(struct mail_round){"reorder", tiles, homes, post_names, read_names, move}));
-    TRY(homes_ask(self->homes, tiles, move->foreign));
+        &(struct mail_round){"reorder", tiles, ranges, post_names, read_names, move}));
+    TRY(assumed_ask(self->assumed, tiles, move->foreign));
     TRY(rows_phase(self->rows, "reorder", finish_tile, move));
     TRY(rows_connect(self->rows));
     return rows_share_arrays(self->rows, self->origins, sizeof(int64_t));
 }
 
-starmg_status reordering_create(struct homes *homes, struct layout *layout, struct rows *rows,
-                                struct reordering *reordering)
+starmg_status reordering_create(struct assumed_partition *assumed, struct layout *layout,
+                                struct rows *rows, struct reordering *reordering)
 {
-    *reordering = (struct reordering){.homes = homes, .rows = rows};
-    struct move move = {reordering, layout, homes->given.column, NULL};
+    *reordering = (struct reordering){.assumed = assumed, .rows = rows};
+    struct move move = {reordering, layout, assumed->given.column, NULL};
     const starmg_status status = move_patterns(&move);
     for (int local = 0; move.foreign && local < layout->count; local++)
         names_destroy(&move.foreign[local]);
@@ -338,7 +338,7 @@ starmg_status reordering_create(struct homes *homes, struct layout *layout, stru
 starmg_status reordering_load(struct reordering *reordering, const double *values)
 {
     struct move move = {.self = reordering, .entries = values};
-    TRY(mail_round_run(&(struct mail_round){"reorder", reordering->homes->layout,
+    TRY(mail_round_run(&(struct mail_round){"reorder", reordering->assumed->layout,
                                             reordering->rows->layout, post_entries, read_values,
                                             &move}));
     return rows_count(reordering->rows);
@@ -346,44 +346,42 @@ starmg_status reordering_load(struct reordering *reordering, const double *value
 
 starmg_status reordering_port(const struct reordering *reordering, struct port **port)
 {
-    const struct homes *homes = reordering->homes;
+    const struct assumed_partition *assumed = reordering->assumed;
     const struct layout *layout = reordering->rows->layout;
-    const int per_rank = homes->layout->count;
+    const int per_rank = assumed->layout->count;
     int count = 0;
     for (int local = 0; local < layout->count; local++)
-        count += reordering->arrivals[local].convoy_count;
+        count += reordering->arrivals[local].batch_count;
     struct link *links = NULL;
     TRY(ALLOCATE(links, count));
     for (int local = 0, done = 0; local < layout->count; local++) {
         const struct arrivals *arrivals = &reordering->arrivals[local];
-        for (int32_t i = 0, row = 0; i < arrivals->convoy_count; i++, done++) {
-            const struct convoy convoy = arrivals->convoys[i];
-            const int rank = convoy.partner / per_rank;
+        for (int32_t i = 0, row = 0; i < arrivals->batch_count; i++, done++) {
+            const struct batch batch = arrivals->batches[i];
+            const int rank = batch.partner / per_rank;
             links[done] =
-                (struct link){rank, local, selection_list(arrivals->home_place + row, convoy.rows),
-                              selection_list(arrivals->place + row, convoy.rows)};
-            links[done].from.offset = homes->first[convoy.partner] - homes->first[rank * per_rank];
-            row += convoy.rows;
+                (struct link){rank, local, selection_list(arrivals->range_place + row, batch.rows),
+                              selection_list(arrivals->place + row, batch.rows)};
+            links[done].from.offset =
+                assumed->first[batch.partner] - assumed->first[rank * per_rank];
+            row += batch.rows;
         }
     }
-    const starmg_status status = port_create(layout, homes->given.rows, links, count, port);
+    const starmg_status status = port_create(layout, assumed->given.rows, links, count, port);
     memory_free(links);
     return status;
 }
 
 void reordering_clear(struct reordering *reordering)
 {
-    for (int i = 0; reordering->departures && i < reordering->homes->layout->count; i++) {
-        memory_free(reordering->departures[i].place);
-        memory_free(reordering->departures[i].convoys);
+    for (int i = 0; reordering->departures && i < reordering->assumed->layout->count; i++) {
+        FREE_ALL(reordering->departures[i].place, reordering->departures[i].batches);
     }
     for (int i = 0; reordering->arrivals && i < reordering->rows->layout->count; i++) {
-        memory_free(reordering->arrivals[i].place);
-        memory_free(reordering->arrivals[i].home_place);
-        memory_free(reordering->arrivals[i].convoys);
+        FREE_ALL(reordering->arrivals[i].place, reordering->arrivals[i].range_place,
+                 reordering->arrivals[i].batches);
         forget_repeats(&reordering->arrivals[i]);
     }
-    memory_free(reordering->departures);
-    memory_free(reordering->arrivals);
+    FREE_ALL(reordering->departures, reordering->arrivals);
     rows_arrays_destroy(reordering->rows, reordering->origins);
 }

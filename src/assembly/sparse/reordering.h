@@ -3,21 +3,21 @@
 #ifndef STARMG_ASSEMBLY_SPARSE_REORDERING_H
 #define STARMG_ASSEMBLY_SPARSE_REORDERING_H
 
-#include "assembly/sparse/homes.h"
+#include "assembly/sparse/assumed_partition.h"
 
 /* Starts zeroed. */
 struct reordering {
-    struct homes *homes;
+    struct assumed_partition *assumed;
     struct rows *rows;
-    struct departures *departures; /* of each local home */
+    struct departures *departures; /* of each local range */
     struct arrivals *arrivals;     /* of each local tile */
     void **origins;                /* for a row_numbering */
 };
 
 /* Moves each row's pattern to the tile that is its fact, orders the tiles, sets their lengths in
- * `layout`, which is that of `rows`, and connects them. The homes outlive the reordering. */
-starmg_status reordering_create(struct homes *homes, struct layout *layout, struct rows *rows,
-                                struct reordering *reordering);
+ * `layout`, which is that of `rows`, and connects them. `assumed` outlives the reordering. */
+starmg_status reordering_create(struct assumed_partition *assumed, struct layout *layout,
+                                struct rows *rows, struct reordering *reordering);
 
 starmg_status reordering_port(const struct reordering *reordering, struct port **port);
 

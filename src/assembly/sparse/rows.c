@@ -15,10 +15,8 @@ starmg_status rows_create(const struct layout *layout, struct rows **rows)
 
 void rows_tile_clear(struct rows_tile *tile)
 {
-    void *const arrays[] = {tile->csr.start, tile->csr.column, tile->storage,   tile->scaled,
-                            tile->diagonal,  tile->ghost_name, tile->csr.border};
-    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
-        memory_free(arrays[i]);
+    FREE_ALL(tile->csr.start, tile->csr.column, tile->storage, tile->scaled, tile->diagonal,
+             tile->ghost_name, tile->csr.border);
     *tile = (struct rows_tile){.readers = tile->readers, .nodes = tile->nodes};
 }
 
@@ -29,14 +27,10 @@ void rows_destroy(struct rows *rows)
     for (int local = 0; rows->tiles && local < rows->layout->count; local++) {
         struct rows_tile *tile = &rows->tiles[local];
         rows_tile_clear(tile);
-        for (int i = 0; i < tile->readers.count; i++)
-            memory_free(tile->readers.parcels[i].data);
-        memory_free(tile->readers.parcels);
-        memory_free(tile->nodes.of_row);
-        memory_free(tile->nodes.near_null);
+        mailbox_clear(&tile->readers);
+        FREE_ALL(tile->nodes.of_row, tile->nodes.near_null);
     }
-    memory_free(rows->tiles);
-    memory_free(rows);
+    FREE_ALL(rows->tiles, rows);
 }
 
 starmg_status rows_phase(const struct rows *rows, const char *name,
@@ -82,15 +76,10 @@ starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool wi
         return too_large();
     entries += tile->capacity / 2;
     const size_t capacity = (size_t)(entries < MOST_ENTRIES ? entries : MOST_ENTRIES);
-    int32_t *column = memory_resize(tile->csr.column, capacity, sizeof *column);
-    if (!column)
-        return STARMG_FAILURE;
-    tile->csr.column = column;
+    TRY(RESIZE(tile->csr.column, capacity));
     if (with_values) {
-        double *storage = memory_resize(tile->storage, capacity, sizeof *storage);
-        if (!storage)
-            return STARMG_FAILURE;
-        tile->csr.value = tile->storage = storage;
+        TRY(RESIZE(tile->storage, capacity));
+        tile->csr.value = tile->storage;
     }
     tile->capacity = (int64_t)capacity;
     return STARMG_OK;
@@ -145,15 +134,9 @@ starmg_status rows_tile_finish(struct rows_tile *tile, const struct names *forei
         find_border(tile, ghost_of);
         number_ghosts(tile, sorted, foreign->count, ghost_of);
     }
-    memory_free(sorted);
-    memory_free(ghost_of);
+    FREE_ALL(sorted, ghost_of);
     TRY(status);
-    int32_t *border =
-        memory_resize(tile->csr.border, (size_t)tile->csr.border_count, sizeof *border);
-    if (!border)
-        return STARMG_FAILURE;
-    tile->csr.border = border;
-    return STARMG_OK;
+    return RESIZE(tile->csr.border, tile->csr.border_count);
 }
 
 /* In both, after[j] is the place after the last entry seen in column j. */

@@ -224,8 +224,6 @@ starmg_status rows_halo(const struct rows *rows, enum precision precision, struc
         return STARMG_OK;
     struct halo_plan plan = {0};
     const starmg_status status = plan_halo(rows, &plan, precision, halo);
-    memory_free(plan.lengths);
-    memory_free(plan.places);
-    memory_free(plan.links);
+    FREE_ALL(plan.lengths, plan.places, plan.links);
     return status;
 }

@@ -22,15 +22,12 @@ static starmg_status make_room(struct tally *tally)
     const int bits = tally->bits > 0 ? tally->bits + 1 : FEWEST_BITS;
     if (bits > MOST_BITS)
         return fail(STARMG_BAD_INPUT, "the matrix has too many entries to be reordered");
-    struct edge *edges = memory_resize(tally->edges, (size_t)1 << (bits - 2), sizeof *edges);
-    if (!edges)
-        return STARMG_FAILURE;
-    tally->edges = edges;
+    TRY(RESIZE(tally->edges, (size_t)1 << (bits - 2)));
     memory_free(tally->slot);
     TRY(ALLOCATE_ZEROED(tally->slot, (size_t)1 << bits));
     tally->bits = bits;
     for (int32_t i = 0; i < tally->count; i++)
-        *slot_of(tally, edges[i]) = i + 1;
+        *slot_of(tally, tally->edges[i]) = i + 1;
     return STARMG_OK;
 }
 
@@ -65,7 +62,6 @@ void tally_sort(struct tally *tally)
 
 void tally_clear(struct tally *tally)
 {
-    memory_free(tally->edges);
-    memory_free(tally->slot);
+    FREE_ALL(tally->edges, tally->slot);
     *tally = (struct tally){0};
 }

@@ -38,14 +38,14 @@ static void measure_cuts(struct tiled_grid *grid)
     tiled_grid_measure(grid);
 }
 
-starmg_status lattice_grid_create(const struct tiled_grid *grid, struct lattice lattice,
-                                  struct tiled_grid *part)
+starmg_status colour_set_grid_create(const struct tiled_grid *grid, struct colour_set colour_set,
+                                     struct tiled_grid *part)
 {
     TRY(copy_tiles(grid, part));
     for (int axis = X; axis < AXES; axis++)
         for (int place = 0; place <= grid->tiling->count[axis]; place++)
             part->tiling->cut[axis][place] =
-                lattice_index(lattice, axis, grid->tiling->cut[axis][place]);
+                colour_set_index(colour_set, axis, grid->tiling->cut[axis][place]);
     measure_cuts(part);
     return STARMG_OK;
 }
@@ -198,19 +198,19 @@ int coefficients_row(const void *context, int local, int32_t place, int64_t *col
     return count;
 }
 
-starmg_status rim_create(const struct tiled_grid *grid, unsigned axes, enum precision precision,
-                         struct box_halo *halo)
+starmg_status ghost_layer_create(const struct tiled_grid *grid, unsigned axes,
+                                 enum precision precision, struct box_halo *halo)
 {
     const int depths[AXES] = {set_has(axes, X), set_has(axes, Y), set_has(axes, Z)};
     return box_halo_create_along(grid, depths, precision, halo);
 }
 
-void coefficients_residual(const struct coefficients *coefficients, struct lattice lattice,
+void coefficients_residual(const struct coefficients *coefficients, struct colour_set colour_set,
                            const struct box_halo *halo, const struct vector *b,
                            const struct vector *x, struct vector *r)
 {
     struct job job = form_job(coefficients->form, KERNEL_RESIDUAL);
-    job.lattice = lattice;
+    job.colour_set = colour_set;
     job.from_zero = !halo;
     job_submit(
         coefficients->grid, job,

@@ -29,9 +29,9 @@ static inline struct job form_job(struct form form, enum stencil_kernel kernel)
 
 struct form form_of_source(const struct stencil_source *source, enum precision precision);
 
-/* The cells of a lattice as a grid, each in the tile where it was, so that tiles may be empty. */
-starmg_status lattice_grid_create(const struct tiled_grid *grid, struct lattice lattice,
-                                  struct tiled_grid *part);
+/* The cells of a colour set as a grid, each in the tile where it was, so tiles may be empty. */
+starmg_status colour_set_grid_create(const struct tiled_grid *grid, struct colour_set colour_set,
+                                     struct tiled_grid *part);
 
 /* The values are not initialised. */
 starmg_status coefficients_create(const struct tiled_grid *grid, struct form form,
@@ -49,11 +49,11 @@ int coefficients_row(const void *context, int local, int32_t place, int64_t *col
                      double *values);
 
 /* One ghost along each of these axes, for vectors on a grid. Collective. */
-starmg_status rim_create(const struct tiled_grid *grid, unsigned axes, enum precision precision,
-                         struct box_halo *halo);
+starmg_status ghost_layer_create(const struct tiled_grid *grid, unsigned axes,
+                                 enum precision precision, struct box_halo *halo);
 
-/* r = b - A x on the cells of a lattice alone. Without a halo for it, x is 0. */
-void coefficients_residual(const struct coefficients *coefficients, struct lattice lattice,
+/* r = b - A x on the cells of a colour set alone. Without a halo for it, x is 0. */
+void coefficients_residual(const struct coefficients *coefficients, struct colour_set colour_set,
                            const struct box_halo *halo, const struct vector *b,
                            const struct vector *x, struct vector *r);
 

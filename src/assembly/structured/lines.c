@@ -4,7 +4,7 @@
 
 static int64_t pitch_of(const struct job *job)
 {
-    const struct box part = lattice_box(job->lattice, &job->box);
+    const struct box part = colour_set_box(job->colour_set, &job->box);
     return lines_pitch(&part, job->axis);
 }
 
@@ -60,8 +60,7 @@ static starmg_status create_ends(const struct tiled_grid *grid, struct job job,
     if (status == STARMG_OK)
         status = halo_create(layout, layout, lengths, job.precision, links.items, links.count,
                              &ends->all);
-    memory_free(links.items);
-    memory_free(lengths);
+    FREE_ALL(links.items, lengths);
     return status;
 }
 
@@ -72,13 +71,13 @@ static void destroy_ends(struct line_ends *ends)
 }
 
 starmg_status lines_create(const struct coefficients *coefficients, int axis,
-                           struct lattice lattice, struct lines *lines)
+                           struct colour_set colour_set, struct lines *lines)
 {
     const struct tiled_grid *grid = coefficients->grid;
     lines->coefficients = coefficients;
     lines->job = form_job(coefficients->form, KERNEL_BEGIN_LINES);
     lines->job.axis = axis;
-    lines->job.lattice = lattice;
+    lines->job.colour_set = colour_set;
     TRY(job_store_create(grid, lines->job, factors_length, &lines->factors));
     TRY(job_store_create(grid, lines->job, solution_length, &lines->solution));
     /* The lanes beyond the last line are computed with the others. */

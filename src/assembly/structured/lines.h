@@ -1,4 +1,4 @@
-/* The lines along one axis through the cells of a lattice, factored, and their exact relaxation. */
+/* The lines along one axis through a colour set, factored, and their exact relaxation. */
 #ifndef STARMG_ASSEMBLY_STRUCTURED_LINES_H
 #define STARMG_ASSEMBLY_STRUCTURED_LINES_H
 
@@ -20,12 +20,11 @@ struct lines {
 
 /* Both are collective. */
 starmg_status lines_create(const struct coefficients *coefficients, int axis,
-                           struct lattice lattice, struct lines *lines);
+                           struct colour_set colour_set, struct lines *lines);
 starmg_status lines_fill(struct lines *lines);
 void lines_destroy(struct lines *lines);
 
-/* x += omega T^-1 (b - A x) on the lines, where T is A within each. Without a halo x starts at 0.
- */
+/* x += omega T^-1 (b - A x) on the lines, with T = A within each. Without a halo x starts at 0. */
 void lines_relax(const struct lines *lines, double omega, const struct box_halo *halo,
                  const struct vector *b, struct vector *x);
 

@@ -41,12 +41,12 @@ static int ratio_of(const struct distribution *self, int depth)
     return finest_layout(self)->total_tiles / self->layouts[depth]->total_tiles;
 }
 
-static starmg_status find_homes(struct distribution *self)
+static starmg_status locate_patches(struct distribution *self)
 {
     const struct tree *tree = self->tree;
     const struct layout *finest = finest_layout(self);
     int32_t *filled = NULL;
-    TRY(ALLOCATE(self->homes, tree_size(tree)));
+    TRY(ALLOCATE(self->locations, tree_size(tree)));
     TRY(ALLOCATE_ZEROED(self->tiles, finest->count));
     TRY(ALLOCATE_ZEROED(filled, finest->total_tiles));
     for (int depth = ROOT_DEPTH; depth <= tree->depth; depth++) {
@@ -54,7 +54,7 @@ static starmg_status find_homes(struct distribution *self)
         for (int32_t i = 0; i < count; i++) {
             const int tile =
                 tile_member(i, count, self->layouts[depth]->total_tiles) * ratio_of(self, depth);
-            self->homes[first + i] = (struct home){tile, filled[tile]++};
+            self->locations[first + i] = (struct location){tile, filled[tile]++};
         }
         for (int local = 0; local < finest->count; local++)
             self->tiles[local].slot_end[depth] = filled[finest->first_tile + local];
@@ -67,8 +67,8 @@ static void fill_slot(const struct distribution *self, int32_t number, struct pa
 {
     const struct tree *tree = self->tree;
     const struct patch *patch = &tree->patches[number];
-    const struct home home = self->homes[number];
-    struct patch_slot *slot = &tile->slots[home.slot];
+    const struct location location = self->locations[number];
+    struct patch_slot *slot = &tile->slots[location.slot];
     int32_t ghosts = tile->ghost_end[tree->depth];
     *slot = (struct patch_slot){.patch = number,
                                 .depth = patch->depth,
@@ -81,9 +81,9 @@ static void fill_slot(const struct distribution *self, int32_t number, struct pa
     for (int direction = 0; direction < cell_children(tree->dimensions); direction++) {
         if (patch->neighbours[direction] < 0)
             continue;
-        const struct home other = self->homes[patch->neighbours[direction]];
+        const struct location other = self->locations[patch->neighbours[direction]];
         const struct box piece = neighbour_piece(tree->dimensions, direction);
-        const bool remote = other.tile != home.tile;
+        const bool remote = other.tile != location.tile;
         slot->remote |= (uint32_t)remote << direction;
         slot->sources[direction] = remote ? ghosts : other.slot;
         ghosts += remote ? (int32_t)box_size(&piece) : 0;
@@ -101,7 +101,7 @@ starmg_status distribution_create(const struct tree *tree, struct team *team, in
 {
     *distribution = (struct distribution){.tree = tree};
     TRY(create_layouts(distribution, team, tiles));
-    TRY(find_homes(distribution));
+    TRY(locate_patches(distribution));
     const struct layout *finest = finest_layout(distribution);
     for (int local = 0; local < finest->count; local++) {
         struct patch_tile *tile = &distribution->tiles[local];
@@ -109,7 +109,7 @@ starmg_status distribution_create(const struct tree *tree, struct team *team, in
         TRY(ALLOCATE(tile->slots, tile->slot_end[tree->depth]));
     }
     for (int32_t number = 0; number < tree_size(tree); number++) {
-        const int tile = distribution->homes[number].tile;
+        const int tile = distribution->locations[number].tile;
         if (layout_is_local(finest, tile))
             fill_slot(distribution, number, &distribution->tiles[tile - finest->first_tile]);
     }
@@ -125,8 +125,7 @@ void distribution_clear(struct distribution *distribution)
 {
     for (int local = 0; distribution->tiles && local < finest_layout(distribution)->count; local++)
         memory_free(distribution->tiles[local].slots);
-    memory_free(distribution->tiles);
-    memory_free(distribution->homes);
+    FREE_ALL(distribution->tiles, distribution->locations);
     for (int depth = 0; depth <= DEEPEST; depth++)
         layout_destroy(distribution->layouts[depth]);
 }
@@ -179,12 +178,12 @@ static starmg_status add_link(const struct linking *linking, int32_t source, con
 {
     const struct distribution *self = linking->distribution;
     const struct box whole = cube_box(self->tree->dimensions, 0, PATCH_SIDE);
-    const struct home home = self->homes[source];
+    const struct location location = self->locations[source];
     const int width = linking->request.width;
     return links_add(linking->links,
-                     (struct link){home.tile / ratio_of(self, linking->request.source_depth),
+                     (struct link){location.tile / ratio_of(self, linking->request.source_depth),
                                    linking->local,
-                                   widened(&whole, part, home.slot * box_size(&whole), width),
+                                   widened(&whole, part, location.slot * box_size(&whole), width),
                                    widened(target, part, start, width)});
 }
 

@@ -11,14 +11,14 @@
 #include "codelets/tree/kernels.h"
 #include "data/box_halo.h"
 
-struct home {
+struct location {
     int32_t tile, slot; /* on the finest level */
 };
 
 struct distribution {
     const struct tree *tree;
     struct layout *layouts[DEEPEST + 1]; /* of the level of each depth */
-    struct home *homes;                  /* of all patches */
+    struct location *locations;          /* of all patches */
     struct patch_tile *tiles;            /* the finest level's local ones, without their arrays */
 };
 
@@ -41,8 +41,7 @@ int distribution_shallow(const struct distribution *distribution, int depth, int
 
 /* What the patches of some depths read. */
 enum reading {
-    READ_WINDOWS, /* the pieces of remote neighbours, and the feet of patches with hanging vertices
-                   */
+    READ_WINDOWS, /* remote neighbours' pieces, and the feet of patches with hanging vertices */
     READ_FEET,    /* a foot for every patch, in an array of their own */
     READ_CELLS,   /* as windows, without feet */
     READ_BLOCKS   /* the cells that a patch refines, in an array with a block for every slot */

@@ -124,8 +124,7 @@ static starmg_status plan_exchanges(struct tree_mesh *mesh)
     starmg_status status = ALLOCATE(planning.lengths, tree_mesh_layout(mesh)->count);
     for (int depth = ROOT_DEPTH; status == STARMG_OK && depth <= mesh->tree.depth; depth++)
         status = plan_depth(&planning, depth);
-    memory_free(planning.lengths);
-    memory_free(planning.links.items);
+    FREE_ALL(planning.lengths, planning.links.items);
     return status;
 }
 
@@ -173,10 +172,7 @@ void tree_mesh_destroy(struct tree_mesh *mesh)
     }
     distribution_clear(&mesh->distribution);
     tree_clear(&mesh->tree);
-    memory_free(mesh->stale);
-    memory_free(mesh->tallies);
-    memory_free(mesh->band);
-    memory_free(mesh);
+    FREE_ALL(mesh->stale, mesh->tallies, mesh->band, mesh);
 }
 
 static bool locate(const void *context, int local, int64_t index, struct cell_block *block)

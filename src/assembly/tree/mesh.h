@@ -76,4 +76,12 @@ static inline bool patch_is_fresh(const struct tree_mesh *mesh, const struct pat
            slot_has_leaves(mesh->tree.dimensions, slot);
 }
 
+/* From FIELD_SOLUTION. Leaves a bit for each chosen block in the mesh's tallies, or else sets
+ * *finished. Collective. */
+starmg_status tree_choose_blocks(struct tree_mesh *mesh, int deepest, bool *finished);
+
+/* Old patches keep their cells, loads and transfers, so nothing of the old mesh may be stale. x,
+ * on the new mesh, is the old FIELD_SOLUTION interpolated d-linearly. Collective. */
+starmg_status tree_migrate(const struct tree_mesh *old, struct tree_mesh *mesh, struct vector *x);
+
 #endif

@@ -1,4 +1,4 @@
-#include "assembly/tree/migration.h"
+#include "assembly/tree/mesh.h"
 #include "codelets/tree/assembly.h"
 #include "data/mail.h"
 #include "runtime/memory.h"
@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* One patch's parcel. Its vertices come first, and then the fields that it has. */
-struct luggage {
+struct patch_message {
     int32_t slot;
     uint32_t fields; /* a bit for each */
     double entries[];
@@ -20,19 +20,19 @@ struct migration {
     struct mail *mail;
 };
 
-static struct luggage *post(const struct migration *migration, int local, int32_t number,
-                            uint32_t fields)
+static struct patch_message *post(const struct migration *migration, int local, int32_t number,
+                                  uint32_t fields)
 {
     const int dimensions = migration->mesh->tree.dimensions;
-    const struct home home = migration->mesh->distribution.homes[number];
+    const struct location location = migration->mesh->distribution.locations[number];
     int64_t count = cube_size(dimensions, PATCH_SIDE);
     for (enum field field = 0; field < FIELDS; field++)
         count += fields >> field & 1 ? field_width(dimensions, field) : 0;
-    struct luggage *luggage = mail_post(migration->mail, local, home.tile,
-                                        sizeof *luggage + (size_t)count * sizeof(double));
-    if (luggage)
-        *luggage = (struct luggage){home.slot, fields};
-    return luggage;
+    struct patch_message *message = mail_post(migration->mail, local, location.tile,
+                                              sizeof *message + (size_t)count * sizeof(double));
+    if (message)
+        *message = (struct patch_message){location.slot, fields};
+    return message;
 }
 
 static uint32_t fields_in_use(const struct patch_tile *tile, int64_t index)
@@ -51,16 +51,16 @@ static starmg_status send_patch(const struct migration *migration, int local, in
 {
     const struct patch_tile *tile = &migration->old->distribution.tiles[local];
     const double *solution = tree_mesh_field(migration->old, FIELD_SOLUTION, local, index);
-    struct luggage *luggage =
+    struct patch_message *message =
         post(migration, local, migration->successors[tile->slots[index].patch],
              fields_in_use(tile, index));
-    if (!luggage)
+    if (!message)
         return STARMG_FAILURE;
-    double *next = luggage->entries;
+    double *next = message->entries;
     FOR_CUBE (tile->dimensions, 0, PATCH_SIDE, i, j, k)
         *next++ = solution[cube_place(CLOSED_SIDE, i, j, k)];
     for (enum field field = 0; field < FIELDS; field++)
-        if (luggage->fields >> field & 1) {
+        if (message->fields >> field & 1) {
             const int64_t width = field_width(tile->dimensions, field);
             memcpy(next, tree_mesh_field(migration->old, field, local, index),
                    (size_t)width * sizeof *next);
@@ -78,11 +78,11 @@ static starmg_status send_children(const struct migration *migration, int local,
     for (int block = 0; block < cell_children(tile->dimensions); block++) {
         if (!((grown->refined & ~slot->refined) >> block & 1))
             continue;
-        struct luggage *luggage = post(migration, local, patch_child(grown, block), 0);
-        if (!luggage)
+        struct patch_message *message = post(migration, local, patch_child(grown, block), 0);
+        if (!message)
             return STARMG_FAILURE;
         const double *first = solution + block_start(CLOSED_SIDE, block);
-        double *next = luggage->entries;
+        double *next = message->entries;
         FOR_CUBE (tile->dimensions, 0, PATCH_SIDE, i, j, k)
             *next++ = patch_interpolate(tile->dimensions,
                                         first + cube_place(CLOSED_SIDE, i / 3, j / 3, k / 3),
@@ -110,18 +110,18 @@ static starmg_status receive_tile(void *context, int local)
     const int64_t size = cube_size(tile->dimensions, PATCH_SIDE);
     for (const struct parcel *parcel = inbox->parcels; parcel < inbox->parcels + inbox->count;
          parcel++) {
-        const struct luggage *luggage = parcel->data;
-        struct patch_slot *slot = &tile->slots[luggage->slot];
-        double *x = (double *)migration->x->tiles[local].data + luggage->slot * size;
-        memcpy(x, luggage->entries, (size_t)size * sizeof *x);
-        clear_rim(tile->dimensions, slot, x);
+        const struct patch_message *message = parcel->data;
+        struct patch_slot *slot = &tile->slots[message->slot];
+        double *x = (double *)migration->x->tiles[local].data + message->slot * size;
+        memcpy(x, message->entries, (size_t)size * sizeof *x);
+        clear_non_inner(tile->dimensions, slot, x);
         clear_covered(tile->dimensions, slot, x);
-        slot->shaped = luggage->fields >> FIELD_TRANSFERS & 1;
-        const double *next = luggage->entries + size;
+        slot->shaped = message->fields >> FIELD_TRANSFERS & 1;
+        const double *next = message->entries + size;
         for (enum field field = 0; field < FIELDS; field++)
-            if (luggage->fields >> field & 1) {
+            if (message->fields >> field & 1) {
                 const int64_t width = field_width(tile->dimensions, field);
-                memcpy(tree_mesh_field(migration->mesh, field, local, luggage->slot), next,
+                memcpy(tree_mesh_field(migration->mesh, field, local, message->slot), next,
                        (size_t)width * sizeof *next);
                 next += width;
             }

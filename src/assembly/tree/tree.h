@@ -18,8 +18,7 @@ struct patch {
     int32_t former;                    /* its number in the tree that this one grew from, or -1 */
 };
 
-/* Patches are sorted by depth, and then along the curve that visits each patch's children in turn.
- */
+/* Patches go by depth, and then along the curve that visits each patch's children in turn. */
 struct tree {
     int dimensions, depth;
     int32_t end[DEEPEST + 1];      /* of the patches of each depth */

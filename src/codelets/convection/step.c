@@ -1,3 +1,9 @@
+/* Llorente's step for convection (2001), which keeps the cross-characteristic interaction the same
+ * on all levels. T is a product of one factor along x and one along y, each of which is
+ *
+ *     (linear interpolation at the foot of the characteristic) (1 - a d2)^-1.
+ *
+ * The first is the narrow discretisation, d2 the second difference, and a the explicit term. */
 #include "codelets/convection/step.h"
 #include "codelets/denormals.h"
 #include <math.h>

@@ -1,9 +1,5 @@
 /* The step T that carries a plane of cells to the next one downstream. Every convection level has
- * the equations u[k] - T u[k - 1] = b[k], for its planes k along z.
- *
- * T is a product of one factor along x and one along y. Each interpolates linearly at the foot of
- * the characteristic, which is the narrow discretisation, and solves with 1 - a d2, where d2 is the
- * second difference and a the explicit cross-characteristic term. */
+ * the equations u[k] - T u[k - 1] = b[k], for its planes k along z. */
 #ifndef STARMG_CODELETS_CONVECTION_STEP_H
 #define STARMG_CODELETS_CONVECTION_STEP_H
 
@@ -15,7 +11,7 @@ struct drift {
     /* Cell i takes 1 - fraction of cell i - whole, and the rest from the cell before that. */
     int64_t whole;
     double fraction;
-    /* The inverse of 1 - a d2 falls by this factor a cell: a = decay / (1 - decay)^2. */
+    /* In step.c, (1 - a d2)^-1 falls by this factor a cell: a = decay / (1 - decay)^2. */
     double decay;
 };
 

@@ -3,10 +3,8 @@ core_sources += \
 	src/codelets/element/device.h \
 	src/codelets/element/dispatch.c \
 	src/codelets/element/kernels.h \
-	src/codelets/element/means.c \
-	src/codelets/element/means.h \
-	src/codelets/element/pass.c \
-	src/codelets/element/pass.h \
+	src/codelets/element/means.c src/codelets/element/means.h \
+	src/codelets/element/pass.c src/codelets/element/pass.h \
 	src/codelets/element/pass_device.c \
 	src/codelets/element/pass_task.h \
 	src/codelets/element/ripple_device.c \
@@ -14,7 +12,7 @@ core_sources += \
 	src/codelets/element/tile.h
 double_kernel_sources += \
 	src/codelets/element/assembly_kernels.c \
-	src/codelets/element/cell_kernels.c \
+	src/codelets/element/boxmg_kernels.c \
 	src/codelets/element/pass_kernel.c
 device_sources += \
 	src/codelets/element/cell_mean.h \

@@ -100,19 +100,19 @@ static void assemble(const struct element_tile *tile, const struct tile_cells *c
     for (int64_t k = rows->first[Z]; k < box_end(rows, Z); k++)
         for (int64_t j = rows->first[Y]; j < box_end(rows, Y); j++, row++) {
             redone[row] = is_marked(cells, j, k, 2, since) ||
-                          (stencil.homes[row] != row && redone[stencil.homes[row]]);
+                          (stencil.row_map[row] != row && redone[stencil.row_map[row]]);
             if (!redone[row])
                 continue;
             const double *fresh = assemble_row(tile, cells, j, k, scratch);
             const int64_t earlier[] = {row - 1, row - rows->count[Y]};
-            int32_t home = row;
-            for (int i = 0; i <= y_reach(tile) && home == row; i++)
+            int32_t stored = row;
+            for (int i = 0; i <= y_reach(tile) && stored == row; i++)
                 if (earlier[i] >= 0 &&
-                    memcmp(stencil.arrays + stencil.homes[earlier[i]] * size, fresh, bytes) == 0)
-                    home = stencil.homes[earlier[i]];
-            if (home == row)
+                    memcmp(stencil.arrays + stencil.row_map[earlier[i]] * size, fresh, bytes) == 0)
+                    stored = stencil.row_map[earlier[i]];
+            if (stored == row)
                 memcpy(stencil.arrays + row * size, fresh, bytes);
-            stencil.homes[row] = home;
+            stencil.row_map[row] = stored;
         }
 }
 
@@ -260,14 +260,14 @@ static void coarsen(const struct element_tile *tile, const struct tile_cells *ce
                     double mark, double *transfer, const struct coarse_cells *coarse)
 {
     /* BoxMG looks one cell beyond a coarse cell, and ghost rows need their weights too. */
-    const int rim = transfer != NULL;
+    const int margin = transfer != NULL;
     const int64_t count = tile->cells / 3;
     const struct box mesh = {.count = {1, y_reach(tile) ? count : 1, count}};
     const struct box *own = &coarse->box;
-    for (int64_t k = own->first[Z] - rim; k < box_end(own, Z) + rim; k++)
-        for (int64_t j = own->first[Y] - rim; j < box_end(own, Y) + rim; j++) {
+    for (int64_t k = own->first[Z] - margin; k < box_end(own, Z) + margin; k++)
+        for (int64_t j = own->first[Y] - margin; j < box_end(own, Y) + margin; j++) {
             if (!box_has_row(&mesh, j, k) ||
-                !is_marked(cells, 3 * j - rim, 3 * k - rim, 3 + 2 * rim, since))
+                !is_marked(cells, 3 * j - margin, 3 * k - margin, 3 + 2 * margin, since))
                 continue;
             coarsen_row(tile, cells, j, k, transfer, coarse);
             if (box_has_row(own, j, k))

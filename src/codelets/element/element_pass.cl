@@ -13,20 +13,20 @@ FUNCTION int64_t place_of(const struct launch_tile *tile, int i, int j, int k)
 }
 
 FUNCTION GLOBAL const double *stencils_of(const struct launch_tile *tile,
-                                          GLOBAL const double *arrays, GLOBAL const int32_t *homes,
-                                          int j, int k)
+                                          GLOBAL const double *arrays,
+                                          GLOBAL const int32_t *row_map, int j, int k)
 {
     const int64_t size = (int64_t)(forward_points(tile->dimensions) + PIVOTS) * tile->stride;
-    return arrays + homes[range_row(tile->rows, j, k)] * size;
+    return arrays + row_map[range_row(tile->rows, j, k)] * size;
 }
 
 /* A u, from differences. A constant row's items all read the weights of its first vertex. */
 FUNCTION double image_at(const struct launch_tile *tile, GLOBAL const double *arrays,
-                         GLOBAL const int32_t *homes, GLOBAL const double *u, struct vertex at)
+                         GLOBAL const int32_t *row_map, GLOBAL const double *u, struct vertex at)
 {
     const int forward = forward_points(tile->dimensions), y_reach = tile->dimensions - 2;
     const int last = tile->cells - 1;
-    GLOBAL const double *own = stencils_of(tile, arrays, homes, at.j, at.k);
+    GLOBAL const double *own = stencils_of(tile, arrays, row_map, at.j, at.k);
     const int i = own[(forward + PIVOTS) * tile->stride - 1] != 0 ? 1 : at.i;
     const double centre = u[place_of(tile, at.i, at.j, at.k)];
     double image = 0;
@@ -34,7 +34,7 @@ FUNCTION double image_at(const struct launch_tile *tile, GLOBAL const double *ar
         for (int dy = -y_reach; dy <= y_reach; dy++) {
             const int j = at.j + dy, k = at.k + dz;
             const bool inner_row = j >= 0 && j < last && k >= 0 && k < last;
-            GLOBAL const double *other = stencils_of(tile, arrays, homes, j, k);
+            GLOBAL const double *other = stencils_of(tile, arrays, row_map, j, k);
             GLOBAL const double *row = u + place_of(tile, at.i, j, k);
             for (int dx = -1; dx <= 1; dx++) {
                 const int point = stencil_point(tile->dimensions, dx, dy, dz) - forward;
@@ -80,7 +80,7 @@ FUNCTION double prolonged(const struct launch_tile *tile, GLOBAL const double *t
 
 /* u is 0 without `from`, and is dropped without `to`. */
 KERNEL stage(struct stage_launch s, GLOBAL const double *from, GLOBAL double *to,
-             GLOBAL const double *arrays, GLOBAL const int32_t *homes,
+             GLOBAL const double *arrays, GLOBAL const int32_t *row_map,
              GLOBAL const double *transfer, GLOBAL const double *coarse,
              GLOBAL const double *factors, GLOBAL double *partials, GLOBAL double *body0,
              GLOBAL double *body1, GLOBAL double *body2, GLOBAL double *body3,
@@ -97,7 +97,8 @@ KERNEL stage(struct stage_launch s, GLOBAL const double *from, GLOBAL double *to
                                   s.first[1] + s.step * (row % s.count[1]),
                                   s.first[2] + s.step * (row / s.count[1])};
         const bool own = range_has_row(tile.own, at.j, at.k);
-        GLOBAL const double *pivot = stencils_of(&tile, arrays, homes, at.j, at.k) + pivots + at.i;
+        GLOBAL const double *pivot =
+            stencils_of(&tile, arrays, row_map, at.j, at.k) + pivots + at.i;
         double u = from ? from[place_of(&tile, at.i, at.j, at.k)] : 0;
         for (int next = 0; next < s.length; next++) {
             const enum opcode opcode = (enum opcode)s.instructions[next].opcode;
@@ -112,7 +113,7 @@ KERNEL stage(struct stage_launch s, GLOBAL const double *from, GLOBAL double *to
                 v = ghosted_row(tile.own, s.reaches[operand], ONE_OF(operand, body),
                                 ONE_OF(operand, ghosts), tile.cells - 1, at.j, at.k)[at.i - 1];
             if (applies_operator(opcode))
-                image = image_at(&tile, arrays, homes, from, at);
+                image = image_at(&tile, arrays, row_map, from, at);
             switch (opcode) {
             case OP_ADD:
                 u += weight != 0 ? weight * v : 0;

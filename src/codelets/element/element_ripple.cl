@@ -1,6 +1,5 @@
-/* BoxMG's weights and the Galerkin product, as in cell_kernels.c. A group takes several coarse
- * cells at a time, with an item for each of their 4^d vertices, and keeps P in its shared memory.
- */
+/* BoxMG's weights and the Galerkin product, as in boxmg_kernels.c. A group takes several coarse
+ * cells at a time, with an item for each of their 4^d vertices, and keeps P in shared memory. */
 #include "runtime/device/dialect.h"
 
 #include "codelets/element/launches.h"
@@ -71,22 +70,22 @@ FUNCTION double weight_between(int dimensions, struct neighbour cell, int a, int
 
 /* The first items of a coarse cell each look at one of the rows that bear on it. */
 FUNCTION bool sees_mark(const struct ripple_launch *r, GLOBAL const double *marks,
-                        GLOBAL const double *ghosts, const struct item *item, int rim)
+                        GLOBAL const double *ghosts, const struct item *item, int margin)
 {
-    const int side = 3 + 2 * rim, flat = item->dimensions == 2;
-    const int j = flat ? 0 : 3 * item->coarse[1] - rim + item->vertex / side;
-    const int k = 3 * item->coarse[2] - rim + item->vertex % side;
+    const int side = 3 + 2 * margin, flat = item->dimensions == 2;
+    const int j = flat ? 0 : 3 * item->coarse[1] - margin + item->vertex / side;
+    const int k = 3 * item->coarse[2] - margin + item->vertex % side;
     return item->vertex < (flat ? side : side * side) && range_has_row(r->reach, j, k) &&
            *ghosted_row(r->own, r->reach, marks, ghosts, 1, j, k) > r->since;
 }
 
 FUNCTION bool sees_change(const struct ripple_launch *r, const struct fine_cells *cells,
-                          const struct item *item, double value, int rim)
+                          const struct item *item, double value, int margin)
 {
     bool changes = value == 0;
     for (int a = 0; a < cell_corners(item->dimensions); a++) {
         const struct neighbour cell = neighbour_at(r, cells, item, item->vertex, a);
-        changes = changes || (cell.exists && (rim || cell.is_child) && cell.value != value);
+        changes = changes || (cell.exists && (margin || cell.is_child) && cell.value != value);
     }
     return changes;
 }
@@ -251,7 +250,7 @@ KERNEL ripple(struct ripple_launch r, GLOBAL const double *values,
     const struct fine_cells cells = {values, value_ghosts, matrices, matrix_ghosts};
     const int dimensions = r.tile.dimensions, vertices = cell_fine_vertices(dimensions);
     const int length = r.tile.cells / 3, total = length * r.formed.count[0] * r.formed.count[1];
-    const int at_once = GROUP_SIZE / vertices, slot = ITEM / vertices, rim = transfer != 0;
+    const int at_once = GROUP_SIZE / vertices, slot = ITEM / vertices, margin = transfer != 0;
     LOCAL double *p = weights + ITEM;
     for (int first = GROUP * at_once; first < total; first += GROUPS * at_once) {
         const int n = first + slot, row = n / length;
@@ -262,15 +261,15 @@ KERNEL ripple(struct ripple_launch r, GLOBAL const double *values,
         if (item.vertex == 0)
             marked[slot] = varies[slot] = 0;
         GROUP_BARRIER();
-        if (n < total && sees_mark(&r, marks, mark_ghosts, &item, rim))
+        if (n < total && sees_mark(&r, marks, mark_ghosts, &item, margin))
             marked[slot] = 1;
         GROUP_BARRIER();
         const double value = marked[slot] ? neighbour_at(&r, &cells, &item, 0, 0).value : 0;
-        if (marked[slot] && sees_change(&r, &cells, &item, value, rim))
+        if (marked[slot] && sees_change(&r, &cells, &item, value, margin))
             varies[slot] = 1;
         set_linear(&item, p);
         GROUP_BARRIER();
-        solve_insides(&r, &cells, &item, varies[slot], rim * dimensions, p, room);
+        solve_insides(&r, &cells, &item, varies[slot], margin * dimensions, p, room);
         const bool own = marked[slot] && range_has_row(r.above, item.coarse[1], item.coarse[2]);
         const int64_t above = range_row(r.above, item.coarse[1], item.coarse[2]);
         const int64_t index = above * length + item.coarse[0];

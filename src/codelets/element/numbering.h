@@ -6,7 +6,6 @@
 
 enum {
     MOST_CORNERS = 8,
-    MOST_PAIRS = 28,
     MOST_CHILDREN = 27, /* and points of a stencil, which are numbered alike */
     MOST_FINE_VERTICES = 64
 };
@@ -45,7 +44,7 @@ FUNCTION int stencil_point(int dimensions, int dx, int dy, int dz)
 
 /* A row of stencils is an array for the weight towards each point after the centre, and then these
  * two. The weights before the centre are those of the neighbours. A row that equals an earlier one
- * is not stored: `homes` tells for each row which holds its values. */
+ * is not stored: `row_map` tells for each row which holds its values. */
 enum pivot {
     PIVOT_DIAGONAL, /* its inverse */
     PIVOT_SAFE,     /* smaller where negative weights could lift an eigenvalue above 2 */

@@ -5,7 +5,8 @@ static void run_pass(void *const data[], const void *arguments)
 {
     const struct pass_task *task = arguments;
     const struct window bare = window_create(&task->tile->own, &task->tile->own);
-    struct pass_data arrays = {.stencil = {data[ARRAYS], data[HOMES]}, .transfer = data[TRANSFER]};
+    struct pass_data arrays = {.stencil = {data[ARRAYS], data[ROW_MAP]},
+                               .transfer = data[TRANSFER]};
     for (int i = 0; i < FINE_OPERANDS; i++)
         arrays.fine[i] = (struct view){task->windows[i] ? task->windows[i] : &bare,
                                        data[BODIES + i], data[GHOSTS + i], PRECISION_DOUBLE};
@@ -51,12 +52,12 @@ static struct usage usage_of(const struct program *program)
     const bool smooths = opcodes & (1U << OP_RELAX | 1U << OP_SEED);
     const bool down = opcodes & (1U << OP_RESTRICT | 1U << OP_INJECT);
     const bool up = opcodes & 1U << OP_PROLONG;
-    usage.name = up && down                    ? "turn_over"
+    usage.name = up && down                    ? "fused_additive"
                  : down                        ? (smooths ? "descend" : "restrict")
                  : up                          ? (smooths ? "ascend" : "prolong")
                  : smooths                     ? "smooth"
                  : opcodes & 1U << OP_RESIDUAL ? "residual"
-                                               : "redirect";
+                                               : "update_direction";
     return usage;
 }
 
@@ -87,7 +88,7 @@ static void submit_tile(const struct element_stencil *stencil, const struct elem
                                   .factor = pass->factor,
                                   .scaled_operand = pass->scaled_operand};
     task_use(&task, &stencil->arrays[local], STARPU_R);
-    task_use(&task, &stencil->homes[local], STARPU_R);
+    task_use(&task, &stencil->row_map[local], STARPU_R);
     task_read(&task, pass->transfer, local);
     task_factor(&task, pass->factor);
     task_sum(&task, pass->sums, local);
@@ -149,7 +150,7 @@ static void run_solve(void *const data[], const void *arguments)
     const struct element_tile *tile = *(const struct element_tile *const *)arguments;
     const int count = cell_corners(tile->dimensions);
     double matrix[MOST_CORNERS][MOST_CORNERS + 1], *x = data[SOLUTION];
-    fill_dense(tile, (struct tile_stencil){data[ARRAYS], data[HOMES]}, matrix);
+    fill_dense(tile, (struct tile_stencil){data[ARRAYS], data[ROW_MAP]}, matrix);
     for (int row = 0; row < count; row++)
         matrix[row][count] = ((const double *)data[RIGHT])[row];
     for (int pivot = 0; pivot < count; pivot++)
@@ -173,7 +174,7 @@ void element_solve_submit(const struct element_stencil *stencil, const struct ve
     const double count = cell_corners(stencil->tiles->dimensions);
     struct task task = {.codelet = &solve_codelet, .flops = count * count * count};
     task_use(&task, stencil->arrays, STARPU_R);
-    task_use(&task, stencil->homes, STARPU_R);
+    task_use(&task, stencil->row_map, STARPU_R);
     task_read(&task, b, 0);
     task_write(&task, x, 0);
     task_submit(&task, &stencil->tiles, sizeof(struct element_tile *));

@@ -9,7 +9,7 @@
 struct element_stencil {
     struct tiled_grid grid; /* of the unknowns */
     struct element_tile *tiles;
-    struct buffer *arrays, *homes; /* of each local tile; see struct tile_stencil */
+    struct buffer *arrays, *row_map; /* of each local tile; see struct tile_stencil */
 };
 
 struct element_operand {

@@ -38,7 +38,7 @@ static void launch(struct run *run, void *to)
     const int32_t *count = run->stage.count;
     const int64_t items = (int64_t)count[X] * count[Y] * count[Z];
     DEVICE_LAUNCH(run->device, kernel_for("stage"), items, run->stage, run->u, to, buffers[ARRAYS],
-                  buffers[HOMES], buffers[TRANSFER], run->coarse, buffers[FACTOR],
+                  buffers[ROW_MAP], buffers[TRANSFER], run->coarse, buffers[FACTOR],
                   device_partials(run->device, sums), bodies[0], bodies[1], bodies[2], bodies[3],
                   ghosts[0], ghosts[1], ghosts[2], ghosts[3]);
     device_add_partials(run->device, items, 1, sums, 0);

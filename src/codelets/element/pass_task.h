@@ -4,7 +4,7 @@
 
 #include "codelets/element/pass.h"
 
-enum { ARRAYS, HOMES, TRANSFER, FACTOR, SUMS, BODIES, GHOSTS = BODIES + OPERANDS };
+enum { ARRAYS, ROW_MAP, TRANSFER, FACTOR, SUMS, BODIES, GHOSTS = BODIES + OPERANDS };
 
 struct pass_task {
     const struct element_tile *tile;

@@ -24,7 +24,7 @@ struct element_tile {
 
 struct tile_stencil {
     double *arrays;
-    int32_t *homes;
+    int32_t *row_map;
 };
 
 static inline int64_t stencil_row_size(const struct element_tile *tile)
@@ -36,7 +36,7 @@ static inline const double *stencil_row(const struct element_tile *tile,
                                         struct tile_stencil stencil, int64_t j, int64_t k)
 {
     return stencil.arrays +
-           stencil.homes[box_offset(&tile->rows, 0, j, k)] * stencil_row_size(tile);
+           stencil.row_map[box_offset(&tile->rows, 0, j, k)] * stencil_row_size(tile);
 }
 
 static inline const double *stencil_pivots(const struct element_tile *tile,

@@ -3,8 +3,7 @@
 
 #include "codelets/flow/damping.h"
 
-/* One sweep of Vanka's coupled smoother on the copies `b` and `x`: each cell in turn moves its
- * pressure and its six velocities at once. */
+/* One sweep of Vanka's coupled smoother on the copies `b` and `x`. */
 void flow_relax_cells(const struct flow_tile *tile, double omega, bool backwards, const double *b,
                       double *x);
 

@@ -14,8 +14,8 @@ static inline double flow_inertia(const struct flow_tile *tile, double force)
 }
 
 /* The speed that the boundary, or a cell's own b, can explain. */
-static inline double flow_pace(const struct flow_tile *tile, const double *b,
-                               const int64_t cell[AXES])
+static inline double flow_expected_speed(const struct flow_tile *tile, const double *b,
+                                         const int64_t cell[AXES])
 {
     const double *load = b + tile_place(tile, cell);
     const double length = tile->scales.length;
@@ -24,9 +24,9 @@ static inline double flow_pace(const struct flow_tile *tile, const double *b,
 }
 
 /* No velocity moves by more than a part of that at once. */
-static inline double flow_trusted_share(double change, double pace)
+static inline double flow_trusted_share(double change, double speed)
 {
-    const double most = 0.3 * pace;
+    const double most = 0.3 * speed;
     return most > 0 && change > most ? most / change : 1;
 }
 

@@ -1,3 +1,7 @@
+/* Llorente's coupled plane smoother (2001). For each plane of cells of one colour:
+ *
+ *     linearise the equations of its pressures and velocities, those on both its faces included
+ *     solve for their changes by one cycle of line relaxation with semicoarsening, and add them */
 #include "codelets/flow/plane_smoother.h"
 #include <math.h>
 
@@ -14,7 +18,7 @@ double plane_cell_flops(const struct flow_axis *const axes[AXES], struct plane_a
     return PLANE_PRESSURE * MOMENTUM_FLOPS + CONTINUITY_FLOPS + line_sweeps * LINE_FLOPS;
 }
 
-/* The seam of a periodic axis must not join two planes of one colour. */
+/* The wrap of a periodic axis must not join two planes of one colour. */
 static int colour_of(const struct flow_axis *normal, int64_t index)
 {
     const int64_t plane = wrap(index, normal->cells);
@@ -76,14 +80,14 @@ static void add_inertia(const struct plane *plane, const struct flow_tile *tile)
 }
 
 /* The share of its change that a plane may take. */
-static double trusted_share(const struct plane *plane, double pace)
+static double trusted_share(const struct plane *plane, double speed)
 {
     const struct plane_cell *end = plane->cells + plane->along->cells * plane->across->cells;
     double largest = 0;
     for (const struct plane_cell *cell = plane->cells; cell < end; cell++)
         for (int unknown = 0; unknown < PLANE_PRESSURE; unknown++)
             largest = fabs(cell->x[unknown]) > largest ? fabs(cell->x[unknown]) : largest;
-    return flow_trusted_share(largest, pace);
+    return flow_trusted_share(largest, speed);
 }
 
 static void add_changes(const struct flow_tile *tile, struct plane_axes roles,
@@ -133,16 +137,16 @@ void flow_relax_planes(const struct flow_tile *tile, struct plane_axes roles, in
         int64_t cell[AXES];
         cell[roles.normal] = index;
         struct plane_cell *equations = plane.cells;
-        double pace = 0;
+        double speed = 0;
         for (cell[roles.across] = 0; cell[roles.across] < plane.across->cells; cell[roles.across]++)
             for (cell[roles.along] = 0; cell[roles.along] < plane.along->cells;
                  cell[roles.along]++) {
                 linearise(tile, roles, cell, b, old, equations++);
-                const double here = flow_pace(tile, b, cell);
-                pace = here > pace ? here : pace;
+                const double here = flow_expected_speed(tile, b, cell);
+                speed = here > speed ? here : speed;
             }
         add_inertia(&plane, tile);
         plane_solve(&plane);
-        add_changes(tile, roles, &plane, index, trusted_share(&plane, pace), omega, x);
+        add_changes(tile, roles, &plane, index, trusted_share(&plane, speed), omega, x);
     }
 }

@@ -6,7 +6,7 @@
 #include "data/box.h"
 
 /* How the fields change across a plane between cells: somehow, not at all, or by a jump in K. */
-enum border { BORDER_SMOOTH, BORDER_ALIKE, BORDER_WALL };
+enum border { BORDER_SMOOTH, BORDER_ALIKE, BORDER_JUMP };
 
 struct axis {
     int64_t cells;
@@ -35,15 +35,15 @@ struct tap {
     double own, side;
 };
 
-/* An odd periodic axis, whose seam breaks both the pairing of cells and their colouring. */
-static inline bool axis_has_seam(const struct axis *axis)
+/* An odd periodic axis, whose wrap breaks both the pairing of cells and their colouring. */
+static inline bool axis_has_odd_wrap(const struct axis *axis)
 {
     return axis->periodic && axis->cells % 2 == 1;
 }
 
-/* For a position on the axis or its periodic images. Across a seam it is right only for what the
- * position restricts to cells of the axis itself. A solution, unlike a correction, meets boundary
- * values that a level does not know, so it is extrapolated. */
+/* For a position on the axis or its periodic images. Across an odd wrap it is right only for what
+ * the position restricts to cells of the axis itself. A solution, unlike a correction, meets
+ * boundary values that a level does not know, so it is extrapolated. */
 static inline struct tap axis_tap(const struct axis *axis, int64_t position, bool extrapolate)
 {
     const int64_t last = axis->cells - 1;
@@ -51,7 +51,7 @@ static inline struct tap axis_tap(const struct axis *axis, int64_t position, boo
     if (!axis->halved)
         return (struct tap){position, position, inside || axis->periodic, 0};
     const int64_t parent = position >> 1;
-    if (!inside && (!axis->periodic || axis_has_seam(axis)))
+    if (!inside && (!axis->periodic || axis_has_odd_wrap(axis)))
         return (struct tap){parent, parent,
                             axis->periodic && position == last + 1 ? axis->side[0] : 0, 0};
     const int direction = position & 1 ? 1 : -1;

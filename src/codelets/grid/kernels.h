@@ -14,11 +14,11 @@ struct step {
 
 enum pass_finish {
     FINISH_NOTHING,
-    FINISH_DOT,      /* sum b.x */
-    FINISH_ENERGY,   /* sum x.Ax */
-    FINISH_RESIDUAL, /* out = scale (b - A x), and the sum of its squares */
-    FINISH_RESTRICT, /* out = restricted b - A x */
-    FINISH_REBOUND   /* the same, and b becomes b - A x, whose squares are summed; for CPUs */
+    FINISH_DOT,        /* sum b.x */
+    FINISH_ENERGY,     /* sum x.Ax */
+    FINISH_RESIDUAL,   /* out = scale (b - A x), and the sum of its squares */
+    FINISH_RESTRICT,   /* out = restricted b - A x */
+    FINISH_FUSED_CYCLE /* the same, and b becomes b - A x, whose squares are summed; for CPUs */
 };
 
 enum { MAX_STEPS = 8 };

@@ -1,7 +1,7 @@
 #include "codelets/grid/offered.h"
 #include "codelets/grid/pass_task.h"
+#include "runtime/embedded.h"
 #include "runtime/forecast.h"
-#include "runtime/guest.h"
 #include "runtime/label.h"
 #include <math.h>
 #include <pthread.h>
@@ -79,7 +79,7 @@ static starmg_status read_task(const struct starpu_task *task, starmg_operation 
         const int64_t length = length_at(tile, operation, form->buffers[i].place);
         snprintf(name, sizeof name, "%s in a task of %s", form->buffers[i].name, form->name);
         if (length > 0)
-            TRY(guest_check_handle(task->handles[i], length, name));
+            TRY(embedded_check_handle(task->handles[i], length, name));
     }
     return STARMG_OK;
 }
@@ -121,7 +121,7 @@ static void run(void *interfaces[], void *packed)
     const enum starpu_worker_archtype worker = starpu_worker_get_type(starpu_worker_get_id());
     starmg_arguments given;
     if (read_task(task, operation, &given) != STARMG_OK) {
-        guest_keep_refusal();
+        embedded_keep_refusal();
         return;
     }
     const struct offered_tile *tile = (const struct offered_tile *)given.tile;
@@ -135,7 +135,7 @@ static void run(void *interfaces[], void *packed)
                                           ? STARPU_VECTOR_GET_DEV_HANDLE(interfaces[i])
                                           : STARPU_VECTOR_GET_PTR(interfaces[i]));
     }
-    guest_share();
+    embedded_share();
     if (worker == STARPU_CPU_WORKER) {
         pass_on_cpu(buffers, &arguments);
     } else {
@@ -143,7 +143,7 @@ static void run(void *interfaces[], void *packed)
         buffers[STENCIL] = device_constant(device, stencil->data, stencil->bytes);
         pass_on_device(device, buffers, &arguments);
     }
-    guest_release();
+    embedded_release();
 }
 
 /* An OpenCL array cannot be given to a kernel from an offset on. */
@@ -155,7 +155,7 @@ static int can_execute(unsigned worker, struct starpu_task *task, unsigned imple
     if (type == STARPU_CUDA_WORKER)
         return (devices_kinds() & STARPU_CUDA) != 0;
     for (int i = 0; i < task->cl->nbuffers; i++)
-        if (guest_has_offset(task->handles[i]))
+        if (embedded_has_offset(task->handles[i]))
             return 0;
     return (devices_kinds() & STARPU_OPENCL) != 0;
 }

@@ -48,14 +48,14 @@ static struct codelet *codelet_for(const struct pass *pass, bool prolongs)
         .name = "grid_descend", .run = pass_on_cpu, .on_device = pass_on_device};
     static struct codelet residual = {
         .name = "grid_residual", .run = pass_on_cpu, .on_device = pass_on_device};
-    static struct codelet redirect = {
-        .name = "grid_redirect", .run = pass_on_cpu, .on_device = pass_on_device};
-    static struct codelet rebound = {.name = "grid_rebound", .run = pass_on_cpu};
+    static struct codelet update_direction = {
+        .name = "grid_update_direction", .run = pass_on_cpu, .on_device = pass_on_device};
+    static struct codelet fused_cycle = {.name = "grid_fused_cycle", .run = pass_on_cpu};
     if (pass->corrects)
-        return &rebound;
+        return &fused_cycle;
     switch (pass->finish) {
     case FINISH_ENERGY:
-        return &redirect;
+        return &update_direction;
     case FINISH_RESIDUAL:
         return &residual;
     case FINISH_RESTRICT:
@@ -85,9 +85,9 @@ static double pass_flops(const struct stencil_tile *tile, const struct pass *pas
     if (pass->finish >= FINISH_ENERGY)
         cell += product;
     if (pass->finish != FINISH_NOTHING)
-        cell += pass->finish == FINISH_REBOUND    ? transfer + 4
-                : pass->finish == FINISH_RESTRICT ? transfer
-                                                  : 2;
+        cell += pass->finish == FINISH_FUSED_CYCLE ? transfer + 4
+                : pass->finish == FINISH_RESTRICT  ? transfer
+                                                   : 2;
     return cell * (double)box_size(&tile->box);
 }
 

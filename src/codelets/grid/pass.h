@@ -39,11 +39,11 @@ void stencil_fill(const struct stencil *stencil);
 /* The vectors of struct pass_data; what is absent is NULL. */
 struct pass_vectors {
     struct pass_input x, p, b;
-    struct factor x_factor, p_factor; /* count only where there is a p, or in a rebound */
+    struct factor x_factor, p_factor; /* count only where there is a p, or in a fused cycle */
     const struct vector *coarse;      /* for each tile a copy of coarse_boxes[tile] */
     const struct box *coarse_boxes;
     struct vector *new_x;
-    struct vector *new_b; /* b itself, in a rebound */
+    struct vector *new_b; /* b itself, in a fused cycle */
     struct vector *out;
     const struct box *out_boxes;
     struct scalars *sums;

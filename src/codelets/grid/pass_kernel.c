@@ -202,7 +202,7 @@ static lanes finish_chunk(const struct wavefront *wave, const struct stage *stag
     r += place;
     if (finish == FINISH_RESIDUAL)
         store_rows(wave, r, rows, stage->k, wave->data->out, pass->out_precision);
-    if (finish == FINISH_REBOUND)
+    if (finish == FINISH_FUSED_CYCLE)
         store_rows(wave, r, rows, stage->k, (void *)wave->data->b.body, KERNEL_PRECISION);
     const real *x = (finish == FINISH_DOT ? stage->out : stage->x) + chunk->x + place;
     return rows_dot(sum, rows.end - rows.first, wave->span.length, wave->gap, wave->mask, r,

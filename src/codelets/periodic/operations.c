@@ -44,22 +44,28 @@ static void run_convolve(void *const data[], const void *arguments)
 
 static struct codelet convolve_codelet = {.name = "periodic_convolve", .run = run_convolve};
 
+void periodic_convolve_tile(const struct box_halo *halo, int local, struct convolution how,
+                            const struct vector *in, const struct vector *base, struct vector *out,
+                            struct scalars *sums)
+{
+    const struct convolving job = {how, &halo->windows[local], base == out};
+    struct task task = {.codelet = &convolve_codelet,
+                        .flops = (sums ? 22 : 20) * (double)out->layout->length[local]};
+    task_read(&task, in, local);
+    task_read(&task, halo_peek(halo->halo), local);
+    task_read(&task, job.in_place ? NULL : base, local);
+    (job.in_place ? task_update : task_write)(&task, out, local);
+    task_sum(&task, sums, local);
+    task_submit(&task, &job, sizeof job);
+}
+
 void periodic_convolve(const struct box_halo *halo, struct convolution how, const struct vector *in,
                        const struct vector *base, struct vector *out, struct scalars *sums)
 {
-    const struct vector *ghosts = halo_fill(halo->halo, in);
+    halo_fill(halo->halo, in);
     vector_touch(out);
-    for (int local = 0; local < out->layout->count; local++) {
-        const struct convolving job = {how, &halo->windows[local], base == out};
-        struct task task = {.codelet = &convolve_codelet,
-                            .flops = (sums ? 22 : 20) * (double)out->layout->length[local]};
-        task_read(&task, in, local);
-        task_read(&task, ghosts, local);
-        task_read(&task, job.in_place ? NULL : base, local);
-        (job.in_place ? task_update : task_write)(&task, out, local);
-        task_sum(&task, sums, local);
-        task_submit(&task, &job, sizeof job);
-    }
+    for (int local = 0; local < out->layout->count; local++)
+        periodic_convolve_tile(halo, local, how, in, base, out, sums);
 }
 
 struct restricting {

@@ -18,6 +18,11 @@ starmg_status periodic_parents_create(const struct tiled_grid *fine,
 void periodic_convolve(const struct box_halo *halo, struct convolution how, const struct vector *in,
                        const struct vector *base, struct vector *out, struct scalars *sums);
 
+/* The same on one tile, with the halo as it is. */
+void periodic_convolve_tile(const struct box_halo *halo, int local, struct convolution how,
+                            const struct vector *in, const struct vector *base, struct vector *out,
+                            struct scalars *sums);
+
 /* To the tiles that tiling_coarsen gives. */
 void periodic_restrict(const struct box_halo *halo, const struct vector *fine,
                        const struct tiled_grid *aligned, struct vector *coarse);

@@ -1,17 +1,12 @@
 core_sources += \
 	src/codelets/sparse/band_rows.h \
-	src/codelets/sparse/codelets.c \
-	src/codelets/sparse/codelets.h \
+	src/codelets/sparse/codelets.c src/codelets/sparse/codelets.h \
 	src/codelets/sparse/device_forms.c \
-	src/codelets/sparse/device_tiles.c \
-	src/codelets/sparse/device_tiles.h \
+	src/codelets/sparse/device_tiles.c src/codelets/sparse/device_tiles.h \
 	src/codelets/sparse/jobs.h \
-	src/codelets/sparse/kernels.c \
-	src/codelets/sparse/kernels.h \
-	src/codelets/sparse/schwarz.c \
-	src/codelets/sparse/schwarz.h \
-	src/codelets/sparse/slices.c \
-	src/codelets/sparse/slices.h \
+	src/codelets/sparse/kernels.c src/codelets/sparse/kernels.h \
+	src/codelets/sparse/schwarz.c src/codelets/sparse/schwarz.h \
+	src/codelets/sparse/slices.c src/codelets/sparse/slices.h \
 	src/codelets/sparse/tile.h
 
 kernel_sources += \

@@ -119,30 +119,29 @@ static void run_jacobi(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
     const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
-    const struct jacobi_step *how = &job->jacobi;
-    void *r = how->from_zero ? data[0] : scratch_get();
-    if (!how->from_zero)
-        kernels->residual(job->tile, data[0], data[3], data[1], r);
-    kernels->jacobi_step(job->tile, r, how->keep, how->weight, how->from_zero, data[2], data[3]);
+
+    void *r = job->from_zero ? data[0] : scratch_get();
+    if (!job->from_zero)
+        kernels->residual(job->tile, data[0], data[2], data[1], r);
+    kernels->jacobi_step(job->tile, r, job->weight, job->from_zero, data[2]);
 }
 
-void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, const struct vector *b,
-                   const struct vector *ghosts, struct vector *step, struct vector *x)
+void sparse_jacobi(const struct sparse_tile *tiles, double weight, bool from_zero,
+                   const struct vector *b, const struct vector *ghosts, struct vector *x)
 {
     static struct codelet codelet = {
         .name = "sparse_jacobi", .run = run_jacobi, .on_device = sparse_jacobi_on};
-    struct job job = {.precision = x->precision, .jacobi = how};
+    struct job job = {.precision = x->precision, .from_zero = from_zero, .weight = weight};
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
         struct task task = {.codelet = &codelet};
         task_read(&task, b, local);
         task_read(&task, ghosts, local);
-        write_or_update(&task, step, local, how.keep == 0);
-        write_or_update(&task, x, local, how.from_zero);
+
+        write_or_update(&task, x, local, from_zero);
         job.tile = &tiles[local];
-        task.flops = 5.0 * job.tile->rows + (how.from_zero ? 0 : sparse_product_flops(job.tile));
-        task.other_bytes =
-            matrix_bytes(&job, task.flops - 5.0 * job.tile->rows, how.from_zero ? 1 : 2);
+        task.flops = 5.0 * job.tile->rows + (from_zero ? 0 : sparse_product_flops(job.tile));
+        task.other_bytes = matrix_bytes(&job, task.flops - 5.0 * job.tile->rows, from_zero ? 1 : 2);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -229,19 +228,20 @@ void sparse_prolong(const struct prolongation *prolongations, const struct vecto
     }
 }
 
-static void run_redirect(void *const data[], const void *arguments)
+static void run_update_direction(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
     const double beta = factor_value(job->beta, data[1]);
     *(double *)data[3] =
-        relaxation_kernels_for(job->precision)->redirect(job->tile, data[0], beta, data[2]);
+        relaxation_kernels_for(job->precision)->update_direction(job->tile, data[0], beta, data[2]);
 }
 
-void sparse_redirect(const struct sparse_tile *tiles, const struct vector *z, struct factor beta,
-                     struct vector *p, struct scalars *sums)
+void sparse_update_direction(const struct sparse_tile *tiles, const struct vector *z,
+                             struct factor beta, struct vector *p, struct scalars *sums)
 {
-    static struct codelet codelet = {
-        .name = "sparse_redirect", .run = run_redirect, .on_device = sparse_redirect_on};
+    static struct codelet codelet = {.name = "sparse_update_direction",
+                                     .run = run_update_direction,
+                                     .on_device = sparse_update_direction_on};
     struct job job = {.precision = p->precision, .beta = beta};
     vector_touch(p);
     for (int local = 0; local < p->layout->count; local++) {

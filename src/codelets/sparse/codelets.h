@@ -24,14 +24,9 @@ void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero
 void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
                         const struct vector *r, bool add, struct vector *x);
 
-struct jacobi_step {
-    double keep, weight; /* step = keep step + weight (b - A x) / pivot */
-    bool from_zero;
-};
-
-/* x += step. `step` may be NULL where no later call keeps any of it. */
-void sparse_jacobi(const struct sparse_tile *tiles, struct jacobi_step how, const struct vector *b,
-                   const struct vector *ghosts, struct vector *step, struct vector *x);
+/* x += weight (b - A x) / pivot */
+void sparse_jacobi(const struct sparse_tile *tiles, double weight, bool from_zero,
+                   const struct vector *b, const struct vector *ghosts, struct vector *x);
 
 void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, struct operand x,
                      struct vector *r);
@@ -45,8 +40,8 @@ void sparse_prolong(const struct prolongation *prolongations, const struct vecto
                     bool add, struct vector *x);
 
 /* p = z + beta p. Partial 0 is p.Ap once the second call has added the couplings between tiles. */
-void sparse_redirect(const struct sparse_tile *tiles, const struct vector *z, struct factor beta,
-                     struct vector *p, struct scalars *sums);
+void sparse_update_direction(const struct sparse_tile *tiles, const struct vector *z,
+                             struct factor beta, struct vector *p, struct scalars *sums);
 void sparse_add_border_energy(const struct sparse_tile *tiles, struct operand p,
                               struct scalars *sums);
 

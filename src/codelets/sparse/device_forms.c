@@ -95,11 +95,11 @@ void sparse_jacobi_on(struct device *device, void *const data[], const void *arg
 {
     const struct job *job = arguments;
     const struct device_tile a = tile_of(device, job);
-    const struct jacobi_step *how = &job->jacobi;
-    void *r = how->from_zero ? data[0] : residual(a, data[0], data[3], data[1], scratch_for(a));
-    const struct rows_launch launch = {how->weight, how->keep, a.tile->rows, !how->from_zero};
+
+    void *r = job->from_zero ? data[0] : residual(a, data[0], data[2], data[1], scratch_for(a));
+    const struct rows_launch launch = {job->weight, a.tile->rows, !job->from_zero};
     DEVICE_LAUNCH(device, kernel_in(a.real_bytes, "jacobi_step"), launch.rows, launch,
-                  device_diagonal(a, a.tile->inverse), r, data[2], data[3]);
+                  device_diagonal(a, a.tile->inverse), r, data[2]);
 }
 
 void sparse_residual_on(struct device *device, void *const data[], const void *arguments)
@@ -137,7 +137,7 @@ static void energy(struct device_tile a, bool across, void *p, void *ghosts, voi
     device_add_partials(a.device, launch.rows, 1, sum, 0);
 }
 
-void sparse_redirect_on(struct device *device, void *const data[], const void *arguments)
+void sparse_update_direction_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
     combine_on_device(device,

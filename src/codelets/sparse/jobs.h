@@ -11,7 +11,7 @@ struct job {
     enum precision precision;
     bool backward, from_zero, add;
     enum block_solve block;
-    struct jacobi_step jacobi;
+    double weight;
     struct factor beta;
 };
 
@@ -24,7 +24,7 @@ struct csr_job {
 };
 
 device_function sparse_sweep_on, sparse_block_solve_on, sparse_jacobi_on, sparse_residual_on,
-    sparse_restrict_on, sparse_prolong_on, sparse_redirect_on, sparse_border_energy_on,
+    sparse_restrict_on, sparse_prolong_on, sparse_update_direction_on, sparse_border_energy_on,
     csr_residual_on, csr_advance_on, csr_pin_on;
 
 #endif

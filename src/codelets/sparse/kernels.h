@@ -25,14 +25,13 @@ struct relaxation_kernels {
     /* The same, given that x is the result of one forward sweep from zero. */
     void (*swept_residual)(const struct sparse_tile *a, const void *x, const void *ghosts, void *r);
 
-    /* step = keep step + weight r / pivot, and x += step, or x = step if `from_zero`. `step` is not
-     * read if `keep` is 0, and may then be NULL. */
-    void (*jacobi_step)(const struct sparse_tile *a, const void *r, double keep, double weight,
-                        bool from_zero, void *step, void *x);
+    /* x += weight r / pivot, where x is taken as 0 if `from_zero`. */
+    void (*jacobi_step)(const struct sparse_tile *a, const void *r, double weight, bool from_zero,
+                        void *x);
 
     /* For a symmetric matrix, p.Ap is the sum of these two over all tiles. The first sets
      * p = z + beta p beforehand, and does not read p if beta is 0. */
-    double (*redirect)(const struct sparse_tile *a, const void *z, double beta, void *p);
+    double (*update_direction)(const struct sparse_tile *a, const void *z, double beta, void *p);
     double (*border_energy)(const struct sparse_tile *a, const void *p, const void *ghosts);
 };
 

@@ -24,7 +24,7 @@ struct sweep_launch {
 };
 
 struct rows_launch {
-    double factor, keep;
+    double factor;
     int32_t rows, add;
 };
 

@@ -254,24 +254,20 @@ static void swept_residual(const struct sparse_tile *tile, const void *unknowns,
     subtract_border(tile, NULL, ghosts, r);
 }
 
-static void jacobi_step(const struct sparse_tile *a, const void *residuals, double keep,
-                        double weight, bool from_zero, void *steps, void *unknowns)
+static void jacobi_step(const struct sparse_tile *a, const void *residuals, double weight,
+                        bool from_zero, void *unknowns)
 {
     const real *r = residuals, *inverse = a->inverse;
-    real *step = steps, *x = unknowns;
+    real *x = unknowns;
     for (int64_t i = 0; i < a->rows; i++) {
-        real change = (real)weight * inverse[i] * r[i];
-        if (step && keep != 0)
-            change += (real)keep * step[i];
-        if (step)
-            step[i] = change;
+        const real change = (real)weight * inverse[i] * r[i];
         x[i] = from_zero ? change : x[i] + change;
     }
 }
 
 /* p.Ap = sum s_i p_i^2 - sum over j < i of a_ij (p_j - p_i)^2 */
-static double redirect(const struct sparse_tile *tile, const void *preconditioned, double beta,
-                       void *direction)
+static double update_direction(const struct sparse_tile *tile, const void *preconditioned,
+                               double beta, void *direction)
 {
     enum { BLOCK = 256 }; /* stays in the cache, and is short enough to be summed in `real` */
     const struct sparse_tile a = *tile;
@@ -319,6 +315,6 @@ const struct relaxation_kernels KERNEL(relaxation_kernels) = {
     .residual = residual,
     .swept_residual = swept_residual,
     .jacobi_step = jacobi_step,
-    .redirect = redirect,
+    .update_direction = update_direction,
     .border_energy = border_energy,
 };

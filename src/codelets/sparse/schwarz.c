@@ -5,31 +5,16 @@
 #include "data/selection_device.h"
 #include "runtime/scratch.h"
 
-/* The three-term recurrence, as in Saad's Iterative Methods, algorithm 12.1. */
-struct jacobi_step chebyshev_step(double lowest, int step)
-{
-    const double centre = (2 + lowest) / 2, radius = (2 - lowest) / 2;
-    struct jacobi_step how = {.weight = 1 / centre};
-    double rho = radius / centre;
-    for (int earlier = 0; earlier < step; earlier++) {
-        const double next = 1 / (2 * centre / radius - rho);
-        how = (struct jacobi_step){.keep = next * rho, .weight = 2 * next / radius};
-        rho = next;
-    }
-    return how;
-}
-
 struct sweeps {
     const struct sparse_tile *block;
     enum precision precision;
-    int degree;
-    double lowest;
+    struct polynomial polynomial;
     struct selection own;
     bool add;
 };
 
 enum { RIGHT_SIDE, SOLUTION };
-enum { REST, STEP, CORRECTION, WORK_VECTORS };
+enum { REST, CORRECTION, WORK_VECTORS };
 
 static size_t vector_bytes(const struct sparse_tile *block, enum precision precision)
 {
@@ -41,6 +26,11 @@ size_t sparse_schwarz_scratch(const struct sparse_tile *block, enum precision pr
     return WORK_VECTORS * vector_bytes(block, precision);
 }
 
+static double weight_of(struct polynomial polynomial, int step)
+{
+    return polynomial.weight(polynomial.lowest, polynomial.degree, step);
+}
+
 static void run_sweeps(void *const data[], const void *arguments)
 {
     const struct sweeps *job = arguments;
@@ -49,12 +39,11 @@ static void run_sweeps(void *const data[], const void *arguments)
     for (int n = 0; n < WORK_VECTORS; n++)
         work[n] = (char *)scratch_get() + (size_t)n * vector_bytes(job->block, job->precision);
     const unsigned before = denormals_flush(job->precision);
-    for (int step = 0; step < job->degree; step++) {
-        const struct jacobi_step how = chebyshev_step(job->lowest, step);
+    for (int step = 0; step < job->polynomial.degree; step++) {
         if (step > 0)
             kernels->residual(job->block, data[RIGHT_SIDE], work[CORRECTION], NULL, work[REST]);
-        kernels->jacobi_step(job->block, step > 0 ? work[REST] : data[RIGHT_SIDE], how.keep,
-                             how.weight, step == 0, work[STEP], work[CORRECTION]);
+        kernels->jacobi_step(job->block, step > 0 ? work[REST] : data[RIGHT_SIDE],
+                             weight_of(job->polynomial, step), step == 0, work[CORRECTION]);
     }
     denormals_restore(before);
     selection_copy(job->precision, work[CORRECTION], &job->own, data[SOLUTION], &job->own,
@@ -66,20 +55,20 @@ static void sweeps_on_device(struct device *device, void *const data[], const vo
 {
     const struct sweeps *sweeps = arguments;
     const size_t bytes = vector_bytes(sweeps->block, sweeps->precision);
-    void *step = device_scratch(device, STEP, bytes);
+
     void *correction = device_scratch(device, CORRECTION, bytes);
-    for (int done = 0; done < sweeps->degree; done++) {
+    for (int done = 0; done < sweeps->polynomial.degree; done++) {
         struct job job = {.tile = sweeps->block,
                           .precision = sweeps->precision,
-                          .jacobi = chebyshev_step(sweeps->lowest, done)};
-        job.jacobi.from_zero = done == 0;
-        sparse_jacobi_on(device, (void *[]){data[RIGHT_SIDE], NULL, step, correction}, &job);
+                          .from_zero = done == 0,
+                          .weight = weight_of(sweeps->polynomial, done)};
+        sparse_jacobi_on(device, (void *[]){data[RIGHT_SIDE], NULL, correction}, &job);
     }
     selection_copy_on(device, sweeps->precision, correction, &sweeps->own, data[SOLUTION],
                       &sweeps->own, sweeps->add);
 }
 
-void sparse_schwarz(const struct sparse_tile *blocks, int degree, double lowest,
+void sparse_schwarz(const struct sparse_tile *blocks, struct polynomial polynomial,
                     const struct vector *r, bool add, struct vector *x)
 {
     static struct codelet codelet = {
@@ -87,14 +76,10 @@ void sparse_schwarz(const struct sparse_tile *blocks, int degree, double lowest,
     vector_touch(x);
     for (int local = 0; local < x->layout->count; local++) {
         struct task task = {.codelet = &codelet};
-        const struct sweeps job = {&blocks[local],
-                                   x->precision,
-                                   degree,
-                                   lowest,
-                                   selection_run(0, x->layout->length[local]),
-                                   add};
-        task.flops =
-            5.0 * degree * job.block->rows + (degree - 1) * sparse_product_flops(job.block);
+        const struct sweeps job = {&blocks[local], x->precision, polynomial,
+                                   selection_run(0, x->layout->length[local]), add};
+        task.flops = 5.0 * polynomial.degree * job.block->rows +
+                     (polynomial.degree - 1) * sparse_product_flops(job.block);
         task_read(&task, r, local);
         (add ? task_update : task_write)(&task, x, local);
         if (x->layout->length[local] > 0)

@@ -73,15 +73,11 @@ KERNEL residual(struct rows_launch launch, matrix lower, matrix upper, matrix bo
 }
 
 KERNEL jacobi_step(struct rows_launch launch, GLOBAL const real *inverse, GLOBAL const real *r,
-                   GLOBAL real *step, GLOBAL real *x)
+                   GLOBAL real *x)
 {
-    const real weight = (real)launch.factor, keep = (real)launch.keep;
+    const real weight = (real)launch.factor;
     FOR_EACH (i, launch.rows) {
-        real change = weight * inverse[i] * r[i];
-        if (step && keep != 0)
-            change += keep * step[i];
-        if (step)
-            step[i] = change;
+        const real change = weight * inverse[i] * r[i];
         x[i] = launch.add ? x[i] + change : change;
     }
 }

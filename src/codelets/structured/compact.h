@@ -1,4 +1,4 @@
-/* For kernels: the cells of a lattice in a tile, packed into an array: as a box, or as lines. */
+/* For kernels: the cells of a colour set in a tile, packed into an array: as a box, or as lines. */
 #ifndef STARMG_CODELETS_STRUCTURED_COMPACT_H
 #define STARMG_CODELETS_STRUCTURED_COMPACT_H
 
@@ -8,7 +8,7 @@
 struct compact {
     struct box part;
     int64_t width; /* of the tile */
-    int phase;     /* the first cell of a row that is in the lattice, or -1 if all are */
+    int phase;     /* the first cell of a row that is in the colour set, or -1 if all are */
     real *array;
     int64_t stride[AXES];
 
@@ -20,12 +20,12 @@ struct compact {
 /* `fields` rows take the place of each. */
 static inline struct compact compact_box(const struct job *job, real *array, int fields)
 {
-    const struct box part = lattice_box(job->lattice, &job->box);
-    const int64_t first = lattice_position(job->lattice, X, part.first[X]);
+    const struct box part = colour_set_box(job->colour_set, &job->box);
+    const int64_t first = colour_set_position(job->colour_set, X, part.first[X]);
     return (struct compact){
         .part = part,
         .width = job->box.count[X],
-        .phase = set_has(job->lattice.axes, X) ? (int)(first - job->box.first[X]) : -1,
+        .phase = set_has(job->colour_set.axes, X) ? (int)(first - job->box.first[X]) : -1,
         .array = array,
         .stride = {1, fields * part.count[X], fields * part.count[X] * part.count[Y]}};
 }
@@ -43,7 +43,7 @@ static inline struct compact compact_lines(const struct job *job, real *array, v
     return lines;
 }
 
-/* From a padded row of the tile's width. j and k count the lattice's rows in the tile. */
+/* From a padded row of the tile's width. j and k count the colour set's rows in the tile. */
 KERNEL_INLINE void compact_pack(const struct compact *compact, int64_t j, int64_t k,
                                 const real *row)
 {
@@ -84,8 +84,8 @@ static inline void compact_put(const struct compact *compact, int64_t j, int64_t
                         compact->stride[X], compact->width - i);
 }
 
-/* A row of the tile's width, with 0 in the cells that are not the lattice's. `spare` is two padded
- * rows that were zeroed. */
+/* A row of the tile's width, with 0 in the cells that are not the colour set's. `spare` is two
+ * padded rows that were zeroed. */
 static inline const real *compact_get(const struct compact *compact, int64_t j, int64_t k,
                                       real *spare)
 {

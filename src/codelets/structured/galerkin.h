@@ -1,10 +1,9 @@
 /* For transfer_kernels.c: P'AP for interpolation along one axis, which stays within 27 points. A
- * coarse row mixes three fine ones: those of the slot below, of its own cell and of the slot above.
- */
+ * coarse row mixes three fine ones: those of the slot below, its own cell and the slot above. */
 #ifndef STARMG_CODELETS_STRUCTURED_GALERKIN_H
 #define STARMG_CODELETS_STRUCTURED_GALERKIN_H
 
-#include "codelets/structured/weights.h"
+#include "codelets/structured/boxmg.h"
 
 enum { BELOW, OWN, ABOVE };
 
@@ -29,7 +28,7 @@ static inline void add_column(const struct job *job, const struct weights *weigh
 {
     const struct box *slots = &weights->slots;
     const int64_t row_pitch = WEIGHT_FIELDS * slots->count[X];
-    const int64_t width = lattice_box(job->lattice, &job->box).count[X];
+    const int64_t width = colour_set_box(job->colour_set, &job->box).count[X];
     struct column column = {
         .shift = point_offset(middle, X) +
                  (point_offset(middle, Y) + point_offset(middle, Z) * slots->count[Y]) * row_pitch};
@@ -129,7 +128,7 @@ static double galerkin(const struct job *job, void *const data[], void *scratch)
 {
     const int axis = job->axis;
     const int fields = set_size(job->points);
-    const struct box coarse = lattice_box(job->lattice, &job->box);
+    const struct box coarse = colour_set_box(job->colour_set, &job->box);
     const struct view stencil = job_view(job, data, SLOT_OPERATOR);
     const struct weights weights = weights_of(job, data[SLOT_FACTORS]);
     const int64_t row_pitch = WEIGHT_FIELDS * weights.slots.count[X];

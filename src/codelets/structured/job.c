@@ -51,36 +51,41 @@ static double job_flops(const struct job *job)
     double share = job->kernel != KERNEL_RELAX;
     for (int row = 0; job->kernel == KERNEL_RELAX && row < 4; row++)
         share += of_row[job->turns[row]] / 4;
-    const struct box cells = lattice_box(job->lattice, &job->box);
+    const struct box cells = colour_set_box(job->colour_set, &job->box);
     return share * per_cell[job->kernel] * (double)box_size(&cells);
+}
+
+void job_submit_tile(const struct tiled_grid *grid, int local, struct job job,
+                     struct operands operands)
+{
+    struct task task = {.codelet = &job_codelet, .name = names[job.kernel]};
+    job.tiling = grid->tiling;
+    job.box = tiled_grid_box(grid, local);
+    if (operands.halo) {
+        job.window = &operands.halo->windows[local];
+        operands.read[SLOT_GHOSTS] = halo_peek(operands.halo->halo);
+    }
+    if (box_size(&job.box) == 0)
+        return;
+    for (int slot = 0; slot < STENCIL_SLOTS; slot++)
+        if (operands.written[slot])
+            task_update(&task, operands.written[slot], local);
+        else
+            task_read(&task, operands.read[slot], local);
+    task_sum(&task, operands.sums, local);
+    task.flops = job_flops(&job);
+    task_submit(&task, &job, sizeof job);
 }
 
 void job_submit(const struct tiled_grid *grid, struct job job, struct operands operands)
 {
-    const struct box_halo *halo = operands.halo;
-    const struct vector *surrounded = operands.read[operands.halo_slot]
-                                          ? operands.read[operands.halo_slot]
-                                          : operands.written[operands.halo_slot];
-    if (halo)
-        operands.read[SLOT_GHOSTS] = halo_fill(halo->halo, surrounded);
+    const struct vector *read = operands.read[operands.halo_slot];
+    if (operands.halo)
+        halo_fill(operands.halo->halo, read ? read : operands.written[operands.halo_slot]);
     for (int slot = 0; slot < STENCIL_SLOTS; slot++)
         vector_touch(operands.written[slot]);
-    job.tiling = grid->tiling;
-    for (int local = 0; local < grid->layout->count; local++) {
-        struct task task = {.codelet = &job_codelet, .name = names[job.kernel]};
-        job.box = tiled_grid_box(grid, local);
-        job.window = halo ? &halo->windows[local] : NULL;
-        if (box_size(&job.box) == 0)
-            continue;
-        for (int slot = 0; slot < STENCIL_SLOTS; slot++)
-            if (operands.written[slot])
-                task_update(&task, operands.written[slot], local);
-            else
-                task_read(&task, operands.read[slot], local);
-        task_sum(&task, operands.sums, local);
-        task.flops = job_flops(&job);
-        task_submit(&task, &job, sizeof job);
-    }
+    for (int local = 0; local < grid->layout->count; local++)
+        job_submit_tile(grid, local, job, operands);
 }
 
 starmg_status job_store_create(const struct tiled_grid *grid, struct job job,

@@ -32,28 +32,30 @@ static inline uint32_t points_without(uint32_t points, unsigned axes)
 }
 
 /* Every second cell along some axes: the odd ones along those in `odd`, and otherwise the even. */
-struct lattice {
+struct colour_set {
     unsigned axes, odd;
 };
 
 /* How many of its cells come before a position. */
-static inline int64_t lattice_index(struct lattice lattice, int axis, int64_t position)
+static inline int64_t colour_set_index(struct colour_set colour_set, int axis, int64_t position)
 {
-    return set_has(lattice.axes, axis) ? (position + !set_has(lattice.odd, axis)) >> 1 : position;
+    return set_has(colour_set.axes, axis) ? (position + !set_has(colour_set.odd, axis)) >> 1
+                                          : position;
 }
 
-static inline int64_t lattice_position(struct lattice lattice, int axis, int64_t index)
+static inline int64_t colour_set_position(struct colour_set colour_set, int axis, int64_t index)
 {
-    return set_has(lattice.axes, axis) ? 2 * index + set_has(lattice.odd, axis) : index;
+    return set_has(colour_set.axes, axis) ? 2 * index + set_has(colour_set.odd, axis) : index;
 }
 
 /* The indices of its cells in a box. */
-static inline struct box lattice_box(struct lattice lattice, const struct box *box)
+static inline struct box colour_set_box(struct colour_set colour_set, const struct box *box)
 {
     struct box part;
     for (int axis = X; axis < AXES; axis++) {
-        part.first[axis] = lattice_index(lattice, axis, box->first[axis]);
-        part.count[axis] = lattice_index(lattice, axis, box_end(box, axis)) - part.first[axis];
+        part.first[axis] = colour_set_index(colour_set, axis, box->first[axis]);
+        part.count[axis] =
+            colour_set_index(colour_set, axis, box_end(box, axis)) - part.first[axis];
     }
     return part;
 }
@@ -83,12 +85,12 @@ enum { WEIGHT_LOW, WEIGHT_HIGH, WEIGHT_OWN, WEIGHT_DEFICIT, WEIGHT_FIELDS };
 /* A tile's slots, with those of its ghosts across the axis. */
 static inline struct box weights_box(const struct box *box, int axis, uint32_t points)
 {
-    struct box slots = lattice_box((struct lattice){1U << axis, 0}, box);
+    struct box slots = colour_set_box((struct colour_set){1U << axis, 0}, box);
     const unsigned live = points_axes(points);
     for (int other = X; other < AXES; other++) {
-        const bool rim = other != axis && set_has(live, other);
-        slots.first[other] -= rim;
-        slots.count[other] += 2 * rim + (other == axis);
+        const bool margin = other != axis && set_has(live, other);
+        slots.first[other] -= margin;
+        slots.count[other] += 2 * margin + (other == axis);
     }
     return slots;
 }
@@ -98,10 +100,10 @@ enum row_turn { ROW_RESTS, ROW_EVEN, ROW_ODD, ROW_ALL, ROW_EVEN_ODD, ROW_ODD_EVE
 
 enum stencil_kernel {
     KERNEL_RELAX,    /* x += omega D^-1 (b - A x), by `turns` */
-    KERNEL_RESIDUAL, /* out = b - A x on the lattice */
+    KERNEL_RESIDUAL, /* out = b - A x on the colour set */
     KERNEL_ENERGY,   /* x.Ax */
-    KERNEL_CORRECT,  /* x += omega in, on the lattice */
-    KERNEL_EXTRACT,  /* out = the operator's `out_points` on the lattice */
+    KERNEL_CORRECT,  /* x += omega in, on the colour set */
+    KERNEL_EXTRACT,  /* out = the operator's `out_points` on the colour set */
 
     KERNEL_WEIGH,    /* out = the weights */
     KERNEL_ADOPT,    /* out = the weights, with x as their `field` */
@@ -136,7 +138,7 @@ struct job {
     uint32_t summed; /* the points that add up to an extract's centre */
     int field;
     bool symmetric;
-    struct lattice lattice;
+    struct colour_set colour_set;
     int axis;
     uint8_t turns[4]; /* for row (j, k), at j % 2 + 2 (k % 2) */
     double omega;
@@ -162,7 +164,9 @@ struct operands {
     struct scalars *sums;
 };
 
-/* A task for each tile of the grid. */
+/* A task for one tile, with the halo as it is; and one for each tile of the grid. */
+void job_submit_tile(const struct tiled_grid *grid, int local, struct job job,
+                     struct operands operands);
 void job_submit(const struct tiled_grid *grid, struct job job, struct operands operands);
 
 /* What jobs keep for each tile of a grid, such as weights or factors. */

@@ -1,14 +1,14 @@
-/* For sweep_kernels.c: the lines of a lattice, solved exactly. Every tile on a joined line gets the
- * ends of all its pieces, and solves for the joins by itself. */
+/* For sweep_kernels.c: the lines of a colour set, solved exactly. Every tile on a joined line gets
+ * the ends of all its pieces, and solves for the joins by itself. */
 #ifndef STARMG_CODELETS_STRUCTURED_LINE_KERNELS_H
 #define STARMG_CODELETS_STRUCTURED_LINE_KERNELS_H
 
 #include "codelets/structured/chain.h"
-#include "codelets/structured/lattice_passes.h"
+#include "codelets/structured/colour_set_passes.h"
 
 static struct chain piece_of(const struct job *job, real *factors)
 {
-    const struct box part = lattice_box(job->lattice, &job->box);
+    const struct box part = colour_set_box(job->colour_set, &job->box);
     return (struct chain){factors, part.count[job->axis], lines_pitch(&part, job->axis),
                           lines_are_joined(job->tiling, job->axis)};
 }

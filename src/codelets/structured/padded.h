@@ -66,7 +66,7 @@ struct walk {
     struct view x; /* without a window for x = 0 */
     const real *stencil;
     int fields;
-    bool rim[AXES];
+    bool margin[AXES];
     int64_t pitch, plane_size;
     real *planes;
     int64_t next_plane;
@@ -84,15 +84,15 @@ static inline void walk_begin(struct walk *walk, const struct job *job, void *co
                           .x = job_view(job, data, SLOT_X),
                           .stencil = data[SLOT_OPERATOR],
                           .fields = set_size(job->points),
-                          .rim = {false, set_has(live, Y), set_has(live, Z)},
+                          .margin = {false, set_has(live, Y), set_has(live, Z)},
                           .pitch = padded_pitch(&job->box),
                           .plane_size = rows * padded_pitch(&job->box),
                           .next_plane = -1};
-    walk->planes =
-        take_rows(scratch, &job->box, (walk->rim[Z] ? 3 : 1) * rows) + walk->rim[Y] * walk->pitch;
+    walk->planes = take_rows(scratch, &job->box, (walk->margin[Z] ? 3 : 1) * rows) +
+                   walk->margin[Y] * walk->pitch;
     const int64_t row = walk->fields * job->box.count[X];
     const int64_t rows_ahead = 1 + PREFETCH_BYTES / (row * (int64_t)sizeof(real));
-    walk->ahead = row * rows_ahead << set_has(job->lattice.axes, job->box.count[Y] > 1 ? Y : Z);
+    walk->ahead = row * rows_ahead << set_has(job->colour_set.axes, job->box.count[Y] > 1 ? Y : Z);
     for (int point = 0; point < POINTS; point++)
         for (int axis = X; set_has(job->points, point) && axis < AXES; axis++)
             walk->offsets[point_field(job->points, point)][axis] =
@@ -101,20 +101,20 @@ static inline void walk_begin(struct walk *walk, const struct job *job, void *co
 
 KERNEL_INLINE real *walk_plane(const struct walk *walk, int64_t k)
 {
-    return walk->planes + (walk->rim[Z] ? (k + 3) % 3 : 0) * walk->plane_size;
+    return walk->planes + (walk->margin[Z] ? (k + 3) % 3 : 0) * walk->plane_size;
 }
 
 static inline void walk_to(struct walk *walk, int64_t k)
 {
     const struct box *box = walk->box;
-    const int64_t lowest = k - walk->rim[Z];
+    const int64_t lowest = k - walk->margin[Z];
     for (int64_t plane = lowest > walk->next_plane ? lowest : walk->next_plane;
-         walk->x.window && plane <= k + walk->rim[Z]; plane++) {
+         walk->x.window && plane <= k + walk->margin[Z]; plane++) {
         real *rows = walk_plane(walk, plane);
-        for (int64_t j = -walk->rim[Y]; j < box->count[Y] + walk->rim[Y]; j++)
+        for (int64_t j = -walk->margin[Y]; j < box->count[Y] + walk->margin[Y]; j++)
             row_load(&walk->x, box->first[Y] + j, plane, rows + j * walk->pitch);
     }
-    walk->next_plane = k + walk->rim[Z] + 1;
+    walk->next_plane = k + walk->margin[Z] + 1;
     const real *planes[] = {walk_plane(walk, k - 1), walk_plane(walk, k), walk_plane(walk, k + 1)};
     for (int field = 0; field < walk->fields; field++) {
         const int8_t *offset = walk->offsets[field];

@@ -4,7 +4,7 @@
 static double restrict_rows(const struct job *job, void *const data[], void *scratch)
 {
     const int axis = job->axis;
-    const struct box coarse = lattice_box(job->lattice, &job->box);
+    const struct box coarse = colour_set_box(job->colour_set, &job->box);
     const struct view r = job_view(job, data, SLOT_X);
     const struct weights weights = weights_of(job, data[SLOT_FACTORS]);
     const int64_t count = coarse.count[X];

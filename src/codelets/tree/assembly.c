@@ -59,7 +59,7 @@ add_up_in(int dimensions, const struct cell *above, double weights[MOST_CHILDREN
         for (int b = 0; b < cell_corners(dimensions); b++)
             if (a != b)
                 weights[centre + corner_step(3, b) - corner_step(3, a)] +=
-                    factor * matrix[pair_number(dimensions, a, b)];
+                    factor * matrix[corner_pair(cell_corners(dimensions), a, b)];
     }
 }
 

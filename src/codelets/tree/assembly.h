@@ -12,8 +12,7 @@ struct cell_ghosts {
 
 void patch_form_stencils(const struct patch_tile *tile, int64_t index, struct cell_ghosts ghosts);
 
-/* Forms the transfers, and replaces the 3^d cells that the patch refines by the Galerkin product.
- */
+/* Forms the transfers, and replaces the 3^d cells that the patch refines by P^T A P. */
 void patch_coarsen(const struct patch_tile *tile, int64_t index, struct cell_ghosts ghosts,
                    bool boxmg, double *values, double *matrices);
 

@@ -108,7 +108,7 @@ KERNEL_INLINE void scale_patch(int dimensions, const struct patch_tile *tile, in
         slot->uniform != 0 ? 1 / slot->uniform / reference_diagonal(dimensions) : 0;
     for (int vertex = 0; vertex < size; vertex++)
         x[vertex] = omega * (inverse != 0 ? inverse : inverses[vertex]) * b[vertex];
-    clear_rim(dimensions, slot, x);
+    clear_non_inner(dimensions, slot, x);
 }
 
 KERNEL_INLINE void sweep_in(int dimensions, struct patch_level level, struct patch_sweep sweep,
@@ -213,7 +213,7 @@ KERNEL_INLINE void prolong_in(int dimensions, struct patch_level level, const do
             const double *foot = feet + (int64_t)(index - first) * cube_size(dimensions, FOOT_SIDE);
             transfer_patch(dimensions, READING, tile, index, linear,
                            (double *)read_foot(dimensions, slot, foot, room), x);
-            clear_rim(dimensions, slot, x);
+            clear_non_inner(dimensions, slot, x);
             continue;
         }
         add_row(size, shallow + index * size, x);

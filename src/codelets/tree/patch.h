@@ -55,12 +55,6 @@ static inline int corner_step(int side, int corner)
     return cube_place(side, corner & 1, corner >> 1 & 1, corner >> 2);
 }
 
-static inline int pair_number(int dimensions, int a, int b)
-{
-    const int low = a < b ? a : b, high = a + b - low;
-    return low * (2 * cell_corners(dimensions) - low - 1) / 2 + high - low - 1;
-}
-
 /* A block's place along an axis, from 0 to 2; less 1, a direction's step. */
 static inline int ternary_digit(int number, int axis)
 {
@@ -159,7 +153,7 @@ static inline bool slot_has_leaves(int dimensions, const struct patch_slot *slot
 }
 
 /* Sets the vertices of a patch that are not inner to 0. */
-static inline void clear_rim(int dimensions, const struct patch_slot *slot, double *vertices)
+static inline void clear_non_inner(int dimensions, const struct patch_slot *slot, double *vertices)
 {
     if (vertex_is_inner(dimensions, slot, 0, 0, 0))
         return;

@@ -1,12 +1,10 @@
 core_sources += \
-	src/codelets/vector/combination.h \
-	src/codelets/dispatch.c \
-	src/codelets/dispatch.h \
 	src/codelets/denormals.h \
+	src/codelets/dispatch.c src/codelets/dispatch.h \
 	src/codelets/kernel.h \
+	src/codelets/vector/combination.h \
 	src/codelets/vector/kernels.h \
-	src/codelets/vector/operations.c \
-	src/codelets/vector/operations.h
+	src/codelets/vector/operations.c src/codelets/vector/operations.h
 kernel_sources += \
 	src/codelets/vector/kernels.c
 device_sources += \

@@ -1,5 +1,4 @@
-/* Vector kernels. The table's precision is that of the first vector; all arithmetic is in double.
- */
+/* Vector kernels. The table's precision is the first vector's; all arithmetic is in double. */
 #ifndef STARMG_CODELETS_VECTOR_KERNELS_H
 #define STARMG_CODELETS_VECTOR_KERNELS_H
 

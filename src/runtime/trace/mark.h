@@ -2,7 +2,7 @@
 #ifndef STARMG_RUNTIME_TRACE_MARK_H
 #define STARMG_RUNTIME_TRACE_MARK_H
 
-#include "runtime/trace/funnel.h"
+#include "runtime/trace/gather.h"
 #include <string.h>
 
 enum { NAME_CAPACITY = 28 };
@@ -32,6 +32,6 @@ static inline void copy_name(char copy[NAME_CAPACITY], const char *name)
 }
 
 /* Merges the ranks' marks, each in the order of time, into a Paje trace. */
-funnel_writer paje_write;
+gather_writer paje_write;
 
 #endif

@@ -139,7 +139,7 @@ static void write_mark(struct paje *paje, int rank, const struct mark *mark)
     }
 }
 
-void paje_write(FILE *file, struct funnel *funnel, int ranks)
+void paje_write(FILE *file, struct gather *gather, int ranks)
 {
     struct paje paje = {.file = file};
     write_header(file);
@@ -149,7 +149,7 @@ void paje_write(FILE *file, struct funnel *funnel, int ranks)
         const struct mark *first = NULL;
         int its_rank = 0;
         for (int rank = 0; rank < ranks; rank++) {
-            const struct mark *mark = funnel_peek(funnel, rank);
+            const struct mark *mark = gather_peek(gather, rank);
             if (mark && (!first || mark->nanoseconds < first->nanoseconds)) {
                 first = mark;
                 its_rank = rank;
@@ -158,6 +158,6 @@ void paje_write(FILE *file, struct funnel *funnel, int ranks)
         if (!first)
             return;
         write_mark(&paje, its_rank, first);
-        funnel_advance(funnel, its_rank);
+        gather_advance(gather, its_rank);
     }
 }

@@ -222,11 +222,11 @@ static void print_part(FILE *file, struct task_graph *graph, const struct team *
     }
 }
 
-static void join_parts(FILE *file, struct funnel *funnel, int ranks)
+static void join_parts(FILE *file, struct gather *gather, int ranks)
 {
     fputs("digraph starmg {\nnode [shape=box style=filled fontname=Helvetica]\n", file);
     for (int rank = 0; rank < ranks; rank++)
-        for (const char *letter; (letter = funnel_peek(funnel, rank)); funnel_advance(funnel, rank))
+        for (const char *letter; (letter = gather_peek(gather, rank)); gather_advance(gather, rank))
             putc(*letter, file);
     fputs("}\n", file);
 }
@@ -243,7 +243,7 @@ starmg_status task_graph_write(struct task_graph *graph, struct team *team, cons
     starmg_status status = team_agree(
         team, printed && closed ? STARMG_OK : fail(STARMG_FAILURE, "out of memory for %s", path));
     if (status == STARMG_OK)
-        status = funnel_write(team, path, (struct items){text, length, 1}, join_parts);
+        status = gather_write(team, path, (struct items){text, length, 1}, join_parts);
     free(text);
     return status;
 }

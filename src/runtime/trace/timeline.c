@@ -123,5 +123,5 @@ starmg_status timeline_write(struct timeline *timeline, struct team *team, int i
         mark->iteration = mark->iteration > iterations ? 0 : mark->iteration;
     const struct items items = {timeline->marks, (size_t)timeline->count, sizeof(struct mark)};
     qsort(timeline->marks, items.count, items.size, compare_marks);
-    return funnel_write(team, path, items, paje_write);
+    return gather_write(team, path, items, paje_write);
 }

@@ -236,11 +236,11 @@ static void check_updates(void)
 {
     const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
     double step[ROWS];
-    kernels->jacobi_step(&packed, &b.stored, 0, 0.5, false, &result.stored, &x.stored);
-    kernels->jacobi_step(&packed, &b.stored, 0.25, 1, false, &result.stored, &x.stored);
+    kernels->jacobi_step(&packed, &b.stored, 1.25, true, &result.stored);
+    kernels->jacobi_step(&packed, &b.stored, 0.5, false, &x.stored);
     for (int i = 0; i < ROWS; i++) {
-        step[i] = 1.125 * b.values[i] / pivot(i);
-        x.values[i] += step[i] + 0.5 * b.values[i] / pivot(i);
+        step[i] = 1.25 * b.values[i] / pivot(i);
+        x.values[i] += 0.5 * b.values[i] / pivot(i);
     }
     check_array(&result, step, ROWS);
     check_array(&x, x.values, ROWS);
@@ -254,7 +254,7 @@ static void check_updates(void)
 static void check_energy(void)
 {
     const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
-    const double energy = kernels->redirect(&packed, &b.stored, 0.5, &x.stored);
+    const double energy = kernels->update_direction(&packed, &b.stored, 0.5, &x.stored);
     double *p = x.values, expected = 0;
     for (int i = 0; i < ROWS; i++)
         p[i] = b.values[i] + 0.5 * p[i];
@@ -266,7 +266,7 @@ static void check_energy(void)
     check_array(&x, p, ROWS);
     CHECK_NEAR(energy + kernels->border_energy(&packed, &x.stored, ghosts_of(&x)), expected,
                expected * tolerance());
-    kernels->redirect(&packed, &b.stored, 0, &result.stored);
+    kernels->update_direction(&packed, &b.stored, 0, &result.stored);
     check_array(&result, b.values, ROWS);
 }
 
@@ -337,7 +337,7 @@ static void a_weak_coupling_survives_beside_a_strong_one(void)
     const struct relaxation_kernels *kernels = relaxation_kernels_for(PRECISION_SINGLE);
     kernels->residual(&pair, zeros, ones, NULL, r);
     CHECK_NEAR(r[0], -1e-9, 1e-15);
-    CHECK_NEAR(kernels->redirect(&pair, ones, 0, r), 1e-9, 1e-15);
+    CHECK_NEAR(kernels->update_direction(&pair, ones, 0, r), 1e-9, 1e-15);
     memory_free(pair.memory);
 }
 

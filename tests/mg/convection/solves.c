@@ -331,7 +331,6 @@ static void bad_methods_are_refused(void)
                                      {"cycle chaotic", "strict"},
                                      {"cycle afacx", "elliptic"},
                                      {"cycle dynamic", "elliptic"},
-                                     {"precision single", "double"},
                                      {"decomposition 2d", "whole planes"},
                                      {"assembly lazy", "for elements"},
                                      {"krylov cg", "symmetric"},

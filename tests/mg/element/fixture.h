@@ -2,8 +2,8 @@
 #ifndef STARMG_TESTS_MG_ELEMENT_FIXTURE_H
 #define STARMG_TESTS_MG_ELEMENT_FIXTURE_H
 
-#include "mg/element/element_level.h"
-#include "mg/solver.h"
+#include "mg/levels/element/element_level.h"
+#include "mg/solver/solver.h"
 #include "support/inside.h"
 
 static inline starmg_solver *fixture_create(int dimensions, int depth, starmg_function material,

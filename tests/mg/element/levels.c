@@ -39,34 +39,34 @@ static void check_equal(struct vector *x, const struct vector *y)
 
 static void check_transfers(struct level *level, struct vector *fine[], struct vector *coarse[])
 {
-    const struct level_operations *operations = level->operations;
-    operations->prolong(level, coarse[0], fine[1], false);
-    operations->restrict_to(level, fine[0], coarse[1]);
+    const struct transfer_operations *transfer = level->transfer;
+    transfer->prolong(level, coarse[0], fine[1], false);
+    transfer->restrict_to(level, fine[0], coarse[1]);
     CHECK_NEAR(dot(fine[0], fine[1]), dot(coarse[0], coarse[1]), 1e-10);
-    operations->inject(level, fine[1], coarse[1]);
+    transfer->inject(level, fine[1], coarse[1]);
     check_equal(coarse[1], coarse[0]);
 
     vector_fill(fine[3], 0);
     vector_fill(coarse[3], 0);
-    operations->residual(level, fine[3], fine[1], fine[2]);
-    operations->restrict_to(level, fine[2], coarse[1]);
-    level->coarser->operations->residual(level->coarser, coarse[3], coarse[0], coarse[2]);
+    level_residual(level, fine[3], fine[1], fine[2]);
+    transfer->restrict_to(level, fine[2], coarse[1]);
+    level_residual(level->coarser, coarse[3], coarse[0], coarse[2]);
     check_equal(coarse[1], coarse[2]);
 }
 
 static void check_smoother(struct level *level, struct vector *fine[], struct vector *coarse[])
 {
-    const struct level_operations *operations = level->operations;
+    const struct transfer_operations *transfer = level->transfer;
     for (int sweeps = 1; sweeps <= 5; sweeps += 2) {
-        operations->smooth(level, (struct smoothing){sweeps, true, false}, fine[0], fine[2]);
-        operations->smooth(level, (struct smoothing){sweeps, true, true}, fine[1], fine[3]);
+        level_smooth(level, (struct smoothing){sweeps, true, .reverse = false}, fine[0], fine[2]);
+        level_smooth(level, (struct smoothing){sweeps, true, .reverse = true}, fine[1], fine[3]);
         CHECK_NEAR(dot(fine[2], fine[1]) / dot(fine[3], fine[0]), 1, 1e-9);
 
-        operations->descend(level, (struct smoothing){sweeps, true, false}, fine[0], fine[3],
-                            coarse[0]);
+        level_descend(level, (struct smoothing){sweeps, true, .reverse = false}, fine[0], fine[3],
+                      coarse[0]);
         check_equal(fine[3], fine[2]);
-        operations->residual(level, fine[0], fine[2], fine[3]);
-        operations->restrict_to(level, fine[3], coarse[1]);
+        level_residual(level, fine[0], fine[2], fine[3]);
+        transfer->restrict_to(level, fine[3], coarse[1]);
         check_equal(coarse[0], coarse[1]);
     }
 }

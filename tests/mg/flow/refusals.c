@@ -70,11 +70,11 @@ static void bad_descriptions(void)
 static void bad_options(void)
 {
     static const char *const refused[][3] = {{"smoother", "jacobi", "gauss-seidel or plane"},
-                                             {"coarsening", "classical", "rediscretised"},
-                                             {"coarsening", "full", "across its planes"},
+                                             {"coarsening", "classical", "coarser staggered grids"},
+                                             {"coarsening", "full", "coarsening across them"},
                                              {"decomposition", "2d", "whole planes"},
                                              {"krylov", "fgmres", "non-linear"},
-                                             {"cycle", "u", "no cycle u"}};
+                                             {"cycle", "u", "cycle u cannot be used with a flow"}};
     for (size_t i = 0; i < sizeof refused / sizeof *refused; i++) {
         start();
         CHECK_OK(starmg_solver_set(solver, "smoother", "plane"));

@@ -3,10 +3,10 @@
 #include "assembly/grid/rows.h"
 #include "codelets/dispatch.h"
 #include "codelets/vector/operations.h"
-#include "graphs/cycle.h"
-#include "mg/grid/grid_level.h"
-#include "mg/operator.h"
-#include "mg/placement.h"
+#include "graphs/cycles/fused.h"
+#include "mg/hierarchy/agglomeration.h"
+#include "mg/levels/grid/grid_level.h"
+#include "mg/solver/operator.h"
 #include "support/inside.h"
 #include <math.h>
 #include <stdlib.h>
@@ -45,6 +45,7 @@ struct fixture {
     double *k;
     struct problem *problem;
     struct method method;
+    struct setup setup;
     struct level *level;
     struct mesh_rows rows;
     struct scalars *scalars;
@@ -89,10 +90,14 @@ static void set_up(struct fixture *f, const struct shape *shape)
     inside_enter();
     f->method.tiles = shape->tiles;
     REQUIRE_OK(placement_settle(&f->method, 1));
-    REQUIRE_OK(f->op->kind->create_problem(f->op, &f->method, &f->problem));
+    REQUIRE_OK(f->op->kind->create_problem(f->op->input, &f->method, &f->problem));
     REQUIRE_OK(f->problem->operations->load(f->problem));
-    REQUIRE_OK(f->problem->operations->build(f->problem, &f->method, &f->level));
-    REQUIRE(f->level->operations == &grid_level_operations);
+    f->setup.asked = &f->method;
+    f->setup.chosen = f->method;
+    struct stage stage = stage_first(&f->setup, &f->level, NULL);
+    REQUIRE_OK(f->problem->operations->descend(f->problem, &stage));
+    f->method = f->setup.chosen;
+    REQUIRE(f->level->kind->traits & ON_GRID_LEVELS);
     const struct layout *layout = f->level->layout;
     const enum precision precision = f->level->precision;
     CHECK_EQUAL(layout->total_tiles, shape->tiles);
@@ -117,8 +122,8 @@ static void tear_down(struct fixture *f)
         vector_destroy(vectors[i]);
     scalars_destroy(f->scalars);
     mesh_rows_destroy(&f->rows);
-    levels_destroy(f->level);
-    f->problem->operations->destroy(f->problem);
+    hierarchy_destroy(f->level);
+    problem_destroy(f->problem);
     starmg_operator_destroy(f->op);
     free(f->k);
     inside_leave();
@@ -191,7 +196,7 @@ static void plain_smooth(const struct fixture *f, struct smoothing smoothing)
     }
 }
 
-static void for_all_forms(enum smoother smoother, void (*check)(struct fixture *f))
+static void for_all_forms(enum smoother_choice smoother, void (*check)(struct fixture *f))
 {
     for (int isa = ISA_BASELINE; isa < ISA_COUNT && (int)isa_limit((enum isa)isa) == isa; isa++)
         for (size_t i = 0; i < 2 * sizeof shapes / sizeof *shapes; i++) {
@@ -209,11 +214,11 @@ static void for_all_forms(enum smoother smoother, void (*check)(struct fixture *
 static void check_descent(struct fixture *f, struct smoothing smoothing)
 {
     vector_copy(f->expected, f->x);
-    f->level->operations->descend(f->level, smoothing, f->b, f->x, f->coarse);
+    level_descend(f->level, smoothing, f->b, f->x, f->coarse);
     plain_smooth(f, smoothing);
     plain_residual(f, NULL);
     vector_copy(f->y, f->residual);
-    f->level->operations->restrict_to(f->level, f->y, f->other_coarse);
+    f->level->transfer->restrict_to(f->level, f->y, f->other_coarse);
     /* The residual has lost the digits that smoothing gained. */
     vector_combine(f->coarse, factor_of(-1), f->other_coarse, factor_of(1), NULL);
     CHECK_AT_MOST(sqrt(dot(f->coarse, f->coarse) / dot(f->b, f->b)), 5 * f->tolerance);
@@ -224,9 +229,9 @@ static void check_ascent(struct fixture *f, struct smoothing smoothing)
 {
     vector_randomise(f->coarse, 1);
     vector_copy(f->y, f->x);
-    f->level->operations->prolong(f->level, f->coarse, f->y, !smoothing.from_zero);
+    f->level->transfer->prolong(f->level, f->coarse, f->y, !smoothing.from_zero);
     vector_copy(f->expected, f->y);
-    f->level->operations->ascend(f->level, smoothing, f->coarse, f->b, f->x, f->scalars);
+    level_ascend(f->level, smoothing, f->coarse, f->b, f->x, f->scalars);
     smoothing.from_zero = false;
     plain_smooth(f, smoothing);
     CHECK_NEAR(reduced(f), dot(f->b, f->expected),
@@ -239,9 +244,9 @@ static void check_fused_passes(struct fixture *f)
     const int sweeps[] = {1, 2, 3, 9};
     for (int i = 0; i < 8; i++) {
         vector_randomise(f->x, 2);
-        check_descent(f, (struct smoothing){sweeps[i / 2], i % 2, false});
+        check_descent(f, (struct smoothing){sweeps[i / 2], i % 2, .reverse = false});
         vector_randomise(f->x, 3);
-        check_ascent(f, (struct smoothing){sweeps[i / 2], i % 2, true});
+        check_ascent(f, (struct smoothing){sweeps[i / 2], i % 2, .reverse = true});
     }
 }
 
@@ -255,24 +260,23 @@ static void jacobi_passes_match_plain_sweeps(void)
     for_all_forms(SMOOTHER_JACOBI, check_fused_passes);
 }
 
-static void check_rebound(struct fixture *f)
+static void check_fused_cycle(struct fixture *f)
 {
     const struct smoothing sweeps = {.sweeps = 4};
     struct vector *total = random_vector(f->level->layout, PRECISION_DOUBLE);
     struct vector *before = random_vector(f->level->layout, PRECISION_DOUBLE);
-    REQUIRE(f->level->rebounds);
+    REQUIRE(f->level->fuses_cycles);
     vector_copy(before, total);
-    f->level->operations->prolong(f->level, f->coarse, f->y, false);
+    f->level->transfer->prolong(f->level, f->coarse, f->y, false);
     vector_copy(f->expected, f->y);
     plain_smooth(f, sweeps);
     plain_residual(f, NULL);
 
     const double size = sqrt(dot(f->b, f->b));
-    f->level->operations->rebound(f->level,
-                                  &(struct rebound){sweeps.sweeps, f->coarse, total, 3, f->b,
-                                                    f->other_coarse, f->scalars, false});
+    f->level->fused->cycle(f->level, &(struct fused_cycle){sweeps.sweeps, f->coarse, total, 3, f->b,
+                                                           f->other_coarse, f->scalars, false});
     CHECK_NEAR(sqrt(reduced(f)), sqrt(dot(f->b, f->b)), f->tolerance * size);
-    f->level->operations->restrict_to(f->level, f->b, f->coarse);
+    f->level->transfer->restrict_to(f->level, f->b, f->coarse);
     check_close(f, f->other_coarse, f->coarse);
     vector_combine(f->b, factor_of(-1), f->residual, factor_of(1), NULL);
     CHECK_AT_MOST(sqrt(dot(f->b, f->b)), 5 * f->tolerance * size);
@@ -282,7 +286,7 @@ static void check_rebound(struct fixture *f)
     vector_destroy(before);
 }
 
-static void rebounds_match_plain_sweeps(void)
+static void fused_cycles_match_plain_sweeps(void)
 {
     static const struct shape thick[] = {{3, {13, 11, 31}, 2, true, {R, D, N}},
                                          {3, {70, 14, 7}, 1, false, {D, D, D}},
@@ -293,10 +297,10 @@ static void rebounds_match_plain_sweeps(void)
         for (size_t i = 0; i < 2 * sizeof thick / sizeof *thick; i++) {
             struct fixture f = {
                 .method = {.coarsening = isa % 2 ? COARSENING_SEMI : COARSENING_FULL,
-                           .precision = i % 2 ? CHOOSE_DOUBLE : CHOOSE_SINGLE,
-                           .may_rebound = true}};
+                           .precision = i % 2 ? CHOOSE_DOUBLE : CHOOSE_SINGLE},
+                .setup.found.may_fuse = true};
             set_up(&f, &thick[i / 2]);
-            check_rebound(&f);
+            check_fused_cycle(&f);
             tear_down(&f);
         }
 }
@@ -304,18 +308,18 @@ static void rebounds_match_plain_sweeps(void)
 static void strips_change_nothing(void)
 {
     for (int i = 0; i < 4; i++) {
-        const bool rebounds = i < 2;
+        const bool fuses = i < 2;
         struct fixture f = {
             .method = {.coarsening = COARSENING_FULL,
-                       .smoother = rebounds ? SMOOTHER_GAUSS_SEIDEL : SMOOTHER_JACOBI,
-                       .precision = rebounds ? CHOOSE_SINGLE : CHOOSE_DOUBLE,
-                       .decomposition = i % 2 ? DECOMPOSITION_2D : DECOMPOSITION_1D,
-                       .may_rebound = rebounds}};
+                       .smoother = fuses ? SMOOTHER_GAUSS_SEIDEL : SMOOTHER_JACOBI,
+                       .precision = fuses ? CHOOSE_SINGLE : CHOOSE_DOUBLE,
+                       .decomposition = i % 2 ? DECOMPOSITION_2D : DECOMPOSITION_1D},
+            .setup.found.may_fuse = fuses};
         set_up(&f, &tall_shapes[i % 2]);
-        check_descent(&f, (struct smoothing){2, i % 2, false});
-        check_ascent(&f, (struct smoothing){2, false, true});
-        if (rebounds)
-            check_rebound(&f);
+        check_descent(&f, (struct smoothing){2, i % 2, .reverse = false});
+        check_ascent(&f, (struct smoothing){2, false, .reverse = true});
+        if (fuses)
+            check_fused_cycle(&f);
         tear_down(&f);
     }
 }
@@ -324,11 +328,11 @@ static void check_products(struct fixture *f)
 {
     vector_copy(f->expected, f->x);
     plain_residual(f, NULL);
-    f->level->operations->residual(f->level, f->b, f->x, f->y);
+    level_residual(f->level, f->b, f->x, f->y);
     check_close(f, f->y, f->residual);
 
     vector_combine(f->expected, factor_of(1), f->b, factor_of(0.5), NULL);
-    f->level->operations->redirect(f->level, f->b, factor_of(0.5), f->x, f->scalars);
+    level_update_direction(f->level, f->b, factor_of(0.5), f->x, f->scalars);
     plain_residual(f, NULL);
     const double energy = dot(f->expected, f->b) - dot(f->expected, f->residual);
     CHECK_NEAR(reduced(f), energy, f->tolerance * energy);
@@ -342,12 +346,12 @@ static void residuals_and_directions_match_plain_rows(void)
 
 static void check_transfers(struct fixture *f)
 {
-    f->level->operations->restrict_to(f->level, f->b, f->other_coarse);
-    f->level->operations->prolong(f->level, f->coarse, f->x, false);
+    f->level->transfer->restrict_to(f->level, f->b, f->other_coarse);
+    f->level->transfer->prolong(f->level, f->coarse, f->x, false);
     CHECK_NEAR(dot(f->other_coarse, f->coarse), dot(f->b, f->x), f->tolerance * dot(f->b, f->b));
     vector_fill(f->coarse, 2);
     vector_fill(f->expected, 2);
-    f->level->operations->interpolate(f->level, f->coarse, f->x);
+    f->level->transfer->interpolate(f->level, f->coarse, f->x);
     check_close(f, f->x, f->expected);
 }
 
@@ -379,6 +383,6 @@ static void mirrored_cycles_are_symmetric(void)
 }
 
 TEST_MAIN(TEST(red_black_passes_match_plain_sweeps), TEST(jacobi_passes_match_plain_sweeps),
-          TEST(rebounds_match_plain_sweeps), TEST(strips_change_nothing),
+          TEST(fused_cycles_match_plain_sweeps), TEST(strips_change_nothing),
           TEST(residuals_and_directions_match_plain_rows),
           TEST(restriction_is_the_transpose_of_prolongation), TEST(mirrored_cycles_are_symmetric))

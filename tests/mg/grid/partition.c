@@ -1,6 +1,6 @@
 /* Partitions and the cost model, for more ranks than a test can run. */
-#include "mg/grid/partition.h"
-#include "mg/grid/hierarchy.h"
+#include "mg/levels/grid/partition.h"
+#include "mg/levels/grid/hierarchy.h"
 #include "support/harness.h"
 
 static void check_counts(const int64_t cells[AXES], int parts, enum decomposition decomposition,

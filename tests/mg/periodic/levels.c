@@ -1,9 +1,9 @@
 /* The operations of a periodic level against plain loops, on tiles cut at odd and even cells. */
 #include "codelets/dispatch.h"
 #include "codelets/vector/operations.h"
-#include "mg/options.h"
-#include "mg/periodic/periodic_level.h"
+#include "mg/levels/periodic/periodic_level.h"
 #include "mg/periodic/reference.h"
+#include "mg/solver/options.h"
 #include "support/inside.h"
 #include <math.h>
 
@@ -45,11 +45,11 @@ static void check_sweep(struct level *level, const struct tiling *tiling, struct
     gather(tiling, v[1], x);
     for (int n = 0; n < FINE; n++)
         r[n] = b[n] - reference_product(cells, stencil.at, x, n);
-    level->operations->residual(level, v[0], v[1], v[2]);
+    level_residual(level, v[0], v[1], v[2]);
     check_values(tiling, v[2], r);
     for (int n = 0; n < FINE; n++)
         x[n] += reference_product(cells, smoother.at, r, n);
-    level->operations->smooth(level, (struct smoothing){.sweeps = 1}, v[0], v[1]);
+    level_smooth(level, (struct smoothing){.sweeps = 1}, v[0], v[1]);
     check_values(tiling, v[1], x);
 }
 
@@ -71,19 +71,19 @@ static void check_transfers(struct level *level, const struct tiling *tiling, st
     gather(tiling, v[0], fine);
     for (int c = 0; c < COARSE; c++)
         spikes[below(c)] = restricted[c] = reference_product(cells, hat, fine, below(c)) / 2;
-    level->operations->restrict_to(level, v[0], coarse);
+    level->transfer->restrict_to(level, v[0], coarse);
     check_values(whole, coarse, restricted);
 
     for (int n = 0; n < FINE; n++)
         fine[n] += reference_product(cells, hat, spikes, n);
-    level->operations->prolong(level, coarse, v[0], true);
+    level->transfer->prolong(level, coarse, v[0], true);
     check_values(tiling, v[0], fine);
 
     for (int c = 0; c < COARSE; c++)
         galerkin[c] = -reference_product(coarse_cells, cube_coarsened(stencil).at, restricted, c);
-    level->operations->prolong(level, coarse, v[1], false);
-    level->operations->residual(level, NULL, v[1], v[2]);
-    level->operations->restrict_to(level, v[2], coarse);
+    level->transfer->prolong(level, coarse, v[1], false);
+    level_residual(level, NULL, v[1], v[2]);
+    level->transfer->restrict_to(level, v[2], coarse);
     check_values(whole, coarse, galerkin);
     tiling_destroy(whole);
 }
@@ -100,7 +100,11 @@ static void check_level(const int tiles[AXES])
     REQUIRE_OK(tiling_create(cells, (bool[AXES]){true, true, true}, tiles, &grid.tiling));
     REQUIRE_OK(layout_create(team, tiling_total(grid.tiling), &grid.layout));
     tiled_grid_measure(&grid);
-    REQUIRE_OK(periodic_levels_create(&grid, stencil, smoother, &method, &level));
+    method.precision = CHOOSE_DOUBLE;
+    method.omega = 1;
+    struct setup setup = {&method, .chosen = method};
+    struct stage stage = stage_first(&setup, &level, NULL);
+    REQUIRE_OK(hierarchy_descend(&stage, periodic_level_create(&grid, stencil, smoother, &stage)));
     REQUIRE(level->coarse_layout->total_tiles == 1);
     REQUIRE_OK(vector_create(level->coarse_layout, PRECISION_DOUBLE, &coarse));
     for (int n = 0; n < 3; n++) {
@@ -112,7 +116,7 @@ static void check_level(const int tiles[AXES])
     for (int n = 0; n < 3; n++)
         vector_destroy(v[n]);
     vector_destroy(coarse);
-    levels_destroy(level);
+    hierarchy_destroy(level);
     tiled_grid_destroy(&grid);
     inside_leave();
 }

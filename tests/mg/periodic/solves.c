@@ -90,6 +90,12 @@ static void all_methods_converge(void)
                                         "krylov=fgmres",
                                         "smoother=jacobi",
                                         "smoother=krylov",
+                                        "smoother=chebyshev",
+                                        "smoother=gauss-seidel tiles=2",
+                                        "subdomains=2",
+                                        "smoother=jacobi cycle=chaotic tiles=2",
+                                        "cycle=u tiles=4",
+                                        "precision=single",
                                         "direct-size=1",
                                         "coarsening=smoothed-aggregation"};
     static const char *const slower[] = {
@@ -129,13 +135,10 @@ static void refusals_name_the_cause(void)
     check_refuses(cube, laplacian, (double[4]){-1, 1}, "", "smoother is not definite");
     check_refuses(cube, laplacian, (double[4]){0.3}, "", "differ in sign");
     check_refuses((int64_t[]){8, 1, 8}, laplacian, NULL, "", "2 cells along y");
-    check_refuses((int64_t[]){8, 9, 8}, laplacian, NULL, "coarsening=full", "8 x 9 x 8");
-    static const char *const options[][2] = {{"precision=single", "only in double"},
-                                             {"smoother=gauss-seidel", "auto or jacobi"},
-                                             {"subdomains=2", "no subdomains"},
+    check_refuses((int64_t[]){8, 9, 8}, laplacian, NULL, "coarsening=full", "odd axis");
+    static const char *const options[][2] = {{"smoother=line", "all axes are alike"},
                                              {"coarsening=semi", "alike along all axes"},
                                              {"stack=2", "no stack"},
-                                             {"cycle=u", "cycle u"},
                                              {"cycle=chaotic", "strict"},
                                              {"reorder=on", "reorder"},
                                              {"assembly=lazy", "for elements"}};

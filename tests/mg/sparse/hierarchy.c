@@ -44,7 +44,8 @@ static void a_refill_gives_galerkin_products_of_the_new_values(void)
 
 static void the_cycle_is_symmetric_and_positive(void)
 {
-    for (enum smoother smoother = SMOOTHER_JACOBI; smoother <= SMOOTHER_CHEBYSHEV; smoother++)
+    for (enum smoother_choice smoother = SMOOTHER_JACOBI; smoother <= SMOOTHER_CHEBYSHEV;
+         smoother++)
         for (int sweeps = 1; sweeps <= 2; sweeps++) {
             struct fixture f;
             const double omega = smoother == SMOOTHER_GAUSS_SEIDEL && sweeps == 2 ? 1.5 : 0;
@@ -67,7 +68,7 @@ static void aggregates_come_close_to_their_limit_and_keep_it(void)
         struct space fine = space_create(f.finest->layout);
         struct space coarse = space_create(f.finest->coarse_layout);
         vector_fill(fine.v[0], 1);
-        f.finest->operations->restrict_to(f.finest, fine.v[0], coarse.v[0]);
+        f.finest->transfer->restrict_to(f.finest, fine.v[0], coarse.v[0]);
         if (f.finest->coarser) {
             struct extremes sizes;
             REQUIRE_OK(vector_extremes(coarse.v[0], NULL, &sizes));

@@ -3,9 +3,9 @@
 #define STARMG_TESTS_MG_SPARSE_IDENTITIES_H
 
 #include "codelets/vector/operations.h"
-#include "graphs/cycle.h"
-#include "mg/placement.h"
-#include "mg/sparse/matrix_problem.h"
+#include "graphs/cycles/cycle.h"
+#include "mg/hierarchy/agglomeration.h"
+#include "mg/levels/sparse/matrix_problem.h"
 #include "mg/sparse/model.h"
 #include "support/inside.h"
 
@@ -13,6 +13,7 @@ struct fixture {
     struct model model;
     struct matrix_input input;
     struct method method;
+    struct setup setup;
     struct problem *problem;
     struct level *finest;
 };
@@ -31,13 +32,15 @@ static inline void fixture_set_up(struct fixture *f, struct model model,
     REQUIRE_OK(matrix_problem_create(&f->input, &method, &f->problem));
     REQUIRE(f->problem != NULL);
     REQUIRE_OK(f->problem->operations->load(f->problem));
-    REQUIRE_OK(f->problem->operations->build(f->problem, &f->method, &f->finest));
+    f->setup = (struct setup){&f->method, .chosen = f->method};
+    struct stage stage = stage_first(&f->setup, &f->finest, NULL);
+    REQUIRE_OK(f->problem->operations->descend(f->problem, &stage));
 }
 
 static inline void tear_down(struct fixture *f)
 {
-    levels_destroy(f->finest);
-    f->problem->operations->destroy(f->problem);
+    hierarchy_destroy(f->finest);
+    problem_destroy(f->problem);
     model_destroy(&f->model);
     inside_leave();
 }
@@ -80,7 +83,7 @@ static inline double dot(const struct space *space, int first, int second)
 static inline void apply(struct level *level, const struct space *space, int from, int to)
 {
     vector_fill(space->v[VECTORS - 1], 0);
-    level->operations->residual(level, space->v[VECTORS - 1], space->v[from], space->v[to]);
+    level_residual(level, space->v[VECTORS - 1], space->v[from], space->v[to]);
 }
 
 static inline void check_same(const struct space *space, int first, int second)
@@ -97,15 +100,15 @@ static inline void check_same(const struct space *space, int first, int second)
 static inline bool check_transfer(struct level *level, bool galerkin)
 {
     struct space fine = space_create(level->layout), coarse = space_create(level->coarse_layout);
-    level->operations->prolong(level, coarse.v[0], fine.v[1], false);
-    level->operations->restrict_to(level, fine.v[0], coarse.v[1]);
+    level->transfer->prolong(level, coarse.v[0], fine.v[1], false);
+    level->transfer->restrict_to(level, fine.v[0], coarse.v[1]);
     const double prolonged = dot(&fine, 0, 1);
     if (level->coarser)
         CHECK_NEAR(dot(&coarse, 0, 1), prolonged, 1e-10);
 
-    level->operations->prolong(level, coarse.v[1], fine.v[1], false);
+    level->transfer->prolong(level, coarse.v[1], fine.v[1], false);
     apply(level, &fine, 1, 2);
-    level->operations->restrict_to(level, fine.v[2], coarse.v[0]);
+    level->transfer->restrict_to(level, fine.v[2], coarse.v[0]);
     if (level->coarser && galerkin && prolonged != 0) {
         apply(level->coarser, &coarse, 1, 2);
         check_same(&coarse, 0, 2);
@@ -120,7 +123,7 @@ static inline void check_levels(const struct fixture *f)
 {
     struct system *system = f->problem->system;
     struct space space = space_create(system->layout);
-    system->operations->apply(system, space.v[0], space.v[2]);
+    system_apply(system, space.v[0], space.v[2]);
     vector_weigh(space.v[1], -system->gain, system->weights, space.v[2]);
     apply(f->finest, &space, 0, 2);
     check_same(&space, 1, 2);
@@ -149,7 +152,8 @@ static inline void check_refill(struct fixture *f, const double *values)
     f->input.values = values;
     bool done = false;
     REQUIRE_OK(f->problem->operations->load(f->problem));
-    REQUIRE_OK(f->problem->operations->refill(f->problem, &f->method, f->finest, &done));
+    struct stage stage = stage_first(&f->setup, &f->finest, &done);
+    REQUIRE_OK(f->problem->operations->descend(f->problem, &stage));
     CHECK(done);
     check_levels(f);
 }

@@ -63,17 +63,17 @@ static bool partition(struct team *team, int64_t *tile)
     int64_t rank_first[65];
     REQUIRE(team->size < 65);
     const struct given_rows given = share(team, rank_first);
-    struct homes homes = {0};
+    struct assumed_partition assumed = {0};
     bool meshlike = false;
-    REQUIRE_OK(homes_create(team, &(struct row_tiling){rank_first, team->size, 2 * team->size, 2},
-                            given, &homes));
-    REQUIRE_OK(partition_rows(&homes, TILES, &meshlike));
+    REQUIRE_OK(assumed_partition_create(
+        team, &(struct row_tiling){rank_first, team->size, 2 * team->size, 2}, given, &assumed));
+    REQUIRE_OK(partition_rows(&assumed, TILES, &meshlike));
     for (int row = 0; row < SIZE; row++)
         tile[row] = 0;
-    for (int local = 0; local < homes.layout->count; local++)
-        for (int64_t i = 0; i < homes.layout->length[local]; i++)
-            tile[home_first_row(&homes, local) + i] = homes.facts[local][i];
-    homes_clear(&homes);
+    for (int local = 0; local < assumed.layout->count; local++)
+        for (int64_t i = 0; i < assumed.layout->length[local]; i++)
+            tile[assumed_first_row(&assumed, local) + i] = assumed.facts[local][i];
+    assumed_partition_clear(&assumed);
     REQUIRE_OK(team_sum(team, tile, SIZE));
     return meshlike;
 }

@@ -40,10 +40,10 @@ static void down_and_up(struct level *level, const struct vector *r, struct vect
 {
     struct vector *coarse = NULL;
     REQUIRE_OK(vector_create(level->coarse_layout, PRECISION_DOUBLE, &coarse));
-    level->operations->restrict_to(level, r, coarse);
+    level->transfer->restrict_to(level, r, coarse);
     if (level->coarser && level->coarser->coarse_layout)
         down_and_up(level->coarser, coarse, coarse);
-    level->operations->prolong(level, coarse, x, false);
+    level->transfer->prolong(level, coarse, x, false);
     tasks_finish();
     vector_destroy(coarse);
 }

@@ -2,8 +2,7 @@
  * precision, on tilings that cut every axis, and on any number of ranks. */
 #include "codelets/dispatch.h"
 #include "codelets/vector/operations.h"
-#include "mg/structured/hierarchy.h"
-#include "mg/structured/structured_level.h"
+#include "mg/levels/structured/structured_level.h"
 #include "support/inside.h"
 #include <math.h>
 #include <stdlib.h>
@@ -155,14 +154,16 @@ static void run_case(const struct shape *shape, struct method method,
     REQUIRE_OK(tiling_create(cells, shape->periodic, shape->tiles, &f.grid.tiling));
     REQUIRE_OK(layout_create(team, tiling_total(f.grid.tiling), &f.grid.layout));
     tiled_grid_measure(&f.grid);
-    REQUIRE_OK(structured_hierarchy_build(&f.source, &f.method, &f.level));
+    struct setup setup = {&f.method, .chosen = f.method};
+    struct stage stage = stage_first(&setup, &f.level, NULL);
+    REQUIRE_OK(structured_hierarchy_descend(&f.source, &stage));
     struct vector **vectors[] = {&f.b, &f.x, &f.y};
     for (int n = 0; n < 3; n++)
         *vectors[n] = random_vector(f.grid.layout, f.level->precision);
     check(&f);
     for (int n = 0; n < 3; n++)
         vector_destroy(*vectors[n]);
-    levels_destroy(f.level);
+    hierarchy_destroy(f.level);
     tiled_grid_destroy(&f.grid);
     inside_leave();
 }
@@ -191,7 +192,7 @@ static double worse(double worst, double error)
 
 static void check_residual(struct fixture *f)
 {
-    f->level->operations->residual(f->level, f->b, f->x, f->y);
+    level_residual(f->level, f->b, f->x, f->y);
     collect(&f->grid, f->b, b);
     collect(&f->grid, f->x, x);
     collect(&f->grid, f->y, y);
@@ -207,11 +208,11 @@ static void residuals_match_plain_rows(void)
 }
 
 /* The step solves the line's own equations for the old residual, and other cells stay. */
-static void check_lines_along(struct fixture *f, int axis, struct lattice lattice)
+static void check_lines_along(struct fixture *f, int axis, struct colour_set colour_set)
 {
-    const struct structured_level *level = structured_level_of(f->level);
+    const struct structured_level *level = ((struct structured_level *)f->level);
     struct lines lines = {0};
-    REQUIRE_OK(lines_create(level->coefficients, axis, lattice, &lines));
+    REQUIRE_OK(lines_create(level->coefficients, axis, colour_set, &lines));
     REQUIRE_OK(lines_fill(&lines));
     collect(&f->grid, f->x, x);
     lines_relax(&lines, 1, &level->halo, f->b, f->x);
@@ -225,7 +226,7 @@ static void check_lines_along(struct fixture *f, int axis, struct lattice lattic
         const unsigned odd = (at[X] & 1) | (at[Y] & 1) << Y | (at[Z] & 1) << Z;
         const double unsolved = b[cell] - product(f, cell, ~0U, x) -
                                 product(f, cell, points_without(~0U, ~(1U << axis)), y);
-        worst = worse(worst, ((odd & lattice.axes) == lattice.odd ? unsolved : y[cell]) /
+        worst = worse(worst, ((odd & colour_set.axes) == colour_set.odd ? unsolved : y[cell]) /
                                  (1 + fabs(y[cell])));
     }
     CHECK_AT_MOST(worst, f->tolerance);
@@ -233,12 +234,13 @@ static void check_lines_along(struct fixture *f, int axis, struct lattice lattic
 
 static void check_lines(struct fixture *f)
 {
-    const unsigned live = points_axes(structured_level_of(f->level)->coefficients->form.points);
+    const unsigned live =
+        points_axes(((struct structured_level *)f->level)->coefficients->form.points);
     collect(&f->grid, f->b, b);
     for (int axis = X; axis < AXES; axis++) {
         const unsigned across = live & ~(1U << axis);
         for (unsigned odd = 0; set_has(live, axis) && odd <= across; odd += across)
-            check_lines_along(f, axis, (struct lattice){across, odd});
+            check_lines_along(f, axis, (struct colour_set){across, odd});
     }
 }
 
@@ -251,20 +253,20 @@ static void lines_are_solved_exactly(void)
 static void check_product(struct fixture *f)
 {
     struct level *level = f->level;
-    const struct subgrid *coarse = &structured_level_of(level)->coarse;
+    const struct subgrid *coarse = &((struct structured_level *)level)->coarse;
     struct vector *v = random_vector(level->coarse_layout, level->precision);
     struct vector *w = random_vector(level->coarse_layout, level->precision);
     struct vector *r = random_vector(level->coarse_layout, level->precision);
-    level->operations->prolong(level, v, f->x, false);
-    level->operations->restrict_to(level, f->b, w);
+    level->transfer->prolong(level, v, f->x, false);
+    level->transfer->restrict_to(level, f->b, w);
     CHECK_NEAR(dot(&coarse->grid, v, w), dot(&f->grid, f->b, f->x), 10 * f->tolerance);
 
     vector_fill(f->b, 0);
-    level->operations->residual(level, f->b, f->x, f->y);
-    level->operations->restrict_to(level, f->y, w);
+    level_residual(level, f->b, f->x, f->y);
+    level->transfer->restrict_to(level, f->y, w);
     vector_scale(w, -1);
     if (level->coarser)
-        level->coarser->operations->residual(level->coarser, w, v, r);
+        level_residual(level->coarser, w, v, r);
     CHECK_AT_LEAST(dot(&coarse->grid, w, w), 1);
     CHECK_AT_MOST(sqrt(dot(&coarse->grid, r, r) / dot(&coarse->grid, w, w)), f->tolerance);
     vector_destroy(v);
@@ -294,7 +296,7 @@ static void check_cycle(struct fixture *f)
     vector_fill(f->x, 1);
     struct vector *r = random_vector(f->grid.layout, f->level->precision);
     for (int n = 0; n < 3; n++) {
-        f->level->operations->residual(f->level, f->b, f->x, r);
+        level_residual(f->level, f->b, f->x, r);
         cycle_submit(cycle, plan, r, f->y, NULL);
         vector_combine(f->x, factor_of(1), f->y, factor_of(1), NULL);
     }

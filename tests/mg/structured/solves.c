@@ -177,11 +177,9 @@ static void what_cannot_work_is_refused(void)
     static const char *const refusals[][2] = {
         {"smoother=plane", "plane|use line"},
         {"coarsening=semi-z", "semi-z|z axis"},
-        {"smoother=line coarsening=classical", "line|take the coarsening"},
-        {"cycle=u coarsening=semi", "cycle u|take the coarsening"},
-        {"coarsening=boxmg smoother=ilu", "boxmg|ilu"},
-        {"coarsening=boxmg stack=2", "boxmg|stack"},
-        {"coarsening=boxmg cycle=chaotic", "boxmg|strict"}};
+        {"smoother=line coarsening=classical", "line|no lines or planes"},
+        {"cycle=u coarsening=semi", "cycle u|halve the same axes"},
+        {"coarsening=boxmg stack=2", "boxmg|stack"}};
     const struct model model = model_box(20, 20, 0);
     for (int n = 0; n < COUNT(refusals); n++)
         CHECK_FAILED(solve_with(&model, NULL, refusals[n][0], ""), STARMG_BAD_INPUT,

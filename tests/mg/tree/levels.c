@@ -1,7 +1,7 @@
 /* The algebra of a tree with hanging vertices, and the way that changes travel up it. */
 #include "assembly/tree/operators.h"
 #include "codelets/vector/operations.h"
-#include "mg/solver.h"
+#include "mg/solver/solver.h"
 #include "support/inside.h"
 #include <math.h>
 
@@ -39,7 +39,7 @@ struct bench {
 /* image = -A x */
 static void negated_product(const struct bench *bench, const struct vector *x, struct vector *image)
 {
-    bench->level->operations->residual(bench->level, NULL, x, image);
+    level_residual(bench->level, NULL, x, image);
 }
 
 /* U and V are random at the unknowns, and 0 elsewhere. */
@@ -78,8 +78,8 @@ static void check_operator(struct bench *bench)
     const double energy = -dot(bench, U, IMAGE);
     CHECK(energy > 0);
     CHECK_NEAR(dot(bench, V, IMAGE), dot(bench, U, OTHER), 1e-13 * energy);
-    level->operations->redirect(level, vectors[U], factor_of(0), vectors[OTHER],
-                                bench->workspace.scalars);
+    level_update_direction(level, vectors[U], factor_of(0), vectors[OTHER],
+                           bench->workspace.scalars);
     CHECK_NEAR(workspace_sum(&bench->workspace), energy, 1e-13 * energy);
 
     int64_t used = 0;
@@ -94,34 +94,33 @@ static void check_smoother(struct bench *bench)
 {
     struct vector **vectors = bench->vectors;
     struct level *level = bench->level;
-    level->operations->smooth(level, (struct smoothing){2, true, false}, vectors[U],
-                              vectors[IMAGE]);
-    level->operations->smooth(level, (struct smoothing){2, true, true}, vectors[V], vectors[OTHER]);
+    level_smooth(level, (struct smoothing){2, true, .reverse = false}, vectors[U], vectors[IMAGE]);
+    level_smooth(level, (struct smoothing){2, true, .reverse = true}, vectors[V], vectors[OTHER]);
     CHECK_NEAR(dot(bench, V, IMAGE), dot(bench, U, OTHER), 1e-13 * dot(bench, U, IMAGE));
 
     /* It has the operator's stencils and hanging vertices if it leaves a solution alone. */
     negated_product(bench, vectors[U], vectors[IMAGE]);
     vector_scale(vectors[IMAGE], -1);
     vector_copy(vectors[OTHER], vectors[U]);
-    level->operations->smooth(level, (struct smoothing){1, false, false}, vectors[IMAGE],
-                              vectors[OTHER]);
+    level_smooth(level, (struct smoothing){1, false, .reverse = false}, vectors[IMAGE],
+                 vectors[OTHER]);
     check_alike(bench, OTHER, U);
 }
 
 static void check_transfers(struct bench *fine, struct bench *coarse)
 {
     struct level *level = fine->level;
-    const struct level_operations *operations = level->operations;
-    operations->prolong(level, coarse->vectors[U], fine->vectors[OTHER], false);
-    operations->restrict_to(level, fine->vectors[U], coarse->vectors[OTHER]);
+    const struct transfer_operations *transfer = level->transfer;
+    transfer->prolong(level, coarse->vectors[U], fine->vectors[OTHER], false);
+    transfer->restrict_to(level, fine->vectors[U], coarse->vectors[OTHER]);
     CHECK_NEAR(dot(fine, U, OTHER), dot(coarse, U, OTHER),
                1e-13 * sqrt(dot(fine, U, U) * dot(fine, OTHER, OTHER)));
 
-    operations->inject(level, fine->vectors[OTHER], coarse->vectors[OTHER]);
+    transfer->inject(level, fine->vectors[OTHER], coarse->vectors[OTHER]);
     check_alike(coarse, OTHER, U);
 
     negated_product(fine, fine->vectors[OTHER], fine->vectors[IMAGE]);
-    operations->restrict_to(level, fine->vectors[IMAGE], coarse->vectors[OTHER]);
+    transfer->restrict_to(level, fine->vectors[IMAGE], coarse->vectors[OTHER]);
     negated_product(coarse, coarse->vectors[U], coarse->vectors[IMAGE]);
     check_alike(coarse, OTHER, IMAGE);
 }
@@ -130,16 +129,16 @@ static void check_transfers(struct bench *fine, struct bench *coarse)
 static void check_hierarchical_residual(struct bench *fine, struct bench *coarse)
 {
     struct level *level = fine->level, *coarser = coarse->level;
-    const struct level_operations *operations = level->operations;
+    const struct transfer_operations *transfer = level->transfer;
     struct vector **above = fine->vectors, **below = coarse->vectors;
-    operations->inject(level, above[U], below[V]);
-    operations->prolong(level, below[V], above[OTHER], false);
+    transfer->inject(level, above[U], below[V]);
+    transfer->prolong(level, below[V], above[OTHER], false);
     vector_combine(above[OTHER], factor_of(1), above[U], factor_of(-1), NULL);
-    operations->residual(level, above[V], above[OTHER], above[IMAGE]);
-    operations->restrict_to(level, above[IMAGE], below[OTHER]);
-    coarser->operations->residual(coarser, below[OTHER], below[V], below[IMAGE]);
-    operations->residual(level, above[V], above[U], above[IMAGE]);
-    operations->restrict_to(level, above[IMAGE], below[OTHER]);
+    level_residual(level, above[V], above[OTHER], above[IMAGE]);
+    transfer->restrict_to(level, above[IMAGE], below[OTHER]);
+    level_residual(coarser, below[OTHER], below[V], below[IMAGE]);
+    level_residual(level, above[V], above[U], above[IMAGE]);
+    transfer->restrict_to(level, above[IMAGE], below[OTHER]);
     check_alike(coarse, OTHER, IMAGE);
 }
 
@@ -198,10 +197,10 @@ static void a_change_marks_only_the_patches_above_it(void)
     struct tree_mesh *mesh = NULL;
     REQUIRE_OK(tree_create(2, DEPTH, &tree));
     REQUIRE_OK(tree_mesh_create(&tree, team, 4, &mesh));
-    const struct home home = mesh->distribution.homes[CHANGED];
-    if (layout_is_local(tree_mesh_layout(mesh), home.tile))
-        *tree_mesh_field(mesh, FIELD_MARKS, home.tile - tree_mesh_layout(mesh)->first_tile,
-                         home.slot) = 7;
+    const struct location location = mesh->distribution.locations[CHANGED];
+    if (layout_is_local(tree_mesh_layout(mesh), location.tile))
+        *tree_mesh_field(mesh, FIELD_MARKS, location.tile - tree_mesh_layout(mesh)->first_tile,
+                         location.slot) = 7;
     REQUIRE_OK(tree_absorb(mesh, 7));
     for (int32_t expected = CHANGED, found = -1; expected > 0;
          expected = mesh->tree.patches[expected].parent) {

@@ -1,5 +1,5 @@
 /* Solves on meshes that adapt. Every case runs on any number of ranks. */
-#include "mg/solver.h"
+#include "mg/solver/solver.h"
 #include "runtime/memory.h"
 #include "support/harness.h"
 #include <math.h>

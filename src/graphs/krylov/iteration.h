@@ -1,0 +1,119 @@
+/* What the outer methods share: the true residual, the best iterate and the verdict.
+ *
+ * Residuals are multiplied by `scale`, a power of two that brings b to about 1, and so are all
+ * norms here. A cycle turns the weighted residual into a correction that is scale / gain times too
+ * large. */
+#ifndef STARMG_GRAPHS_KRYLOV_ITERATION_H
+#define STARMG_GRAPHS_KRYLOV_ITERATION_H
+
+#include "graphs/cycles/cycle.h"
+#include "graphs/krylov/cg.h"
+#include "graphs/krylov/progress.h"
+#include "graphs/system.h"
+
+struct iteration {
+    struct system *system;
+    struct level *finest;
+    struct cycle *cycle;
+    struct cycle_plan plan;
+    struct workspace *workspace;
+    const struct vector *b;
+    struct vector *x;
+    double scale;
+    /* If not 0, |W 1|: the part of the residual along W 1, which the cycle cannot reduce, is left
+     * out of it. */
+    double null_norm;
+
+    struct progress progress;
+    int longest_stall; /* in iterations, before there is something else to try; or 0 */
+    enum verdict verdict;
+    /* Told of the norm at an attempt's start and after each iteration; may set the verdict to
+     * STOPPED. Collective. */
+    starmg_status (*listen)(struct iteration *iteration, double norm, bool stepped);
+
+    /* While this is set, `listen` calls no collective and stops the solve by a vote. */
+    bool listens_alone;
+
+    double norm_of_zero; /* |b| if the next attempt may take b for its residual, or 0 */
+    double norm;         /* the last one */
+    bool norm_is_true;   /* it is |b - A x| of the present x */
+    double best_norm;
+    bool best_is_kept; /* in WORK_BEST; otherwise x is the best */
+};
+
+/* Each runs an attempt from the present x until there is a verdict. Collective. */
+starmg_status iterate_richardson(struct iteration *iteration);
+starmg_status iterate_fused(struct iteration *iteration);   /* may end as TOO_SLOW */
+starmg_status iterate_chaotic(struct iteration *iteration); /* for a relaxed multiplicative cycle */
+starmg_status iterate_cg(struct iteration *iteration);
+starmg_status iterate_bicgstab(struct iteration *iteration);
+starmg_status iterate_fgmres(struct iteration *iteration);
+
+/* One of those around an asynchronous additive cycle, so that it waits for no late correction. */
+starmg_status iterate_asynchronously(struct iteration *iteration,
+                                     starmg_status (*iterate)(struct iteration *iteration));
+
+/* ---- For the methods ---- */
+
+/* The method's own vector `index`, in double or in the cycle's precision. */
+starmg_status iteration_vector(struct iteration *iteration, int index, struct vector **vector);
+starmg_status iteration_cycle_vector(struct iteration *iteration, int index,
+                                     struct vector **vector);
+
+starmg_status directions_reserve(struct iteration *iteration, bool conjugate,
+                                 struct directions *directions);
+
+/* These submit the cycle on r and what leads to SLOT_STEP, for a step along z and along p. The
+ * second leaves r naming the vector for the next residual. */
+void richardson_submit_step(struct iteration *iteration, struct cycle_plan plan,
+                            const struct directions *directions);
+void cg_submit_step(struct iteration *iteration, struct directions *directions, bool afresh);
+
+/* Submits x += SLOT_STEP p unless p is NULL, then SLOT_NORM and r for the next cycle. */
+void iteration_submit_update(struct iteration *iteration, const struct vector *p, struct vector *r);
+
+/* r = b - A x, weighted and projected if it is for the cycle; sets `norm`. Waits. */
+void iteration_measure(struct iteration *iteration, struct vector *r, bool for_cycle);
+
+/* The same, as the start of an attempt. */
+starmg_status iteration_start(struct iteration *iteration, struct vector *r, bool for_cycle);
+
+/* For a method that measures by itself and has set `norm`: the start, and each iteration. */
+starmg_status iteration_begin(struct iteration *iteration);
+starmg_status iteration_judge(struct iteration *iteration);
+
+/* One iteration: x += SLOT_STEP p, and r for the next cycle. A step of 0 is a breakdown. */
+starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
+                                struct vector *r);
+
+/* The same in two halves, between which other work can be submitted, for a method that keeps its
+ * best iterate beforehand and judges by itself. */
+void iteration_launch(struct iteration *iteration, const struct vector *p, struct vector *r);
+void iteration_read_norm(struct iteration *iteration);
+
+/* Sets `norm` for a new x, which may be the best. */
+void iteration_note_norm(struct iteration *iteration, double norm);
+
+/* One iteration of a method that estimates its residual. */
+starmg_status iteration_estimate(struct iteration *iteration, double norm);
+
+/* Submits z = M W v for an unweighted v in double, and image = gain A z, which is near v. `wide`
+ * receives gain z in double. */
+starmg_status iteration_precondition(struct iteration *iteration, const struct vector *v,
+                                     struct vector *z, struct vector *wide, struct vector *image);
+
+/* Copies x aside, unless a better iterate already is. */
+starmg_status iteration_keep_best(struct iteration *iteration);
+
+/* ---- For the caller ---- */
+
+/* Submits r = b - A x for any b and x, neither scaled nor weighted. */
+void iteration_plain_residual(struct iteration *iteration, const struct vector *b, struct vector *x,
+                              struct vector *r);
+
+void iteration_restore_best(struct iteration *iteration);
+
+/* Whether `norm` is about what rounding x to double precision changes the residual by. */
+starmg_status iteration_is_at_floor(struct iteration *iteration, double norm, bool *at_floor);
+
+#endif

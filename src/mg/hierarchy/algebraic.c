@@ -1,0 +1,187 @@
+#include "mg/hierarchy/algebraic.h"
+#include "assembly/amg/growth.h"
+#include "assembly/amg/near_null.h"
+#include "assembly/amg/transfer.h"
+#include "codelets/vector/operations.h"
+#include "mg/hierarchy/agglomeration.h"
+#include "mg/levels/grid/coarse_grid.h"
+#include "mg/levels/sparse/sparse_level.h"
+#include "runtime/memory.h"
+
+enum {
+    MOST_LEVELS = 40,
+    LEAST_TILE_ROWS = 4000, /* on a coarse level, whose rows are long */
+    SMALL_LEVEL = 10000,    /* below this, robustness costs next to nothing */
+    LARGE_LEVEL = 250000    /* in rows: from here on, time and memory count for more */
+};
+
+/* A level that keeps more than this share of its rows is not worth having. */
+static const double STALLED = 0.8;
+
+/* The finest level dominates the cost and is coarsened hardest. */
+static struct cf_rule cf_rule_for(const struct rows *rows, int depth)
+{
+    const double cover = rows->layout->unknowns < SMALL_LEVEL ? 0.45 : depth > 0 ? 0.25 : 0;
+    return (struct cf_rule){.strong = 0.2, .cover = cover};
+}
+
+/* The weights in a row of a classical prolongation. Where short rows fill a volume, a third weight
+ * on the finest level makes the coarse matrices a third denser, which costs more than the one or
+ * two iterations that it saves. On a surface it costs little. */
+static starmg_status choose_width(const struct rows *rows, int depth, int *width)
+{
+    const double volume_growth = 4.2, short_row = 8;
+    const int64_t unknowns = rows->layout->unknowns;
+    double growth = 0;
+    if (depth == 0 && unknowns >= LARGE_LEVEL &&
+        (double)rows->nonzeros < short_row * (double)unknowns)
+        TRY(rows_growth(rows, &growth));
+    *width = depth > 0 ? WIDEST_PROLONGATION : growth > volume_growth ? 2 : 3;
+    return STARMG_OK;
+}
+
+static struct placement place_coarse(const struct method *method, const struct rows *rows,
+                                     int64_t unknowns, bool stalled)
+{
+    const struct layout *fine = rows->layout;
+    const int least = method->least_size > 0 ? method->least_size : LEAST_TILE_ROWS;
+    int tiles = stalled ? (fine->total_tiles + 1) / 2 : fine->total_tiles;
+    while (tiles > 1 && unknowns < (int64_t)tiles * least)
+        tiles = (tiles + 1) / 2;
+    /* Coarse rows are about three times as long. */
+    const double entries = 3 * (double)unknowns * (double)rows->nonzeros / (double)fine->unknowns;
+    return placement_choose(
+        method, fine, (struct level_load){(double)unknowns, SECONDS_PER_ENTRY * entries, tiles},
+        least);
+}
+
+/* Leaves the level without a transfer if coarsening has come to its end. */
+static starmg_status split_and_interpolate(struct algebraic *self, const struct stage *stage,
+                                           struct splitting **splitting)
+{
+    const struct method *method = &stage->method;
+    const struct rows *rows = stage->rows;
+    const struct layout *layout = rows->layout;
+    if (rows->block_size > 0)
+        TRY(tentative_create(rows, stage->rows_gain, &self->tentative, splitting));
+    else if (method->coarsening == COARSENING_AGGREGATION)
+        TRY(splitting_by_aggregates(rows, method->aggregate_size, splitting));
+    else
+        TRY(cf_splitting(rows, cf_rule_for(rows, self->origin.depth), splitting));
+    const int64_t unknowns = (*splitting)->total;
+    /* It may be the borders that stall it, and merging tiles removes them. */
+    const bool stalled = (double)unknowns > STALLED * (double)layout->unknowns;
+    if (unknowns == 0)
+        return STARMG_OK;
+    const struct placement placement = place_coarse(method, rows, unknowns, stalled);
+    if (stalled && placement.tiles == layout->total_tiles)
+        return STARMG_OK;
+
+    TRY(placement_layout(layout, placement, &self->coarse_layout));
+    TRY(transfer_create(*splitting, self->coarse_layout, &self->transfer));
+    if (rows->block_size > 0)
+        return interpolate_blocks(&self->tentative, self->radius, self->transfer);
+    if (method->coarsening == COARSENING_AGGREGATION)
+        return interpolate_constant(*splitting, self->transfer);
+    if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
+        return interpolate_smoothed(*splitting, WIDEST_PROLONGATION, self->transfer);
+    int width = 0;
+    TRY(choose_width(rows, self->origin.depth, &width));
+    return interpolate_classical(*splitting, width, self->transfer);
+}
+
+starmg_status algebraic_coarsen(struct level *level, struct stage *stage)
+{
+    struct algebraic *self = level->algebraic;
+    TRY(stage_need_rows(stage));
+    if (self->origin.depth == 0)
+        self->origin.finest_nonzeros = stage->rows->nonzeros;
+    if (level->solves || stage->method.coarsening == COARSENING_NONE ||
+        self->origin.depth + 1 == MOST_LEVELS)
+        return STARMG_OK;
+    struct splitting *splitting = NULL;
+    const starmg_status status = self->origin.galerkin_levels > 0
+                                     ? coarse_grid_interpolate(self, stage)
+                                     : split_and_interpolate(self, stage, &splitting);
+    splitting_destroy(splitting);
+    TRY(status);
+    level->coarse_layout = self->coarse_layout;
+    return self->transfer ? transfer_halo(self->transfer, level->precision, &self->windows)
+                          : STARMG_OK;
+}
+
+/* The number of entries shows whether the pattern is another. */
+starmg_status algebraic_review(struct level *level, struct stage *stage)
+{
+    const struct algebraic_origin *origin = &level->algebraic->origin;
+    TRY(stage_need_rows(stage));
+    *stage->refilled &= origin->depth > 0 || stage->rows->nonzeros == origin->finest_nonzeros;
+    return STARMG_OK;
+}
+
+starmg_status algebraic_fill(struct level *level, struct stage *stage)
+{
+    struct algebraic *self = level->algebraic;
+    rows_destroy(self->coarse_rows); /* which a rank that is left out has kept */
+    self->coarse_rows = NULL;
+    if (self->transfer)
+        TRY(galerkin_product(stage->rows, self->transfer, &self->coarse_rows));
+    if (self->transfer && self->tentative.factors)
+        TRY(near_null_pass_down(stage->rows, self->transfer, self->tentative.factors,
+                                self->coarse_rows));
+    tentative_clear(&self->tentative);
+    self->tentative = (struct tentative){0};
+    return STARMG_OK;
+}
+
+starmg_status algebraic_hand_over(struct level *level, struct stage *next)
+{
+    struct algebraic *self = level->algebraic;
+    struct algebraic_origin origin = self->origin;
+
+    origin.depth++;
+    origin.mesh = self->coarse_mesh;
+    if (origin.mesh) {
+        origin.galerkin_levels--;
+        next->tiling = origin.mesh->grid.tiling;
+        next->dimensions = origin.mesh->dimensions;
+    }
+    next->rows = self->coarse_rows;
+    self->coarse_rows = NULL;
+    return sparse_level_take(next, origin);
+}
+
+void algebraic_clear(struct algebraic *algebraic)
+{
+    tentative_clear(&algebraic->tentative);
+    rows_destroy(algebraic->coarse_rows);
+    halo_destroy(algebraic->windows);
+    transfer_destroy(algebraic->transfer);
+    layout_destroy(algebraic->coarse_layout);
+    if (algebraic->coarse_mesh)
+        mesh_destroy(algebraic->coarse_mesh);
+    memory_free(algebraic->coarse_mesh);
+}
+
+void algebraic_restrict(struct level *level, const struct sparse_tile *tiles,
+                        const struct vector *b, struct operand x, struct vector *coarse_b)
+{
+    const struct algebraic *self = level->algebraic;
+    vector_fill(coarse_b, 0);
+    sparse_restrict(tiles, self->transfer->prolongations, b, x, halo_ghosts(self->windows));
+    halo_return(self->windows, coarse_b);
+}
+
+static void restrict_to(struct level *level, const struct vector *r, struct vector *coarse_b)
+{
+    algebraic_restrict(level, NULL, r, (struct operand){0}, coarse_b);
+}
+
+static void prolong(struct level *level, const struct vector *coarse_x, struct vector *x, bool add)
+{
+    const struct algebraic *self = level->algebraic;
+    sparse_prolong(self->transfer->prolongations, halo_fill(self->windows, coarse_x), add, x);
+}
+
+const struct transfer_operations algebraic_transfer = {.restrict_to = restrict_to,
+                                                       .prolong = prolong};

@@ -1,0 +1,186 @@
+#include "mg/levels/sparse/matrix_problem.h"
+#include "assembly/sparse/disorder.h"
+#include "assembly/sparse/partitioning.h"
+#include "assembly/sparse/reordering.h"
+#include "mg/levels/sparse/matrix_system.h"
+#include <inttypes.h>
+#include <stdio.h>
+
+struct matrix_problem {
+    struct problem problem;
+    const struct matrix_input *input;
+    struct row_tiling tiling;
+    struct layout *layout;
+    struct rows *rows;
+    struct matrix_system system;
+
+    /* If the rows are reordered: */
+    struct assumed_partition assumed;
+    struct reordering reordering;
+};
+
+static struct matrix_problem *matrix_problem_of(struct problem *problem)
+{
+    return (struct matrix_problem *)problem;
+}
+
+static bool is_reordered(const struct matrix_problem *self)
+{
+    return self->reordering.origins != NULL;
+}
+
+static struct row_numbering numbering_of(const struct matrix_problem *self)
+{
+    return (struct row_numbering){&self->tiling, self->reordering.origins};
+}
+
+static starmg_status load(struct problem *problem)
+{
+    struct matrix_problem *self = matrix_problem_of(problem);
+    const struct row_numbering numbering = numbering_of(self);
+    TRY(is_reordered(self)
+            ? reordering_load(&self->reordering, self->input->values)
+            : intake_rows(&self->tiling, matrix_input_rows(self->input), self->rows));
+    if (near_null_is_given(&self->input->near_null) && self->rows->block_size == 0)
+        TRY(near_null_take(&self->input->near_null, &numbering, problem->port, self->rows));
+    return matrix_system_load(&self->system, &numbering, self->rows);
+}
+
+static starmg_status descend(struct problem *problem, struct stage *stage)
+{
+    struct matrix_problem *self = matrix_problem_of(problem);
+    if (stage->method.subdomains.count > 1)
+        return fail(STARMG_BAD_INPUT,
+                    "a shape of subdomains is for grids: a matrix has no axes, so give one number");
+    stage->method.reorder = is_reordered(self) ? REORDER_ON : REORDER_OFF;
+    return matrix_system_descend(&self->system, self->rows, stage);
+}
+
+static starmg_status find_floating(struct problem *problem, const struct vector *b, double scale,
+                                   struct floating_part *found)
+{
+    const struct matrix_problem *self = matrix_problem_of(problem);
+    return floating_find(&self->system, self->rows, b, scale, found);
+}
+
+static void describe(const struct problem *problem, int64_t name, char *text, size_t capacity)
+{
+    const struct matrix_problem *self = (const struct matrix_problem *)problem;
+    const struct row_numbering numbering = numbering_of(self);
+    const int local = unknown_tile(name) - self->layout->first_tile;
+    snprintf(text, capacity, "row %" PRId64,
+             row_numbering_find(&numbering, self->rows, local, unknown_place(name)) + 1);
+}
+
+static void destroy(struct problem *problem)
+{
+    struct matrix_problem *self = matrix_problem_of(problem);
+    matrix_system_clear(&self->system);
+    reordering_clear(&self->reordering);
+    assumed_partition_clear(&self->assumed);
+    rows_destroy(self->rows);
+    layout_destroy(self->layout);
+}
+
+static const struct problem_operations operations = {.load = load,
+                                                     .descend = descend,
+                                                     .find_floating = find_floating,
+                                                     .describe = describe,
+                                                     .destroy = destroy};
+
+/* Enough tiles for a few workers, and no more, as smoothing is weaker across borders. Large tiles
+ * are split so that what setup needs for one stays near the cache. */
+static int tiles_per_rank(int64_t rows)
+{
+    enum { TWO_FROM = 20000, FOUR_FROM = 160000, LARGEST_TILE = 400000 };
+    int tiles = rows < TWO_FROM ? 1 : rows < FOUR_FROM ? 2 : 4;
+    while (rows > (int64_t)tiles * LARGEST_TILE)
+        tiles *= 2;
+    return tiles;
+}
+
+/* Tiles that leave each rank's rows where they are. */
+static struct row_tiling tile_in_place(const struct matrix_input *input)
+{
+    const int ranks = input->team->size;
+    int64_t most = 0;
+    for (int rank = 0; rank < ranks; rank++) {
+        const int64_t rows = input->first_row[rank + 1] - input->first_row[rank];
+        most = rows > most ? rows : most;
+    }
+    const int per_rank = tiles_per_rank(most);
+    return (struct row_tiling){input->first_row, ranks, per_rank * ranks, per_rank};
+}
+
+/* Tiles of equal size. */
+static struct row_tiling tile_evenly(const struct matrix_input *input, int tiles)
+{
+    const int ranks = input->team->size;
+    const int64_t size = input->first_row[ranks];
+    if (tiles == 0)
+        tiles = size <= USUAL_DIRECT_SIZE ? 1 : ranks * tiles_per_rank((size + ranks - 1) / ranks);
+    return (struct row_tiling){input->first_row, ranks, tiles, 0};
+}
+
+static starmg_status lay_out(struct matrix_problem *self)
+{
+    TRY(intake_layout(self->input->team, &self->tiling, &self->layout));
+    self->system.system.layout = self->layout;
+    return rows_create(self->layout, &self->rows);
+}
+
+/* Does nothing if it would not help, unless it is asked for. */
+static starmg_status reorder(struct matrix_problem *self, const struct method *method)
+{
+    const struct matrix_input *input = self->input;
+    const bool asked = method->reorder == REORDER_ON;
+    struct disorder disorder = {0};
+    if (!asked) {
+        TRY(disorder_measure(input->team, &self->tiling, matrix_input_rows(input), &disorder));
+        if (!disorder_is_costly(disorder, &self->tiling))
+            return STARMG_OK;
+    }
+    const struct row_tiling in_place = tile_in_place(input),
+                            even = tile_evenly(input, method->tiles);
+    bool meshlike = false;
+    TRY(assumed_partition_create(input->team, &in_place, matrix_input_rows(input), &self->assumed));
+    TRY(partition_rows(&self->assumed, even.tiles, &meshlike));
+    if (!meshlike && !asked) {
+        assumed_partition_clear(&self->assumed);
+        return STARMG_OK;
+    }
+    self->tiling = even;
+    TRY(lay_out(self));
+    TRY(reordering_create(&self->assumed, self->layout, self->rows, &self->reordering));
+    assumed_partition_close_facts(&self->assumed);
+    if (!asked)
+        snprintf(self->problem.note, sizeof self->problem.note,
+                 "The rows were reordered: as given, about %.0f%% of the couplings left their "
+                 "tile, and %.0f%% were scattered in memory.",
+                 100 * disorder.cut, 100 * disorder.scattered);
+    return reordering_port(&self->reordering, &self->problem.port);
+}
+
+starmg_status matrix_problem_create(const struct matrix_input *input, const struct method *method,
+                                    struct problem **problem)
+{
+    const int sizes[] = {input->near_null.block_size, input->near_null.count};
+    TRY(team_check_alike(input->team, sizes, sizeof sizes,
+                         "block sizes or numbers of near-null vectors"));
+    struct matrix_problem *self = NULL;
+    TRY(ALLOCATE_ZEROED(self, 1));
+    *problem = &self->problem;
+    self->problem.operations = &operations;
+    self->problem.system = &self->system.system;
+    self->problem.traits = near_null_is_given(&input->near_null) ? ON_NEAR_NULL : 0;
+    self->input = input;
+    const bool in_place =
+        method->tiles == 0 && input->first_row[input->team->size] > USUAL_DIRECT_SIZE;
+    self->tiling = in_place ? tile_in_place(input) : tile_evenly(input, method->tiles);
+    if (method->reorder != REORDER_OFF)
+        TRY(reorder(self, method));
+    if (is_reordered(self))
+        return STARMG_OK;
+    TRY(lay_out(self));
+    return intake_port(&self->tiling, self->layout, &self->problem.port);
+}

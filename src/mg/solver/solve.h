@@ -1,0 +1,64 @@
+/* One solve, shared by its driver and by what explains its outcome. */
+#ifndef STARMG_MG_SOLVER_SOLVE_H
+#define STARMG_MG_SOLVER_SOLVE_H
+
+#include "graphs/krylov/iteration.h"
+#include "mg/solver/solver.h"
+
+/* Norms are scaled as the iteration's. */
+struct solve {
+    struct iteration iteration;
+    starmg_solver *solver;
+    struct method method;
+    struct vector *b, *x;
+    double b_norm, tolerance;
+    bool has_guess;       /* other than 0 */
+    struct vector *guess; /* kept only if the system pins rows of x */
+    double guess_norm;
+    double unreachable; /* the part of b outside the range, if the iteration's b lacks it */
+    double outside;     /* the part of the last residual outside the range */
+    bool inconsistent;
+    int64_t floating_parts; /* if it is one of those that makes it so */
+    char floating_place[96];
+    bool shifted; /* x has been given a mean on purpose */
+    bool monitored, listened;
+    double began; /* when the setup would have, had it come right before */
+
+    /* While the operator is not final: */
+    bool provisional;
+    struct assembly_news news;
+    bool ahead; /* the iteration, of the integration */
+};
+
+/* The power of two that brings `largest` to about 1. */
+double solve_scale(double largest);
+
+/* Makes b and x from the caller's arrays. Collective, like all below. */
+starmg_status solve_open(struct solve *solve, const double *b, double *x);
+
+/* Refuses NaN and infinity by their place, and gives the largest magnitude. Leaves the sum of
+ * squares in the workspace's partials. */
+starmg_status solve_check_finite(const struct solve *solve, const struct vector *vector,
+                                 const char *name, double *largest);
+
+/* Checks b and x, and readies the iteration, its scale and the tolerance for them. */
+starmg_status solve_measure(struct solve *solve);
+
+/* Iterates from x while the problem assembles its operator. Afterwards `provisional` is set only if
+ * the solve ended before that was done: on request, or on a mesh that was still to be refined. */
+starmg_status solve_provisionally(struct solve *solve);
+
+/* Its part after each iteration. */
+starmg_status provisional_step(struct solve *solve);
+
+/* One run of the method in force, of at most so many iterations. */
+starmg_status solve_attempt(struct solve *solve, int most);
+
+/* Attempts, until the true residual of x is small enough or nothing is left to try. It is then the
+ * iteration's norm. */
+starmg_status solve_iterate(struct solve *solve);
+
+/* STARMG_NOT_CONVERGED, with the likely cause and what to try. */
+starmg_status solve_explain(const struct solve *solve);
+
+#endif
