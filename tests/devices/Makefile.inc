@@ -19,3 +19,9 @@ tests_devices_matrices_LDADD = $(twin_libs)
 tests_devices_matrices_LDFLAGS = $(twin_flags)
 
 shell_tests += tests/devices/cuda.sh tests/devices/together.sh
+unsanitized_tests += tests/devices/together.sh
+tests_devices_dealing_SOURCES = tests/devices/dealing.c $(starmg_SOURCES)
+tests_devices_dealing_LDFLAGS = -Wl,--wrap=starpu_task_submit
+if HAVE_CUNIT
+check_PROGRAMS += tests/devices/dealing
+endif

@@ -1,10 +1,11 @@
 #!/bin/bash
-# A CPU worker and an OpenCL worker share one solve.
+# A CPU worker and an OpenCL worker share one solve, whose tasks dealing.c divides between them.
 # shellcheck source=../cli/common.sh
 source "$STARMG_SOURCE/tests/cli/common.sh"
 export STARPU_OPENCL_ON_CPUS=1 STARPU_NOPENCL=1 STARPU_NCPU=1 STARPU_SCHED=eager
+STARMG=$STARMG_BUILD/tests/devices/dealing
 
-run 0 solve --grid 32x32x32 --tiles 8 --json
+run 0 info --json
 [ "$(value opencl)" -gt 0 ] || {
     echo "there is no OpenCL device"
     exit 77
@@ -15,17 +16,12 @@ shared() {
     holds "$(value opencl) > 0 && $(value cpu) > 0"
 }
 
-# with_a_fifth COMMAND...: the device runs a fifth of the tasks. Its share of one short solve varies
-# threefold with the system's scheduling, so the count goes on over further solves if need be.
+# with_a_fifth COMMAND...: the device runs a fifth of the tasks. It is dealt four in seven of those
+# that it can run, so this fails only if too few have a device form.
 with_a_fifth() {
-    local device=0 all=0 _
-    for _ in 1 2 3 4 5 6; do
-        "$@"
-        device=$((device + $(value opencl)))
-        all=$((all + $(value opencl) + $(value cpu)))
-        [ $((5 * device)) -lt "$all" ] || break
-    done
-    holds "5 * $device >= $all"
+    "$@"
+    echo "the device ran $(value opencl) tasks, and the CPU $(value cpu)"
+    holds "4 * $(value opencl) >= $(value cpu)"
 }
 
 agree() {
