@@ -12,9 +12,17 @@
 #
 #   unit_tests +=      A CUnit program (see tests/support/harness.h), built from NAME.c unless it
 #                      has a _SOURCES. This one line is all that a new test needs.
-#   mpi_tests +=       The same, run under mpirun on 1, 2, 3, 4 and 7 ranks.
-#   few_rank_tests +=  The same on 1, 2 and 3, where more would cut the problem in no new way.
+#   mpi_tests +=       The same under mpirun: on 1 and 3 ranks, and with TEST_THOROUGH on 2, 4 and
+#                      7 too.
+#   few_rank_tests +=  As mpi_tests but never on 4 or 7, which would cut the problem in no new way.
+#   rank_tests +=      One that is about ranks, and so always runs on 1, 2, 3, 4 and 7.
 #   shell_tests +=     A NAME.sh (see tests/support/run-test.sh for its environment).
+#
+# A test from those lists may also be in these:
+#
+#   race_tests +=         It looks for races, so it has all cores while the others wait.
+#   sanitized_tests +=    scripts/sanitize runs it. Of the programs, a script may need only starmg.
+#   unsanitized_tests +=  It is too slow even for scripts/sanitize --all.
 #
 # A client of the public interface links $(client_libs):
 #
@@ -25,7 +33,9 @@ ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(srcdir)/include -I$(srcdir)/src \
 	-iquote $(srcdir)/tests $(DEPENDENCY_CPPFLAGS)
-AM_CFLAGS = -std=c11 -Wall -Wextra -fvisibility=hidden -fno-math-errno
+# The checks set STARMG_WARNINGS, to make warnings errors.
+AM_CFLAGS = -std=c11 -Wall -Wextra $(STARMG_WARNINGS) -fvisibility=hidden -fno-math-errno
+AM_FCFLAGS = $(STARMG_WARNINGS)
 
 core_sources =
 kernel_sources =
@@ -35,7 +45,11 @@ io_sources =
 unit_tests =
 mpi_tests =
 few_rank_tests =
+rank_tests =
 shell_tests =
+race_tests =
+sanitized_tests =
+unsanitized_tests =
 client_libs = libstarmg.la $(MPI_LIBS) -lm
 
 bin_PROGRAMS =
@@ -111,10 +125,10 @@ starmg.1: starmg$(EXEEXT) doc/starmg.1.in scripts/option-reference
 .PHONY: tidy
 tidy:
 	@echo $(TIDY_FILES) | xargs -r -n 1 -P $(TIDY_JOBS) sh -c 'bits=32; \
-	    case " $(double_kernel_sources) " in *" src/$${0##*/src/} "*) bits=64 ;; esac; \
+	    case " $(double_kernel_sources) " in *" $$0 "*) bits=64 ;; esac; \
 	    case $$0 in *.cpp) dialect="-std=c++11 -DOMPI_SKIP_MPICXX" ;; *) dialect= ;; esac; \
-	    clang-tidy --quiet "$$0" -- $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) \
-	    $(HYPRE_CPPFLAGS) $(PETSC_CPPFLAGS) $(baseline_flags) $$dialect \
+	    exec $(srcdir)/scripts/cached-tidy "$(srcdir)/$$0" $(DEFS) $(DEFAULT_INCLUDES) \
+	    $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS) $(PETSC_CPPFLAGS) $(baseline_flags) $$dialect \
 	    -DKERNEL_BITS=$$bits -DDEFAULT_DATA_FOLDER=\"\"'
 
 # ---- Folders ----
@@ -178,3 +192,4 @@ include tests/support/Makefile.inc
 include tests/api/Makefile.inc
 include tests/devices/Makefile.inc
 include tests/installed/Makefile.inc
+include tests/release/Makefile.inc

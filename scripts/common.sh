@@ -8,8 +8,7 @@ job_count=$(nproc 2>/dev/null || echo 2)
 
 build_packages=(gcc libc6-dev make autoconf automake libtool pkgconf libstarpu-dev libopenmpi-dev
     openmpi-bin libhwloc-dev libopenblas-dev libscotch-dev zlib1g-dev)
-# shellcheck disable=SC2034 # for the scripts that check the bindings
-binding_packages=(g++ gfortran libpetsc-real-dev)
+test_packages=(libcunit1-dev pocl-opencl-icd pajeng graphviz)
 
 # install_packages PACKAGE...: those that are missing. Without apt, configure says what to install.
 install_packages() {
@@ -41,7 +40,7 @@ install_packages() {
 # build tree unless it already is.
 # shellcheck disable=SC2120 # most callers have no settings
 prepare_build_tree() {
-    install_packages "${build_packages[@]}" libcunit1-dev pocl-opencl-icd pajeng graphviz
+    install_packages "${build_packages[@]}" "${test_packages[@]}"
     [ -x "$source_tree/configure" ] || "$source_tree/autogen.sh"
     if [ -f "$source_tree/config.status" ]; then
         build_tree=$source_tree # configured in place, which rules out a second tree
@@ -52,32 +51,7 @@ prepare_build_tree() {
     fi
 } >&2 </dev/null
 
-# python_environment FOLDER REQUIREMENT...: a virtual environment with these, from PyPI.
-python_environment() {
-    local folder=$1
-    shift
-    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
-    [ -x "$folder/bin/pip" ] || python3 -m venv "$folder"
-    "$folder/bin/pip" install --quiet --no-compile --disable-pip-version-check "$@"
-} >&2 </dev/null
-
 # build TARGET...
 build() {
     make -C "$build_tree" --no-print-directory --silent -j "$job_count" "$@" </dev/null
-}
-
-# run_tests ARGUMENT...: builds everything, runs make check with the arguments, and prints the totals.
-run_tests() {
-    local status=0
-    build all
-    build check TESTS= >/dev/null
-    # Results of earlier runs must not count.
-    find "$build_tree/tests" -name '*.trs' -delete
-    build check VERBOSE=1 "$@" || status=$?
-
-    find "$build_tree/tests" -name '*.trs' -exec cat {} + | awk '
-        $1 == ":test-result:" { if ($2 == "PASS") passed++; else if ($2 == "SKIP") skipped++; else failed++ }
-        END { printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped
-              exit failed > 0 || passed == 0 }'
-    return "$status"
 }

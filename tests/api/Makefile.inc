@@ -11,7 +11,8 @@ tests_api_support_libtrial_la_SOURCES = \
 	tests/api/support/trial.c tests/api/support/trial.h
 
 unit_tests += tests/api/accuracy
-mpi_tests += tests/api/reproducible tests/api/sweeps
+rank_tests += tests/api/reproducible
+mpi_tests += tests/api/sweeps
 few_rank_tests += tests/api/defaults tests/api/failures tests/api/usage
 mpi_tests += tests/api/stack tests/api/subdomains
 shell_tests += tests/api/hosts.sh tests/api/examples.sh
@@ -31,7 +32,7 @@ check_LTLIBRARIES += tests/api/support/libtrial.la
 check_PROGRAMS += tests/api/hosts tests/api/codelets tests/api/submit
 endif
 
-mpi_tests += tests/api/agglomeration
+rank_tests += tests/api/agglomeration
 tests_api_agglomeration_LDADD = $(api_libs)
 
 unit_tests += tests/api/precondition
@@ -42,6 +43,7 @@ tests_api_chaotic_LDADD = $(api_libs)
 
 unit_tests += tests/api/elements
 shell_tests += tests/api/elements.sh
+unsanitized_tests += tests/api/elements.sh
 tests_api_elements_LDADD = $(api_libs)
 
 mpi_tests += tests/api/stencils
@@ -75,3 +77,4 @@ tests_api_fused_LDADD = $(api_libs)
 
 few_rank_tests += tests/api/lattices
 tests_api_lattices_LDADD = $(api_libs)
+sanitized_tests += tests/api/stack tests/api/failures

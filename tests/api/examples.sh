@@ -41,11 +41,13 @@ check_figure() {
     fi
 }
 
-if [ -z "${TEST_SANITIZED:-}" ]; then
+if [ -n "${TEST_SANITIZED:-}" ]; then
+    echo "ok - chaotic_verification, pressure_corrections # SKIP they take minutes under the sanitizers"
+elif [ -z "${TEST_THOROUGH:-}" ]; then
+    echo "ok - chaotic_verification, pressure_corrections # SKIP they are slow: set TEST_THOROUGH"
+else
     check_figure chaotic_verification cycle_ratio 1.5
     check_figure pressure_corrections setups 10
-else
-    echo "ok - chaotic_verification, pressure_corrections # SKIP they take minutes under the sanitizers"
 fi
 check_figure duct factor 0.5
 exit "$status"

@@ -1,6 +1,6 @@
 /* Applications that start MPI or StarPU themselves. A process can do that once, so hosts.sh runs
  * each case in processes of its own. */
-#include "api/support/trial.h"
+#include "api/support/host.h"
 
 #include <starmg_codelets.h>
 #include <starpu_mpi.h>
@@ -95,6 +95,9 @@ static void own_mpi_and_starpu(void)
     conf.ncuda = conf.nopencl = 0;
     REQUIRE(starpu_init(&conf) == 0);
     REQUIRE(starpu_mpi_init_comm(NULL, NULL, 0, MPI_COMM_WORLD) == 0);
+    /* Workers that spin, as an application's do, take a minute on more ranks than cores. */
+    if (!test_is_thorough())
+        starpu_idle_hook_register(doze, NULL);
     check_own_task_runs();
     solve_both_forms();
     check_own_task_runs();

@@ -40,7 +40,7 @@ STARPU_NCPU=2 labelled "2 workers" "$submit" never_waits_for_other_tasks stays_i
 labelled "3 ranks" "${launcher[@]}" -n 3 "$codelets"
 labelled "3 ranks" "${launcher[@]}" -n 3 "$submit" "${any_ranks[@]}"
 
-for scheduler in lws ws eager prio random dmda dmdas modular-heft; do
+for scheduler in lws dmdas ${TEST_THOROUGH:+ws eager prio random dmda modular-heft}; do
     STARPU_NCPU=2 STARPU_SCHED=$scheduler labelled "$scheduler" example heat_tasks 3e-4
     STARPU_NCPU=2 STARPU_SCHED=$scheduler labelled "$scheduler" example two_grid 7e-4
 done

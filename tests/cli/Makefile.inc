@@ -20,3 +20,4 @@ tests_cli_stalling_LDFLAGS = -Wl,--wrap=gzread,--wrap=starmg_setup,--wrap=starmg
 if HAVE_CUNIT
 check_PROGRAMS += tests/cli/stalling
 endif
+sanitized_tests += tests/cli/files.sh

@@ -41,6 +41,11 @@ unsanitized() {
     [ -z "${TEST_SANITIZED:-}" ] || skip "$1"
 }
 
+# thorough: skips the case except in scripts/check-thoroughly.
+thorough() {
+    [ -n "${TEST_THOROUGH:-}" ] || skip "it is slow: set TEST_THOROUGH"
+}
+
 # run STATUS WORD...: runs the program, on $ranks ranks if that is set, into the files out and err.
 run() {
     local expected=$1 status=0

@@ -69,6 +69,7 @@ poisson_on_8_ranks() {
 }
 
 spe10_on_8_ranks() {
+    thorough
     needs_data fields
     local k=$STARMG_DATA/fields/spe10_model2_k size=_60x220x85.txt.gz
     on_1_and_8_ranks "eight <= 1.25 * one" --grid 60x220x85 --size 1200x2200x170 --rhs 0 \

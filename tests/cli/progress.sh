@@ -40,7 +40,8 @@ silent_for_json_and_files() {
     mkfifo b c
     { sleep 1.5 && seq 16; } >b &
     { sleep 1.5 && seq 16; } >c &
-    "$STARMG" solve --grid 4x4 --rhs c >report 2>err &
+    # Two processes that start Open MPI at once race to create its folder.
+    TMPDIR=$PWD "$STARMG" solve --grid 4x4 --rhs c >report 2>err &
     local other=$!
     on_terminal "solve --grid 4x4 --rhs b --json" </dev/null
     wait "$other"

@@ -11,3 +11,5 @@ tests_fuzz_matrix_SOURCES = tests/fuzz/matrix.c $(fuzz_files)
 tests_fuzz_number_SOURCES = tests/fuzz/number.c $(fuzz_replay)
 tests_fuzz_options_SOURCES = tests/fuzz/options.c $(fuzz_replay)
 tests_fuzz_vectors_SOURCES = tests/fuzz/vectors.c $(fuzz_files)
+sanitized_tests += tests/fuzz/arguments tests/fuzz/image tests/fuzz/matrix tests/fuzz/options \
+	tests/fuzz/vectors

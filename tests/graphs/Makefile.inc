@@ -1,9 +1,11 @@
 unit_tests += tests/graphs/approximation tests/graphs/progress
 mpi_tests += tests/graphs/chaos
 shell_tests += tests/graphs/soak.sh
+race_tests += tests/graphs/soak.sh
 
 unit_tests += tests/graphs/additive tests/graphs/pace
 shell_tests += tests/graphs/pace.sh
+unsanitized_tests += tests/graphs/pace.sh
 
 tests_graphs_soak_LDADD = tests/api/support/libtrial.la $(LDADD)
 if HAVE_CUNIT
@@ -12,4 +14,5 @@ endif
 
 .PHONY: soak
 soak:
-	SOAK=500 TEST_SECONDS=3000 $(MAKE) check TESTS=tests/graphs/soak.sh
+	SOAK=500 TEST_THOROUGH=1 TEST_SECONDS=3000 $(MAKE) check TESTS=tests/graphs/soak.sh
+sanitized_tests += tests/graphs/chaos

@@ -1,9 +1,10 @@
 #!/bin/bash
-# The soak on 1 to 4 ranks under five schedulers. SOAK is the number of solves in all.
+# The soak under five schedulers, on 1 and 3 ranks or with TEST_THOROUGH on 1 to 4. SOAK is the number
+# of solves on all four.
 set -u
 read -ra launcher <<<"$MPIRUN"
 status=0 seed=0
-for ranks in ${TEST_RANKS:-1 2 3 4}; do
+for ranks in ${TEST_RANKS:-1 ${TEST_THOROUGH:+2} 3 ${TEST_THOROUGH:+4}}; do
     for scheduler in lws eager prio dmda random; do
         seed=$((seed + 1))
         if STARMG_SOAK_SEED=$seed STARMG_SOAK_SOLVES=$(((${SOAK:-40} / ${TEST_THINNING:-1} + 19) / 20)) \

@@ -9,9 +9,7 @@ if HAVE_PETSC
 installed_petsc = $(PETSC_CPPFLAGS) $(PETSC_LIBS)
 endif
 
-# MORE_CHECKS is a command, which is given the prefix.
 installcheck-local:
 	@$(run_environment) CC='$(CC)' FC='$(installed_fortran)' MPI_LIBS='$(MPI_LIBS)' \
 	    PETSC_FLAGS='$(installed_petsc)' \
 	    bash $(abs_srcdir)/tests/installed/ways_in.sh '$(bindir)' '$(libdir)' '$(includedir)'
-	@set -- $(MORE_CHECKS); test $$# = 0 || "$$@" '$(prefix)'

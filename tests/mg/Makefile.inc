@@ -1,3 +1,4 @@
 few_rank_tests += tests/mg/faults tests/mg/lifetimes tests/mg/properties
 EXTRA_DIST += tests/mg/samples.h
-mpi_tests += tests/mg/left_out
+rank_tests += tests/mg/left_out
+sanitized_tests += tests/mg/properties

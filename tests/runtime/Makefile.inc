@@ -1,4 +1,6 @@
 unit_tests += tests/runtime/memory
-mpi_tests += tests/runtime/team
+rank_tests += tests/runtime/team
 unit_tests += tests/runtime/scheduling tests/runtime/trace_limits
 shell_tests += tests/runtime/schedulers.sh tests/runtime/traces.sh
+race_tests += tests/runtime/schedulers.sh
+sanitized_tests += tests/runtime/memory

@@ -106,6 +106,12 @@ int test_thinning(void)
     return thinning > 1 ? (int)thinning : 1;
 }
 
+bool test_is_thorough(void)
+{
+    const char *asked = getenv("TEST_THOROUGH");
+    return asked && *asked;
+}
+
 /* Any rank reports a failure; only the first reports a success. Returns whether the case passed. */
 static bool run_case(CU_pSuite suite, const test_case *test)
 {

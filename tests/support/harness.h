@@ -46,6 +46,9 @@ const char *test_data_path(const char *name);
 /* What to divide a count of seeds or rounds by: TEST_THINNING, or 1. */
 int test_thinning(void);
 
+/* Whether TEST_THOROUGH asks for what takes too long for every change. */
+bool test_is_thorough(void);
+
 /* A failed check prints its values and lets the case go on. Each gives whether it held, and a NaN
  * fails all of them. */
 #define CHECK(condition) test_true(TEST_SITE(#condition), (condition))

@@ -1,1 +1,2 @@
 unit_tests += tests/codelets/sparse/kernels
+sanitized_tests += tests/codelets/sparse/kernels
