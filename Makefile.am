@@ -126,9 +126,10 @@ starmg.1: starmg$(EXEEXT) doc/starmg.1.in scripts/option-reference
 tidy:
 	@echo $(TIDY_FILES) | xargs -r -n 1 -P $(TIDY_JOBS) sh -c 'bits=32; \
 	    case " $(double_kernel_sources) " in *" $$0 "*) bits=64 ;; esac; \
-	    case $$0 in *.cpp) dialect="-std=c++11 -DOMPI_SKIP_MPICXX" ;; *) dialect= ;; esac; \
+	    dialect="$(baseline_flags)"; \
+	    case $$0 in *.cpp) dialect="-std=c++11 -Wall -Wextra -DOMPI_SKIP_MPICXX" ;; esac; \
 	    exec $(srcdir)/scripts/cached-tidy "$(srcdir)/$$0" $(DEFS) $(DEFAULT_INCLUDES) \
-	    $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS) $(PETSC_CPPFLAGS) $(baseline_flags) $$dialect \
+	    $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS) $(PETSC_CPPFLAGS) $$dialect \
 	    -DKERNEL_BITS=$$bits -DDEFAULT_DATA_FOLDER=\"\"'
 
 # ---- Folders ----
