@@ -1,5 +1,4 @@
-few_rank_tests += tests/mg/faults tests/mg/lifetimes tests/mg/properties
-EXTRA_DIST += tests/mg/samples.h
-mpi_tests += tests/mg/left_out
-few_rank_tests += tests/mg/toy
-EXTRA_DIST += tests/mg/ring.h
+few_rank_tests += tests/mg/faults tests/mg/lifetimes tests/mg/properties tests/mg/toy
+EXTRA_DIST += tests/mg/ring.h tests/mg/samples.h
+rank_tests += tests/mg/left_out
+sanitized_tests += tests/mg/properties tests/mg/toy
