@@ -1,4 +1,5 @@
 #include "mg/solver/operator.h"
+#include "assembly/grid/input.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
 

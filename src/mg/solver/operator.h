@@ -3,7 +3,6 @@
 #ifndef STARMG_MG_SOLVER_OPERATOR_H
 #define STARMG_MG_SOLVER_OPERATOR_H
 
-#include "assembly/grid/input.h"
 #include "mg/solver/problem.h"
 #include <stdatomic.h>
 
