@@ -111,8 +111,9 @@ struct level {
 
     struct smoother *smoother; /* NULL where `operations` solves */
     enum relaxation relaxation;
-    int colours;   /* 0 if it has no sweep of that relaxation */
-    double lowest; /* the eigenvalue of M^-1 A from which on the coarser level does not help */
+    int colours;       /* 0 if it has no sweep of that relaxation */
+    bool needs_ghosts; /* strong couplings may cross its cuts, so no tile smooths well alone */
+    double lowest;     /* the eigenvalue of M^-1 A from which on the coarser level does not help */
 
     /* It is the last, and is solved: by `operations`, or else by so many sweeps each way. */
     bool solves;

@@ -75,6 +75,6 @@ shell_tests += tests/api/elasticity.sh
 unit_tests += tests/api/fused
 tests_api_fused_LDADD = $(api_libs)
 
-few_rank_tests += tests/api/lattices
-tests_api_lattices_LDADD = $(api_libs)
+few_rank_tests += tests/api/detected_grids
+tests_api_detected_grids_LDADD = $(api_libs)
 sanitized_tests += tests/api/stack tests/api/failures

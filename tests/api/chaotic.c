@@ -125,6 +125,20 @@ static void limits_and_monitors_stop_the_sweeps(void)
     }
 }
 
+static void additive_levels_bear_strong_couplings_across_cuts(void)
+{
+    struct model model = model_box(65, 63, 0);
+    model_set_faces(&model, STARMG_PERIODIC);
+    model.shift.value = 1;
+    const char *const methods[] = {"smoother=line", "smoother=ilu coarsening=boxmg"};
+    for (int i = 0; i < COUNT(methods); i++) {
+        struct trial trial = trial_of_form(false, &model, methods[i]);
+        trial_set(&trial, "tiles=4 least-size=8 cycle=afacx dependencies=bounded:1");
+        CHECK_SOLVED(trial_solve(&trial, vector_random(model.unknowns), NULL), 60);
+        trial_end(&trial);
+    }
+}
+
 static void what_cannot_work_is_refused(void)
 {
     const struct model model = model_box(20, 20, 0);
@@ -141,4 +155,5 @@ TEST_MAIN(TEST(the_chaotic_cycle_works_on_every_hierarchy),
           TEST(dependencies_can_be_dropped_with_every_local_smoother),
           TEST(the_report_counts_sweeps_and_staleness), TEST(singular_systems_are_solved),
           TEST(divergence_is_foretold_and_detected), TEST(limits_and_monitors_stop_the_sweeps),
+          TEST(additive_levels_bear_strong_couplings_across_cuts),
           TEST(what_cannot_work_is_refused))

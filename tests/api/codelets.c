@@ -310,7 +310,8 @@ static void unfit_smoothers_are_refused(void)
     unfit.cpu_funcs[0] = gauss_seidel;
     CHECK_STATUS(starmg_solver_set_smoother(trial.solver, &unfit, NULL), STARMG_BAD_INPUT);
     CHECK_CONTAINS(starmg_message(), "three buffers");
-    CHECK_OK(starmg_solver_set_smoother(trial.solver, &smoother, NULL));
+    atomic_int levels = 0;
+    CHECK_OK(starmg_solver_set_smoother(trial.solver, &smoother, &levels));
     trial_set(&trial, "precision=single");
     CHECK_CONTAINS(trial_solve(&trial, model_rhs(&model), NULL).notes, "only in double");
     trial_end(&trial);

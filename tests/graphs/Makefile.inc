@@ -1,11 +1,11 @@
 unit_tests += tests/graphs/fas tests/graphs/progress
-mpi_tests += tests/graphs/chaos
+mpi_tests += tests/graphs/chaotic_relaxation
 shell_tests += tests/graphs/soak.sh
 race_tests += tests/graphs/soak.sh
 
-unit_tests += tests/graphs/additive tests/graphs/pace
-shell_tests += tests/graphs/pace.sh
-unsanitized_tests += tests/graphs/pace.sh
+unit_tests += tests/graphs/additive tests/graphs/asynchronous_additive
+shell_tests += tests/graphs/asynchronous_additive.sh
+unsanitized_tests += tests/graphs/asynchronous_additive.sh
 
 tests_graphs_soak_LDADD = tests/api/support/libtrial.la $(LDADD)
 if HAVE_CUNIT
@@ -15,4 +15,4 @@ endif
 .PHONY: soak
 soak:
 	SOAK=500 TEST_THOROUGH=1 TEST_SECONDS=3000 $(MAKE) check TESTS=tests/graphs/soak.sh
-sanitized_tests += tests/graphs/chaos
+sanitized_tests += tests/graphs/chaotic_relaxation

@@ -66,7 +66,7 @@ bad_paths_are_refused() {
     refused "they need a file each" "${small[@]}" --graph same --trace same
     refused "a path of 1 to 1023 bytes" "${small[@]}" --trace "$(printf %01024d 0)"
     run 2 plan --grid 64x64 --trace t.paje
-    has err "no trace"
+    has err "a plan runs no tasks"
     only_files err out
 }
 

@@ -195,9 +195,12 @@ static void name_rows(const struct subdomain_map *map, int local, int64_t *names
 
 /* ---- Either ---- */
 
-static starmg_status check_request(const struct subdomain_request *request)
+starmg_status subdomain_request_check(const struct subdomain_request *request)
 {
-    if (request->axes > 1 && request->tiling && request->axes != request->dimensions)
+    if (request->axes > 1 && request->dimensions == 0)
+        return fail(STARMG_BAD_INPUT,
+                    "a shape of subdomains is for grids: a matrix has no axes, so give one number");
+    if (request->axes > 1 && request->axes != request->dimensions)
         return fail(STARMG_BAD_INPUT, "subdomains has %d axes, but the grid has %d", request->axes,
                     request->dimensions);
     return count_asked(request) > MOST_SUBDOMAINS
@@ -213,7 +216,7 @@ starmg_status subdomain_map_create(const struct layout *level, enum precision pr
     map->level = map->layout = level;
     if (request->axes == 0)
         return STARMG_OK;
-    TRY(check_request(request));
+
     const int most = most_subdomains(level, request);
     return request->tiling ? cut_boxes(request, most, precision, map)
                            : cut_runs(most, precision, map);

@@ -20,6 +20,9 @@ struct subdomain_map {
     struct box *boxes;     /* of the level's local tiles; for runs, their rows lie along x */
 };
 
+/* Reads only the counts and the dimensions, which are 0 for a matrix. */
+starmg_status subdomain_request_check(const struct subdomain_request *request);
+
 /* `map` is zeroed. Collective on the level's team. */
 starmg_status subdomain_map_create(const struct layout *level, enum precision precision,
                                    const struct subdomain_request *request,

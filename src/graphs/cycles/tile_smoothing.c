@@ -17,7 +17,8 @@ starmg_status tile_smoothing_create(struct level *level, struct asynchrony *asyn
                                     struct tile_smoothing *smoothing)
 {
     const bool has_ghosts = level->layout->total_tiles > 1;
-    if (level->solves || (has_ghosts && !smoother_has_tiles(level->smoother)))
+    if (level->solves ||
+        (has_ghosts && (level->needs_ghosts || !smoother_has_tiles(level->smoother))))
         return STARMG_OK;
     smoothing->level = level;
     TRY(pending_create(asynchrony, level->layout, -1, &smoothing->pending));

@@ -23,6 +23,7 @@ struct starmg_operator {
     struct team *team;
     atomic_int references;
     int64_t local_unknowns;
+    int dimensions;                /* 0 for a matrix */
     const struct grid_input *grid; /* its cells and boxes, if it has any */
     /* A solver needs a new problem when either of the first two has changed, and a refill for the
      * third. */

@@ -1,4 +1,5 @@
 /* Keeps a solver's problem and hierarchy in step with its operator and its options. */
+#include "assembly/sparse/subdomain_map.h"
 #include "mg/hierarchy/agglomeration.h"
 #include "mg/solver/solver.h"
 #include "mg/solver/strategy.h"
@@ -92,6 +93,8 @@ static starmg_status build(starmg_solver *solver)
 {
     const struct method *asked = &solver->asked;
     TRY(capabilities_check(asked, solver_traits(solver), FOR_SETUP));
+    TRY(subdomain_request_check(&(struct subdomain_request){
+        asked->subdomains.count, asked->subdomains.items, .dimensions = solver->op->dimensions}));
     if (asked->smoother == SMOOTHER_OWN && !asked->own_codelet)
         return fail(STARMG_BAD_INPUT, "the smoother own is for a program that gives its codelet to "
                                       "starmg_solver_set_smoother");
@@ -103,9 +106,8 @@ static starmg_status build(starmg_solver *solver)
     TRY(team_max(solver->op->team, &has_devices, 1));
     TRY(solver_build_cycle(solver, has_devices > 0));
     if (asked->precision == CHOOSE_SINGLE && has_only_double(solver))
-        record_note(
-            &solver->record,
-            "These levels or their smoother exist only in double, so the cycle runs in that.");
+        record_note(&solver->record,
+                    "For this kind of problem, or with this smoother, cycles run only in double.");
     options_write(&solver->setup.chosen, solver->record.method);
     return record_levels(&solver->record, solver->finest);
 }

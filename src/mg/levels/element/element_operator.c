@@ -10,7 +10,7 @@ enum { DEEPEST_2D = 14, DEEPEST_3D = 12 };
 static starmg_status initialise(starmg_operator *op, const void *arguments)
 {
     const int *shape = arguments;
-    const int dimensions = shape[0], depth = shape[1];
+    const int dimensions = op->dimensions = shape[0], depth = shape[1];
     const int deepest = dimensions == 2 ? DEEPEST_2D : DEEPEST_3D;
     if (dimensions != 2 && dimensions != 3)
         return fail(STARMG_BAD_INPUT, "elements have 2 or 3 dimensions, not %d", dimensions);

@@ -50,6 +50,7 @@ starmg_status boxes_read(starmg_operator *op, const struct grid_arguments *given
     op->grid = input;
     input->team = op->team;
     TRY(read_cells(given, input));
+    op->dimensions = input->dimensions;
     TRY(ALLOCATE(input->boxes, op->team->size));
     TRY(given->first ? read_boxes(given, input)
                      : partition_default_boxes(input->cells, op->team->size, input->boxes));

@@ -80,6 +80,9 @@ static starmg_status descend(struct problem *problem, struct stage *stage)
     if (method->coarsening == COARSENING_AUTO && periodic_can_halve(self->grid.tiling->cells) &&
         !stage->setup->found.shuns_geometry)
         method->coarsening = COARSENING_FULL;
+    /* For a constant stencil the two have the same transfers. */
+    if (method->coarsening == COARSENING_BOXMG)
+        method->coarsening = COARSENING_FULL;
     if (method->coarsening == COARSENING_AUTO || method_is_algebraic(method))
         return sparse_hierarchy_descend(stage, periodic_rows(&self->grid, stencil, &stage->rows));
     const struct cube smoother = choose_smoother(self, stencil, method);

@@ -49,9 +49,7 @@ static starmg_status load(struct problem *problem)
 static starmg_status descend(struct problem *problem, struct stage *stage)
 {
     struct matrix_problem *self = matrix_problem_of(problem);
-    if (stage->method.subdomains.count > 1)
-        return fail(STARMG_BAD_INPUT,
-                    "a shape of subdomains is for grids: a matrix has no axes, so give one number");
+
     stage->method.reorder = is_reordered(self) ? REORDER_ON : REORDER_OFF;
     return matrix_system_descend(&self->system, self->rows, stage);
 }

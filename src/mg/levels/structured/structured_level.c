@@ -161,6 +161,9 @@ starmg_status structured_level_create(const struct coefficients *coefficients, s
     struct level *level = &self->level;
     self->recipe = recipe;
     self->coefficients = coefficients;
+    /* Halving an odd ring leaves two neighbours on all coarser levels. */
+    const bool *wraps = grid->tiling->periodic;
+    level->needs_ghosts = level->relaxation == RELAX_ZEBRA || wraps[X] || wraps[Y] || wraps[Z];
     if (level->relaxation == RELAX_ZEBRA && live == 0)
         level->relaxation = RELAX_GAUSS_SEIDEL;
     if (level->relaxation == RELAX_ZEBRA)

@@ -320,7 +320,7 @@ static void bicgstab_is_refused(void)
     static double b[MOST_UNKNOWNS] = {1};
     static double x[MOST_UNKNOWNS];
     CHECK_STATUS(starmg_solve(the.solver, b, x), STARMG_BAD_INPUT);
-    CHECK_CONTAINS(starmg_message(), "use fgmres");
+    CHECK_CONTAINS(starmg_message(), "Use fgmres");
     end();
 }
 

@@ -1,7 +1,7 @@
 /* One tile is held back, by keeping its right-hand side from StarPU, and the others are watched.
  * Tiles lie in a row, so tile t is t steps from the one held. */
-#include "codelets/vector/operations.h"
 #include "graphs/smoothers/chaotic_relaxation.h"
+#include "codelets/vector/operations.h"
 #include "mg/solver/solver.h"
 #include "support/inside.h"
 
