@@ -153,20 +153,33 @@ AC_ARG_VAR([PETSC_CFLAGS], [compiler flags for PETSc, overriding pkg-config])
 AC_ARG_VAR([PETSC_LIBS], [linker flags for PETSc, overriding pkg-config])
 AC_ARG_VAR([PETSC_DIR], [where PETSc is, if pkg-config does not find it])
 AC_ARG_VAR([PETSC_ARCH], [the build within PETSC_DIR])
+petsc_misfit=
 STARMG_BINDING([petsc], [PETSC], [the PETSc plug-in],
     [petsc_module=${PETSC_DIR:+$PETSC_DIR/$PETSC_ARCH/lib/pkgconfig/}PETSc${PETSC_DIR:+.pc}
      : "${PETSC_CFLAGS:=`$PKG_CONFIG --cflags "$petsc_module" 2>/dev/null`}"
      : "${PETSC_LIBS:=`$PKG_CONFIG --libs "$petsc_module" 2>/dev/null`}"
+     dnl Debian's flags also ask for fortification, which clashes with a builder's own choice.
+     STARMG_SYSTEM_INCLUDES([PETSC_CPPFLAGS],
+                            [$(echo "$PETSC_CFLAGS" | sed 's/-D_FORTIFY_SOURCE=.//')])
      saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
      CPPFLAGS="$CPPFLAGS $PETSC_CFLAGS $DEPENDENCY_CPPFLAGS" LIBS="$PETSC_LIBS $MPI_LIBS $LIBS"
      AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <petscsys.h>
          #if PETSC_VERSION_LT(3, 18, 0) || defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
          #error unsuitable
          #endif]], [[return PetscFinalize();]])], [have_petsc=yes])
-     CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS],
-    [PETSc 3.18 or later with real doubles. On Debian: apt-get install libpetsc-real-dev])
-dnl Debian's flags also ask for fortification, which clashes with a builder's own choice.
-STARMG_SYSTEM_INCLUDES([PETSC_CPPFLAGS], [$(echo "$PETSC_CFLAGS" | sed 's/-D_FORTIFY_SOURCE=.//')])
+     dnl The plug-in uses PETSc's private structures, which any release may change. A function or
+     dnl a callback that no longer fits is only a warning to some compilers, but a crash later.
+     CPPFLAGS="$saved_CPPFLAGS -D_GNU_SOURCE -I$srcdir/include $DEPENDENCY_CPPFLAGS $PETSC_CPPFLAGS"
+     saved_CFLAGS=$CFLAGS
+     CFLAGS="-std=c11 -Wall -Wextra $STARMG_WARNINGS $CFLAGS"
+     CFLAGS="$CFLAGS -Werror=implicit-function-declaration -Werror=incompatible-pointer-types"
+     for petsc_source in "$srcdir"/bindings/petsc/*.c; do
+         test $have_petsc = yes || break
+         AC_COMPILE_IFELSE([AC_LANG_SOURCE([[#include "$petsc_source"]])], [],
+                           [have_petsc=no petsc_misfit=$petsc_source])
+     done
+     CPPFLAGS=$saved_CPPFLAGS CFLAGS=$saved_CFLAGS LIBS=$saved_LIBS],
+    [PETSc 3.18 or later with real doubles, against which it compiles: see config.log. On Debian: apt-get install libpetsc-real-dev])
 
 dnl ---- Instruction sets. All that the compiler can emit are built; one is chosen at run time. ----
 
@@ -196,6 +209,8 @@ AC_OUTPUT
 
 AC_MSG_NOTICE([kernels: $kernel_sets$device_kinds])
 AC_MSG_NOTICE([bindings:${bindings:- none}])
+AS_IF([test -n "$petsc_misfit"],
+      [AC_MSG_WARN([the PETSc plug-in is left out, as $petsc_misfit does not compile against this PETSc: see config.log])])
 AS_IF([test $have_cunit = no],
       [AC_MSG_NOTICE([make check needs CUnit. On Debian: apt-get install libcunit1-dev])])
 AS_IF([test $have_hypre = no],

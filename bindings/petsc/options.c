@@ -15,7 +15,7 @@ PetscErrorCode plugin_pass_options(PC pc)
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode read_option(PetscOptionItems *PetscOptionsObject, const starmg_option *option,
+static PetscErrorCode read_option(option_items PetscOptionsObject, const starmg_option *option,
                                   char **kept)
 {
     char name[64], help[1024], value[PETSC_MAX_PATH_LEN] = "";
@@ -41,7 +41,7 @@ static PetscErrorCode read_option(PetscOptionItems *PetscOptionsObject, const st
     PetscFunctionReturn(0);
 }
 
-PetscErrorCode plugin_read_options(PC pc, PetscOptionItems *PetscOptionsObject)
+PetscErrorCode plugin_read_options(PC pc, option_items PetscOptionsObject)
 {
     struct plugin *plugin = pc->data;
     PetscFunctionBegin;

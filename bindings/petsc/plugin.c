@@ -90,7 +90,11 @@ static PetscErrorCode give_up(PC pc, Vec x)
                starmg_message());
     PetscCall(PetscInfo(pc, "starmg: %s\n", starmg_message()));
     PetscCall(PCSetFailedReason(pc, PC_SUBPC_ERROR));
+#if PETSC_VERSION_GE(3, 22, 0)
+    PetscCall(VecFlag(x, 1));
+#else
     PetscCall(VecSetInf(x));
+#endif
     PetscFunctionReturn(0);
 }
 

@@ -5,6 +5,12 @@
 #include "rows.h"
 #include <petsc/private/pcimpl.h>
 
+#if PETSC_VERSION_GE(3, 23, 0)
+typedef PetscOptionItems option_items;
+#else
+typedef PetscOptionItems *option_items;
+#endif
+
 enum application { APPLY_AUTO, APPLY_CYCLE, APPLY_SOLVE, APPLICATIONS };
 
 struct plugin {
@@ -31,7 +37,7 @@ static inline PetscBool solves(const struct plugin *plugin)
 }
 
 /* From PETSc's database into the plug-in, and from there to its solver. */
-PetscErrorCode plugin_read_options(PC pc, PetscOptionItems *PetscOptionsObject);
+PetscErrorCode plugin_read_options(PC pc, option_items PetscOptionsObject);
 PetscErrorCode plugin_pass_options(PC pc);
 
 PetscErrorCode plugin_view(PC pc, PetscViewer viewer);

@@ -10,11 +10,14 @@ PetscErrorCode rows_clear(struct rows *rows)
     PetscFunctionReturn(0);
 }
 
+/* The size of a PetscBool and the name of its MPI type differ between releases. */
 static PetscErrorCode on_any_rank(Mat matrix, PetscBool *flag)
 {
+    int any = *flag;
     PetscFunctionBegin;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, flag, 1, MPIU_BOOL, MPI_LOR,
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR,
                                PetscObjectComm((PetscObject)matrix)));
+    *flag = any != 0;
     PetscFunctionReturn(0);
 }
 
