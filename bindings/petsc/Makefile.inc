@@ -1,6 +1,7 @@
 if HAVE_PETSC
 lib_LTLIBRARIES += libstarmg_petsc.la
 libstarmg_petsc_la_SOURCES = \
+	bindings/petsc/nesting.c \
 	bindings/petsc/options.c \
 	bindings/petsc/plugin.c bindings/petsc/plugin.h \
 	bindings/petsc/rows.c bindings/petsc/rows.h \

@@ -46,10 +46,12 @@ PetscErrorCode plugin_read_options(PC pc, option_items PetscOptionsObject)
     struct plugin *plugin = pc->data;
     PetscFunctionBegin;
     PetscOptionsHeadBegin(PetscOptionsObject, "starmg options");
-    PetscCall(PetscOptionsEList(
-        "-pc_starmg_apply", "One fixed cycle or a whole solve; auto solves under -ksp_type preonly",
-        NULL, application_names, APPLICATIONS, application_names[plugin->application],
-        &plugin->application, NULL));
+    PetscCall(PetscOptionsEList("-pc_starmg_apply",
+                                "One fixed cycle or a whole solve; auto solves under -ksp_type "
+                                "preonly, unless that is part of another PC",
+                                NULL, application_names, APPLICATIONS,
+                                application_names[plugin->application], &plugin->application,
+                                NULL));
     for (int i = 0; i < plugin->option_count; i++)
         PetscCall(read_option(PetscOptionsObject, starmg_option_at(i), &plugin->options[i]));
     PetscOptionsHeadEnd();

@@ -62,11 +62,12 @@ static PetscErrorCode before_solve(PC pc, KSP ksp, Vec b, Vec x)
 {
     struct plugin *plugin = pc->data;
     PetscReal rtol = 0, atol = 0;
+    PetscBool preonly = PETSC_FALSE, nested = PETSC_FALSE;
     (void)b, (void)x;
     PetscFunctionBegin;
     PetscCall(PCSetFailedReason(pc, PC_NOERROR));
-    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &plugin->alone));
-    if (plugin->alone) {
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &preonly));
+    if (preonly) {
         PetscCall(KSPGetTolerances(ksp, &rtol, &atol, NULL, NULL));
         /* preonly has no use for these, so it does not read them. */
         PetscObject object = (PetscObject)ksp;
@@ -77,6 +78,11 @@ static PetscErrorCode before_solve(PC pc, KSP ksp, Vec b, Vec x)
     }
     PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &plugin->forgiving, KSPCG, KSPFCG,
                                         KSPFGMRES, KSPGCR, KSPRICHARDSON, ""));
+    /* Within another preconditioner, an outer method that is not known here relies on linearity. */
+    if (preonly || plugin->forgiving)
+        PetscCall(plugin_is_nested(pc, &nested));
+    plugin->alone = preonly && !nested;
+    plugin->forgiving = plugin->forgiving && !nested;
     plugin->knows_ksp = PETSC_TRUE;
     PetscCall(build_hierarchy(pc));
     PetscFunctionReturn(0);
@@ -98,6 +104,21 @@ static PetscErrorCode give_up(PC pc, Vec x)
     PetscFunctionReturn(0);
 }
 
+/* Another preconditioner may borrow this one from its KSP, and apply it outside any KSPSolve. */
+static PetscErrorCode get_ready(PC pc)
+{
+    struct plugin *plugin = pc->data;
+    PetscBool nested = PETSC_FALSE;
+    PetscFunctionBegin;
+    if (!pc->presolvedone && (plugin->alone || plugin->forgiving))
+        PetscCall(plugin_is_nested(pc, &nested));
+    if (nested)
+        plugin->alone = plugin->forgiving = plugin->ready = PETSC_FALSE;
+    if (!plugin->ready)
+        PetscCall(build_hierarchy(pc));
+    PetscFunctionReturn(0);
+}
+
 static PetscErrorCode apply(PC pc, Vec b, Vec x)
 {
     const struct plugin *plugin = pc->data;
@@ -105,8 +126,7 @@ static PetscErrorCode apply(PC pc, Vec b, Vec x)
     PetscScalar *out = NULL;
     PetscReal norm = 0;
     PetscFunctionBegin;
-    if (!plugin->ready)
-        PetscCall(build_hierarchy(pc));
+    PetscCall(get_ready(pc));
     if (solves(plugin))
         PetscCall(VecZeroEntries(x));
     PetscCall(VecGetArrayRead(b, &in));

@@ -18,7 +18,7 @@ struct plugin {
     starmg_solver *solver;
     PetscInt application;
     PetscBool knows_ksp;
-    PetscBool alone;     /* the KSP is preonly */
+    PetscBool alone;     /* the KSP is preonly, and serves no other preconditioner */
     PetscBool forgiving; /* its answer does not rest on a preconditioner that is exactly linear */
     PetscBool ready;
     PetscInt builds, updates;
@@ -39,6 +39,9 @@ static inline PetscBool solves(const struct plugin *plugin)
 /* From PETSc's database into the plug-in, and from there to its solver. */
 PetscErrorCode plugin_read_options(PC pc, option_items PetscOptionsObject);
 PetscErrorCode plugin_pass_options(PC pc);
+
+/* For a callback of `pc`: whether another preconditioner is at work further out. Collective. */
+PetscErrorCode plugin_is_nested(PC pc, PetscBool *nested);
 
 PetscErrorCode plugin_view(PC pc, PetscViewer viewer);
 

@@ -11,12 +11,11 @@ PetscErrorCode rows_clear(struct rows *rows)
 }
 
 /* The size of a PetscBool and the name of its MPI type differ between releases. */
-static PetscErrorCode on_any_rank(Mat matrix, PetscBool *flag)
+PetscErrorCode on_any_rank(MPI_Comm comm, PetscBool *flag)
 {
     int any = *flag;
     PetscFunctionBegin;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR,
-                               PetscObjectComm((PetscObject)matrix)));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, comm));
     *flag = any != 0;
     PetscFunctionReturn(0);
 }
@@ -33,7 +32,7 @@ static PetscErrorCode make_room(struct rows *rows, Mat aij)
         PetscCall(MatRestoreRow(aij, row, &length, NULL, NULL));
     }
     PetscBool resized = !rows->op || rows->count != end - first || rows->entries != entries;
-    PetscCall(on_any_rank(aij, &resized));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)aij), &resized));
     if (resized) {
         PetscCall(rows_clear(rows));
         rows->count = end - first;
@@ -67,7 +66,7 @@ static PetscErrorCode copy_entries(struct rows *rows, Mat aij, PetscBool *replac
         PetscCall(MatRestoreRow(aij, first + (PetscInt)i, &length, &columns, &values));
     }
     *replaced = differs != 0;
-    PetscCall(on_any_rank(aij, replaced));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)aij), replaced));
     PetscFunctionReturn(0);
 }
 
@@ -126,7 +125,7 @@ static PetscErrorCode copy_near_null(struct rows *rows, Mat matrix, PetscBool is
         }
         PetscCall(VecRestoreArrayRead(vectors[v], &values));
     }
-    PetscCall(on_any_rank(matrix, &changed));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)matrix), &changed));
     rows->block_size = 0;
     if (changed)
         CALL_STARMG(
@@ -143,7 +142,7 @@ static PetscErrorCode check_square(Mat matrix)
     PetscFunctionBegin;
     PetscCall(MatGetLocalSize(matrix, &rows, &columns));
     PetscBool differs = rows != columns;
-    PetscCall(on_any_rank(matrix, &differs));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)matrix), &differs));
     PetscCheck(!differs, PetscObjectComm((PetscObject)matrix), PETSC_ERR_ARG_SIZ,
                "starmg needs a square matrix with as many columns as rows on each rank");
     PetscFunctionReturn(0);

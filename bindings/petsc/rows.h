@@ -24,6 +24,8 @@ struct rows {
                    starmg_message());                                                              \
     } while (0)
 
+PetscErrorCode on_any_rank(MPI_Comm comm, PetscBool *flag);
+
 /* `replaced` says whether the pattern has changed, and with it the operator. Collective. */
 PetscErrorCode rows_update(struct rows *rows, Mat matrix, PetscBool *replaced);
 
