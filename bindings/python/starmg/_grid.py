@@ -122,6 +122,8 @@ class Grid:
         box: Sequence[slice] | None = None,
     ) -> None:
         self._team = Team(comm)
+        self._per_volume = bool(per_volume)
+        self._stretched: dict[tuple[int, ...], bool] = {}
         with turn():
             with self._team.agreeing():
                 if np.shape(shape) not in ((2,), (3,)):
@@ -168,6 +170,11 @@ class Grid:
             with self._team.agreeing():
                 for name, place, rest in settings:
                     self._handle.lend((name, place), f"starmg_grid_set_{name}", *place, *rest)
+                    if name == "widths":
+                        given = rest[1]
+                        self._stretched[place] = isinstance(given, np.ndarray) and bool(
+                            np.ptp(given) > 1e-12 * given.max()
+                        )
 
     def rhs(self, source: ArrayLike = 0.0) -> Doubles:
         """The right-hand side for f = `source`: volume * f, plus the boundary's terms."""
@@ -177,6 +184,9 @@ class Grid:
                 b = np.empty(self.local_shape)
             self._handle.call("starmg_grid_rhs", *field, b)
         return b
+
+    def _is_symmetric(self) -> bool:
+        return not (self._per_volume and any(self._stretched.values()))
 
     def _read_widths(self, widths: ByAxis | None) -> list[_Setting]:
         settings: list[_Setting] = []

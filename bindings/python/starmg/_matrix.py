@@ -68,13 +68,26 @@ def read_near_null(block_size: int, vectors: ArrayLike | None, rows: int) -> Nea
     return NearNull(operator.index(block_size), copied(np.atleast_2d(array.T)))
 
 
+# Of the sum of a row's magnitudes. It allows for rounding in the assembly.
+_ASYMMETRY = 1e-12
+
+
+def _scrambled(indices: NDArray[Any]) -> Doubles:
+    """A vector without a pattern, of which any rank can compute any entry."""
+    bits = (indices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    return bits.astype(np.float64) / 2.0**64
+
+
 class Matrix:
     def __init__(self, rows: Rows, near_null: NearNull, team: Team) -> None:
         self.size = len(rows.start) - 1
         self.near_null = near_null
         self._start = np.array(rows.start, np.int64)
         self._columns = np.array(rows.columns, np.int64)
-        values = copied(rows.values)
+        self._values = values = copied(rows.values)
+        self._team = team
+        self._symmetric: bool | None = None
         self.handle = Handle(
             "shim_matrix_create",
             *(team.handle, self.size, self._start, self._columns, values),
@@ -89,4 +102,28 @@ class Matrix:
         return all(np.array_equal(*pair) for pair in pairs)
 
     def set_values(self, rows: Rows) -> None:
-        self.handle.lend("values", "starmg_matrix_set_values", copied(rows.values))
+        values = copied(rows.values)
+        self.handle.lend("values", "starmg_matrix_set_values", values)
+        self._values, self._symmetric = values, None
+
+    def is_symmetric(self) -> bool:
+        """Collective."""
+        if self._symmetric is None:
+            self._symmetric = all(self._team.gather(self._rows_match_columns()))
+        return self._symmetric
+
+    def _rows_match_columns(self) -> bool:
+        """By (A - A^T) v, for which the ranks exchange sums rather than entries."""
+        first = self._team.offset(self.size)
+        rows = np.repeat(np.arange(self.size), np.diff(self._start))
+        difference = np.zeros(self.size)
+        difference += np.bincount(rows, self._values * _scrambled(self._columns), self.size)
+        terms = self._values * _scrambled(first + rows)
+        own = (first <= self._columns) & (self._columns < first + self.size)
+        difference -= np.bincount(self._columns[own] - first, terms[own], self.size)
+        others, places = np.unique(self._columns[~own], return_inverse=True)
+        for columns, sums in self._team.gather((others, np.bincount(places, terms[~own]))):
+            own = (first <= columns) & (columns < first + self.size)
+            difference[columns[own] - first] -= sums[own]
+        sizes = np.bincount(rows, np.abs(self._values), self.size)
+        return not (np.abs(difference) > _ASYMMETRY * sizes).any()

@@ -22,6 +22,8 @@ Option = str | float | Sequence[int] | os.PathLike[str]
 Monitor = Callable[[int, float], object]
 _Self = TypeVar("_Self", bound="Solver")
 
+_SYMMETRIC_CYCLES = (b"auto", b"v", b"w", b"u", b"additive", b"damped", b"bpx", b"mult-additive")
+
 
 def _spell(name: str, value: Option) -> bytes:
     if isinstance(value, bool | np.bool_):
@@ -40,8 +42,18 @@ def _read_options(options: Mapping[str, Option]) -> dict[bytes, bytes]:
     return words
 
 
+def _spoils_symmetry(name: bytes, value: bytes) -> bool:
+    if name == b"sweeps":
+        return value != b"auto" and len(set(map(int, value.split(b",")))) > 1
+    if name == b"cycle":
+        return value not in _SYMMETRIC_CYCLES
+    return (name, value) == (b"smoother", b"schwarz")
+
+
 class Solver(LinearOperator):
     """Keeps a hierarchy for many solves. As a LinearOperator it is one cycle, near A's inverse.
+
+    That has a transpose (rmatvec, T and H) if A and the cycle are symmetric.
 
     A: a real SciPy sparse matrix or array, or a dense one, which is copied; or a Grid.
     block_size: so many consecutive rows are the unknowns of one node, as in elasticity.
@@ -179,6 +191,27 @@ class Solver(LinearOperator):
                 z = np.zeros(r.shape)
             self._handle.call("starmg_precondition", r, z)
         return z
+
+    def _rmatvec(self, x: ArrayLike) -> Doubles:
+        with turn():
+            self._check_open()
+            self._check_symmetry()
+        return self._matvec(x)
+
+    def _check_symmetry(self) -> None:
+        A = self._operator
+        if isinstance(A, Grid) and not A._is_symmetric():
+            cause = "a stretched grid with per_volume"
+        elif isinstance(A, Matrix) and not A.is_symmetric():
+            cause = "this matrix"
+        elif spoilers := [pair for pair in self._options.items() if _spoils_symmetry(*pair)]:
+            cause = f"the cycle with {b'='.join(spoilers[0]).decode()}"
+        else:
+            return
+        raise BadInputError(
+            f"starmg has a transpose only for a symmetric matrix and cycle, and {cause} is not "
+            "symmetric: use a method that needs none, such as gmres or bicgstab"
+        )
 
     def _attach(self, operator: Grid | Matrix) -> None:
         handle = Handle(

@@ -15,6 +15,7 @@ class Communicator(Protocol):
     """What starmg uses of an mpi4py.MPI.Intracomm."""
 
     def py2f(self) -> int: ...
+    def Get_rank(self) -> int: ...
     def Get_size(self) -> int: ...
     def allgather(self, value: Any, /) -> list[Any]: ...
 
@@ -39,6 +40,10 @@ class Team:
 
     def gather(self, value: _T) -> list[_T]:
         return [value] if self.peers is None else self.peers.allgather(value)
+
+    def offset(self, count: int) -> int:
+        """The sum of the lower ranks' counts."""
+        return 0 if self.peers is None else sum(self.gather(count)[: self.peers.Get_rank()])
 
     @contextmanager
     def agreeing(self) -> Iterator[None]:

@@ -25,6 +25,12 @@ with starmg.Solver(A[mine], comm=comm, tiles=4) as solver:
         solver.solve(b[mine] * (1j if comm.rank else 1))
     with pytest.raises(ZeroDivisionError if comm.rank else starmg.NotConvergedError):
         solver.solve(b[mine], monitor=lambda *_: 0 / (1 - comm.rank))
+    assert (solver.T @ b[mine] == solver @ b[mine]).all()
+    lopsided = A.tolil()
+    lopsided[499, 500] -= 0.5
+    solver.update(lopsided.tocsr()[mine])
+    with pytest.raises(starmg.BadInputError, match="not symmetric"):
+        solver.T @ b[mine]
 
 with pytest.raises(starmg.BadInputError, match="2400 rows on all ranks"):
     starmg.solve(A, b, comm=comm)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from problems import laplacian, noise, residual, truss
-from scipy.sparse.linalg import cg, gmres
+from scipy.sparse.linalg import bicg, cg, gmres
 
 import starmg
 
@@ -76,7 +76,7 @@ def test_it_follows_updates_and_leaves_solves_alone():
 
 @pytest.mark.parametrize("options", [{"cycle": "chaotic"}, {"smoother": "krylov"}])
 def test_a_cycle_that_is_not_linear_is_refused(options):
-    with pytest.raises(starmg.BadInputError, match="no preconditioner"):
+    with pytest.raises(starmg.BadInputError, match="cannot be used for a preconditioner"):
         starmg.Solver(A, **options) @ noise(2000)
 
 
@@ -84,3 +84,61 @@ def test_a_cycle_that_is_not_linear_is_refused(options):
 def test_a_bad_vector_is_refused(factor, words):
     with pytest.raises(starmg.BadInputError, match=words):
         starmg.Solver(A) @ (factor * noise(2000))
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_the_transpose_is_the_adjoint(name):
+    M = starmg.Solver(OPERATORS[name](), precision="double")
+    u, v = noise(2, M.shape[0])
+    Mu, Mv = M @ u, M @ v
+    for back in (M.rmatvec(v), M.T @ v, M.H @ v, M.rmatmat(np.c_[u, v])[:, 1]):
+        assert abs(v @ Mu - back @ u) <= 1e-10 * np.sqrt((u @ Mu) * (v @ Mv))
+
+
+@pytest.mark.parametrize("cycle", ["v", "w", "u", "additive", "damped", "bpx", "mult-additive"])
+def test_symmetric_cycles_have_a_transpose(cycle):
+    M = starmg.Solver(starmg.Grid((16, 16, 16)), cycle=cycle, precision="double", direct_size=10)
+    u, v = noise(2, M.shape[0])
+    assert abs(v @ (M @ u) - (M.T @ v) @ u) <= 1e-10 * abs(u @ (M @ u))
+
+
+def test_bicg_converges_quickly():
+    b, steps = noise(2000), []
+    x, failed = bicg(A, b, M=starmg.Solver(A), atol=0, callback=steps.append)
+    assert not failed
+    assert len(steps) <= 10
+    assert residual(A, b, x) < 1e-4
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        A + sp.diags([-1e-6, 1e-6], [-1, 1], shape=A.shape),
+        SCALES @ A,
+        with_identity_rows(A),
+        sp.block_diag([laplacian(25, 40), 1e-20 * with_identity_rows(laplacian(25, 40))]),
+    ],
+)
+def test_an_unsymmetric_matrix_has_no_transpose(matrix):
+    M, r = starmg.Solver(A), noise(2000)
+    M.T @ r
+    M.update(matrix)
+    with pytest.raises(starmg.BadInputError, match="this matrix is not symmetric"):
+        M.T @ r
+    M.update(A)
+    assert (M.T @ r == M @ r).all()
+
+
+def test_a_stretched_grid_per_volume_has_no_transpose():
+    grid, r = starmg.Grid((20, 20), widths=np.full(20, 0.1), per_volume=True), noise(400)
+    M = starmg.Solver(grid)
+    assert (M.T @ r == M @ r).all()
+    grid.update(widths={"x": 1.1 ** np.arange(20)})
+    with pytest.raises(starmg.BadInputError, match="per_volume is not symmetric"):
+        M.T @ r
+
+
+@pytest.mark.parametrize("options", [{"cycle": "f"}, {"sweeps": (1, 2)}, {"smoother": "schwarz"}])
+def test_an_unsymmetric_cycle_has_no_transpose(options):
+    with pytest.raises(starmg.BadInputError, match=r"the cycle with .* is not symmetric"):
+        starmg.Solver(A, **options).rmatvec(noise(2000))
