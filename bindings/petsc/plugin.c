@@ -26,7 +26,10 @@ static PetscErrorCode set_up(PC pc)
     /* An update that fails may free the arrays that the solver reads, so it is put aside. */
     starmg_solver *solver = plugin->solver;
     plugin->solver = NULL;
-    const PetscErrorCode updated = rows_update(&plugin->rows, pc->pmat, &replaced);
+    plugin->symmetric = PETSC_FALSE;
+    PetscErrorCode updated = rows_update(&plugin->rows, pc->pmat, &replaced);
+    if (!updated)
+        updated = rows_update_near_null(&plugin->rows, pc->pmat, &plugin->coordinates);
     if (updated || replaced)
         starmg_solver_destroy(solver);
     else
@@ -144,6 +147,29 @@ static PetscErrorCode apply(PC pc, Vec b, Vec x)
     PetscFunctionReturn(0);
 }
 
+static PetscErrorCode apply_transposed(PC pc, Vec b, Vec x)
+{
+    PetscFunctionBegin;
+    PetscCall(get_ready(pc));
+    PetscCall(plugin_check_symmetry(pc));
+    PetscCall(apply(pc, b, x));
+    PetscFunctionReturn(0);
+}
+
+/* PETSc sets a PC up again only for a changed matrix, so a solver is told at once. */
+static PetscErrorCode set_coordinates(PC pc, PetscInt dimensions, PetscInt points,
+                                      PetscReal *values)
+{
+    struct plugin *plugin = pc->data;
+    PetscFunctionBegin;
+    PetscCall(coordinates_set(&plugin->coordinates, dimensions, points, values));
+    if (plugin->solver) {
+        plugin->ready = PETSC_FALSE;
+        PetscCall(rows_update_near_null(&plugin->rows, pc->pmat, &plugin->coordinates));
+    }
+    PetscFunctionReturn(0);
+}
+
 static PetscErrorCode reset(PC pc)
 {
     struct plugin *plugin = pc->data;
@@ -151,6 +177,7 @@ static PetscErrorCode reset(PC pc)
     starmg_solver_destroy(plugin->solver);
     plugin->solver = NULL;
     PetscCall(rows_clear(&plugin->rows));
+    PetscCall(coordinates_set(&plugin->coordinates, 0, 0, NULL));
     PetscFunctionReturn(0);
 }
 
@@ -159,6 +186,7 @@ static PetscErrorCode destroy(PC pc)
     struct plugin *plugin = pc->data;
     PetscFunctionBegin;
     PetscCall(reset(pc));
+    PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
     for (int i = 0; i < plugin->option_count; i++)
         PetscCall(PetscFree(plugin->options[i]));
     PetscCall(PetscFree(plugin->options));
@@ -179,9 +207,11 @@ static PetscErrorCode create(PC pc)
     pc->ops->setup = set_up;
     pc->ops->presolve = before_solve;
     pc->ops->apply = apply;
+    pc->ops->applytranspose = apply_transposed;
     pc->ops->view = plugin_view;
     pc->ops->reset = reset;
     pc->ops->destroy = destroy;
+    PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", set_coordinates));
     PetscFunctionReturn(0);
 }
 

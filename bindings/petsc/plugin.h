@@ -15,11 +15,13 @@ enum application { APPLY_AUTO, APPLY_CYCLE, APPLY_SOLVE, APPLICATIONS };
 
 struct plugin {
     struct rows rows;
+    struct coordinates coordinates;
     starmg_solver *solver;
     PetscInt application;
     PetscBool knows_ksp;
     PetscBool alone;     /* the KSP is preonly, and serves no other preconditioner */
     PetscBool forgiving; /* its answer does not rest on a preconditioner that is exactly linear */
+    PetscBool symmetric; /* the matrix has been found so since the last setup */
     PetscBool ready;
     PetscInt builds, updates;
     int option_count;
@@ -42,6 +44,9 @@ PetscErrorCode plugin_pass_options(PC pc);
 
 /* For a callback of `pc`: whether another preconditioner is at work further out. Collective. */
 PetscErrorCode plugin_is_nested(PC pc, PetscBool *nested);
+
+/* An error unless the matrix and the application are symmetric. Collective. */
+PetscErrorCode plugin_check_symmetry(PC pc);
 
 PetscErrorCode plugin_view(PC pc, PetscViewer viewer);
 

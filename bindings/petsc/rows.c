@@ -93,48 +93,6 @@ static PetscErrorCode as_aij(Mat matrix, Mat *aij)
     PetscFunctionReturn(0);
 }
 
-/* starmg adds the constants by itself. Passing vectors on costs a new hierarchy, so that is done
- * only if they have changed. */
-static PetscErrorCode copy_near_null(struct rows *rows, Mat matrix, PetscBool is_new)
-{
-    MatNullSpace space = NULL;
-    PetscInt block_size = 1, count = 0;
-    const Vec *vectors = NULL;
-    PetscFunctionBegin;
-    PetscCall(MatGetBlockSize(matrix, &block_size));
-    PetscCall(MatGetNearNullSpace(matrix, &space));
-    if (space)
-        PetscCall(MatNullSpaceGetVecs(space, NULL, &count, &vectors));
-    PetscBool changed = is_new || block_size != rows->block_size || count != rows->vector_count;
-    if (changed) {
-        PetscCall(PetscFree(rows->vectors));
-        PetscCall(PetscCalloc1(rows->count * count + 1, &rows->vectors));
-        rows->vector_count = count;
-    }
-    for (PetscInt v = 0; v < count; v++) {
-        const PetscScalar *values = NULL;
-        PetscInt length = 0;
-        PetscCall(VecGetLocalSize(vectors[v], &length));
-        PetscCheck(length == rows->count, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-                   "starmg: a near-null vector is not laid out like the rows of the matrix");
-        PetscCall(VecGetArrayRead(vectors[v], &values));
-        double *copy = rows->vectors + v * rows->count;
-        for (PetscInt i = 0; i < length; i++) {
-            changed = changed || copy[i] != values[i];
-            copy[i] = values[i];
-        }
-        PetscCall(VecRestoreArrayRead(vectors[v], &values));
-    }
-    PetscCall(on_any_rank(PetscObjectComm((PetscObject)matrix), &changed));
-    rows->block_size = 0;
-    if (changed)
-        CALL_STARMG(
-            PetscObjectComm((PetscObject)matrix),
-            starmg_matrix_set_near_null(rows->op, (int)block_size, (int)count, rows->vectors));
-    rows->block_size = block_size;
-    PetscFunctionReturn(0);
-}
-
 /* starmg lays out x like b. */
 static PetscErrorCode check_square(Mat matrix)
 {
@@ -159,11 +117,11 @@ PetscErrorCode rows_update(struct rows *rows, Mat matrix, PetscBool *replaced)
     PetscCall(MatDestroy(&aij));
     if (*replaced) {
         starmg_operator_destroy(rows->op);
+        rows->block_size = 0;
         CALL_STARMG(comm, starmg_matrix_create(comm, rows->count, rows->start, rows->columns,
                                                rows->values, &rows->op));
     } else {
         CALL_STARMG(comm, starmg_matrix_set_values(rows->op, rows->values));
     }
-    PetscCall(copy_near_null(rows, matrix, *replaced));
     PetscFunctionReturn(0);
 }

@@ -11,8 +11,14 @@ struct rows {
     int64_t count, entries;
     int64_t *start, *columns;
     double *values;
-    PetscInt block_size, vector_count;
+    PetscInt block_size, vector_count; /* the first is 0 until the operator has been given both */
     double *vectors;
+};
+
+/* A copy of what PCSetCoordinates gave. `dimensions` is 0 if there is nothing of use. */
+struct coordinates {
+    PetscInt dimensions, points;
+    PetscReal *values;
 };
 
 /* starmg's failures as PETSc's errors. */
@@ -28,6 +34,13 @@ PetscErrorCode on_any_rank(MPI_Comm comm, PetscBool *flag);
 
 /* `replaced` says whether the pattern has changed, and with it the operator. Collective. */
 PetscErrorCode rows_update(struct rows *rows, Mat matrix, PetscBool *replaced);
+
+/* After rows_update. A near-null space of the matrix comes before the coordinates. Collective. */
+PetscErrorCode rows_update_near_null(struct rows *rows, Mat matrix,
+                                     const struct coordinates *coordinates);
+
+PetscErrorCode coordinates_set(struct coordinates *coordinates, PetscInt dimensions,
+                               PetscInt points, const PetscReal *values);
 
 PetscErrorCode rows_clear(struct rows *rows);
 

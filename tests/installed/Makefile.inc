@@ -1,5 +1,6 @@
 # make installcheck: programs built as a user would, against the installed libraries alone.
 EXTRA_DIST += tests/installed/ways_in.sh tests/installed/fortran.f90 tests/installed/petsc.c
+EXTRA_DIST += tests/installed/petsc_nested.c
 EXTRA_DIST += examples/csr_matrix.f90 examples/layers.cpp examples/petsc_program.c
 
 if HAVE_FORTRAN

@@ -82,6 +82,9 @@ if [ -n "$PETSC_FLAGS" ]; then
     flags="$PETSC_FLAGS $(pkg-config --cflags starmg) $MPI_LIBS"
     compile "$CC" "$tests/petsc.c" "$flags"
     expect success ^passed "${on_three[@]}" ./program -dll_append "$plugin"
+    compile "$CC" "$tests/petsc_nested.c" "$flags"
+    read -ra on_two <<<"$MPIRUN -n 2"
+    expect success ^passed "${on_two[@]}" ./program -dll_append "$plugin"
 
     compile "$CC" "$examples/petsc_program.c" "$flags"
     echo "-dll_append $plugin" >.petscrc
