@@ -39,13 +39,20 @@ static _Unwind_Reason_Code visit(struct _Unwind_Context *frame, void *context)
     return walk->preconditioners > 1 ? _URC_END_OF_STACK : _URC_NO_REASON;
 }
 
+/* A function's plain address may be that of a stub in the program, so the plug-in's own libraries
+ * are searched first. That fails in a program that was linked with PETSc and then the plug-in. */
+static uintptr_t address_of(const char *name)
+{
+    const void *address = dlsym(RTLD_NEXT, name);
+    return (uintptr_t)(address ? address : dlsym(RTLD_DEFAULT, name));
+}
+
 PetscErrorCode plugin_is_nested(PC pc, PetscBool *nested)
 {
     struct walk walk = {0};
     PetscFunctionBegin;
-    /* A function's plain address may be that of a stub in the program. */
     for (int i = 0; i < ENTRIES; i++)
-        walk.entries[i] = (uintptr_t)dlsym(RTLD_NEXT, entry_names[i]);
+        walk.entries[i] = address_of(entry_names[i]);
     _Unwind_Backtrace(visit, &walk);
     /* The ranks must agree, although PCMPI's servers come here by another way than their client. */
     PetscBool outermost = walk.preconditioners < 2;
