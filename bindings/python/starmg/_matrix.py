@@ -76,7 +76,7 @@ def _scrambled(indices: NDArray[Any]) -> Doubles:
     """A vector without a pattern, of which any rank can compute any entry."""
     bits = (indices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-    return bits.astype(np.float64) / 2.0**64
+    return np.asarray(bits / 2.0**64, np.float64)
 
 
 class Matrix:
