@@ -26,7 +26,10 @@ static PetscErrorCode set_up(PC pc)
     /* An update that fails may free the arrays that the solver reads, so it is put aside. */
     starmg_solver *solver = plugin->solver;
     plugin->solver = NULL;
-    const PetscErrorCode updated = rows_update(&plugin->rows, pc->pmat, &replaced);
+    plugin->symmetric = PETSC_FALSE;
+    PetscErrorCode updated = rows_update(&plugin->rows, pc->pmat, &replaced);
+    if (!updated)
+        updated = rows_update_near_null(&plugin->rows, pc->pmat, &plugin->coordinates);
     if (updated || replaced)
         starmg_solver_destroy(solver);
     else
@@ -62,11 +65,12 @@ static PetscErrorCode before_solve(PC pc, KSP ksp, Vec b, Vec x)
 {
     struct plugin *plugin = pc->data;
     PetscReal rtol = 0, atol = 0;
+    PetscBool preonly = PETSC_FALSE, nested = PETSC_FALSE;
     (void)b, (void)x;
     PetscFunctionBegin;
     PetscCall(PCSetFailedReason(pc, PC_NOERROR));
-    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &plugin->alone));
-    if (plugin->alone) {
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &preonly));
+    if (preonly) {
         PetscCall(KSPGetTolerances(ksp, &rtol, &atol, NULL, NULL));
         /* preonly has no use for these, so it does not read them. */
         PetscObject object = (PetscObject)ksp;
@@ -77,6 +81,11 @@ static PetscErrorCode before_solve(PC pc, KSP ksp, Vec b, Vec x)
     }
     PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &plugin->forgiving, KSPCG, KSPFCG,
                                         KSPFGMRES, KSPGCR, KSPRICHARDSON, ""));
+    /* Within another preconditioner, an outer method that is not known here relies on linearity. */
+    if (preonly || plugin->forgiving)
+        PetscCall(plugin_is_nested(pc, &nested));
+    plugin->alone = preonly && !nested;
+    plugin->forgiving = plugin->forgiving && !nested;
     plugin->knows_ksp = PETSC_TRUE;
     PetscCall(build_hierarchy(pc));
     PetscFunctionReturn(0);
@@ -90,7 +99,26 @@ static PetscErrorCode give_up(PC pc, Vec x)
                starmg_message());
     PetscCall(PetscInfo(pc, "starmg: %s\n", starmg_message()));
     PetscCall(PCSetFailedReason(pc, PC_SUBPC_ERROR));
+#if PETSC_VERSION_GE(3, 22, 0)
+    PetscCall(VecFlag(x, 1));
+#else
     PetscCall(VecSetInf(x));
+#endif
+    PetscFunctionReturn(0);
+}
+
+/* Another preconditioner may borrow this one from its KSP, and apply it outside any KSPSolve. */
+static PetscErrorCode get_ready(PC pc)
+{
+    struct plugin *plugin = pc->data;
+    PetscBool nested = PETSC_FALSE;
+    PetscFunctionBegin;
+    if (!pc->presolvedone && (plugin->alone || plugin->forgiving))
+        PetscCall(plugin_is_nested(pc, &nested));
+    if (nested)
+        plugin->alone = plugin->forgiving = plugin->ready = PETSC_FALSE;
+    if (!plugin->ready)
+        PetscCall(build_hierarchy(pc));
     PetscFunctionReturn(0);
 }
 
@@ -101,8 +129,7 @@ static PetscErrorCode apply(PC pc, Vec b, Vec x)
     PetscScalar *out = NULL;
     PetscReal norm = 0;
     PetscFunctionBegin;
-    if (!plugin->ready)
-        PetscCall(build_hierarchy(pc));
+    PetscCall(get_ready(pc));
     if (solves(plugin))
         PetscCall(VecZeroEntries(x));
     PetscCall(VecGetArrayRead(b, &in));
@@ -120,6 +147,29 @@ static PetscErrorCode apply(PC pc, Vec b, Vec x)
     PetscFunctionReturn(0);
 }
 
+static PetscErrorCode apply_transposed(PC pc, Vec b, Vec x)
+{
+    PetscFunctionBegin;
+    PetscCall(get_ready(pc));
+    PetscCall(plugin_check_symmetry(pc));
+    PetscCall(apply(pc, b, x));
+    PetscFunctionReturn(0);
+}
+
+/* PETSc sets a PC up again only for a changed matrix, so a solver is told at once. */
+static PetscErrorCode set_coordinates(PC pc, PetscInt dimensions, PetscInt points,
+                                      PetscReal *values)
+{
+    struct plugin *plugin = pc->data;
+    PetscFunctionBegin;
+    PetscCall(coordinates_set(&plugin->coordinates, dimensions, points, values));
+    if (plugin->solver) {
+        plugin->ready = PETSC_FALSE;
+        PetscCall(rows_update_near_null(&plugin->rows, pc->pmat, &plugin->coordinates));
+    }
+    PetscFunctionReturn(0);
+}
+
 static PetscErrorCode reset(PC pc)
 {
     struct plugin *plugin = pc->data;
@@ -127,6 +177,7 @@ static PetscErrorCode reset(PC pc)
     starmg_solver_destroy(plugin->solver);
     plugin->solver = NULL;
     PetscCall(rows_clear(&plugin->rows));
+    PetscCall(coordinates_set(&plugin->coordinates, 0, 0, NULL));
     PetscFunctionReturn(0);
 }
 
@@ -135,6 +186,7 @@ static PetscErrorCode destroy(PC pc)
     struct plugin *plugin = pc->data;
     PetscFunctionBegin;
     PetscCall(reset(pc));
+    PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
     for (int i = 0; i < plugin->option_count; i++)
         PetscCall(PetscFree(plugin->options[i]));
     PetscCall(PetscFree(plugin->options));
@@ -155,9 +207,11 @@ static PetscErrorCode create(PC pc)
     pc->ops->setup = set_up;
     pc->ops->presolve = before_solve;
     pc->ops->apply = apply;
+    pc->ops->applytranspose = apply_transposed;
     pc->ops->view = plugin_view;
     pc->ops->reset = reset;
     pc->ops->destroy = destroy;
+    PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", set_coordinates));
     PetscFunctionReturn(0);
 }
 

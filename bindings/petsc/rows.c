@@ -10,11 +10,13 @@ PetscErrorCode rows_clear(struct rows *rows)
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode on_any_rank(Mat matrix, PetscBool *flag)
+/* The size of a PetscBool and the name of its MPI type differ between releases. */
+PetscErrorCode on_any_rank(MPI_Comm comm, PetscBool *flag)
 {
+    int any = *flag;
     PetscFunctionBegin;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, flag, 1, MPIU_BOOL, MPI_LOR,
-                               PetscObjectComm((PetscObject)matrix)));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, comm));
+    *flag = any != 0;
     PetscFunctionReturn(0);
 }
 
@@ -30,7 +32,7 @@ static PetscErrorCode make_room(struct rows *rows, Mat aij)
         PetscCall(MatRestoreRow(aij, row, &length, NULL, NULL));
     }
     PetscBool resized = !rows->op || rows->count != end - first || rows->entries != entries;
-    PetscCall(on_any_rank(aij, &resized));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)aij), &resized));
     if (resized) {
         PetscCall(rows_clear(rows));
         rows->count = end - first;
@@ -64,7 +66,7 @@ static PetscErrorCode copy_entries(struct rows *rows, Mat aij, PetscBool *replac
         PetscCall(MatRestoreRow(aij, first + (PetscInt)i, &length, &columns, &values));
     }
     *replaced = differs != 0;
-    PetscCall(on_any_rank(aij, replaced));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)aij), replaced));
     PetscFunctionReturn(0);
 }
 
@@ -91,48 +93,6 @@ static PetscErrorCode as_aij(Mat matrix, Mat *aij)
     PetscFunctionReturn(0);
 }
 
-/* starmg adds the constants by itself. Passing vectors on costs a new hierarchy, so that is done
- * only if they have changed. */
-static PetscErrorCode copy_near_null(struct rows *rows, Mat matrix, PetscBool is_new)
-{
-    MatNullSpace space = NULL;
-    PetscInt block_size = 1, count = 0;
-    const Vec *vectors = NULL;
-    PetscFunctionBegin;
-    PetscCall(MatGetBlockSize(matrix, &block_size));
-    PetscCall(MatGetNearNullSpace(matrix, &space));
-    if (space)
-        PetscCall(MatNullSpaceGetVecs(space, NULL, &count, &vectors));
-    PetscBool changed = is_new || block_size != rows->block_size || count != rows->vector_count;
-    if (changed) {
-        PetscCall(PetscFree(rows->vectors));
-        PetscCall(PetscCalloc1(rows->count * count + 1, &rows->vectors));
-        rows->vector_count = count;
-    }
-    for (PetscInt v = 0; v < count; v++) {
-        const PetscScalar *values = NULL;
-        PetscInt length = 0;
-        PetscCall(VecGetLocalSize(vectors[v], &length));
-        PetscCheck(length == rows->count, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-                   "starmg: a near-null vector is not laid out like the rows of the matrix");
-        PetscCall(VecGetArrayRead(vectors[v], &values));
-        double *copy = rows->vectors + v * rows->count;
-        for (PetscInt i = 0; i < length; i++) {
-            changed = changed || copy[i] != values[i];
-            copy[i] = values[i];
-        }
-        PetscCall(VecRestoreArrayRead(vectors[v], &values));
-    }
-    PetscCall(on_any_rank(matrix, &changed));
-    rows->block_size = 0;
-    if (changed)
-        CALL_STARMG(
-            PetscObjectComm((PetscObject)matrix),
-            starmg_matrix_set_near_null(rows->op, (int)block_size, (int)count, rows->vectors));
-    rows->block_size = block_size;
-    PetscFunctionReturn(0);
-}
-
 /* starmg lays out x like b. */
 static PetscErrorCode check_square(Mat matrix)
 {
@@ -140,7 +100,7 @@ static PetscErrorCode check_square(Mat matrix)
     PetscFunctionBegin;
     PetscCall(MatGetLocalSize(matrix, &rows, &columns));
     PetscBool differs = rows != columns;
-    PetscCall(on_any_rank(matrix, &differs));
+    PetscCall(on_any_rank(PetscObjectComm((PetscObject)matrix), &differs));
     PetscCheck(!differs, PetscObjectComm((PetscObject)matrix), PETSC_ERR_ARG_SIZ,
                "starmg needs a square matrix with as many columns as rows on each rank");
     PetscFunctionReturn(0);
@@ -157,11 +117,11 @@ PetscErrorCode rows_update(struct rows *rows, Mat matrix, PetscBool *replaced)
     PetscCall(MatDestroy(&aij));
     if (*replaced) {
         starmg_operator_destroy(rows->op);
+        rows->block_size = 0;
         CALL_STARMG(comm, starmg_matrix_create(comm, rows->count, rows->start, rows->columns,
                                                rows->values, &rows->op));
     } else {
         CALL_STARMG(comm, starmg_matrix_set_values(rows->op, rows->values));
     }
-    PetscCall(copy_near_null(rows, matrix, *replaced));
     PetscFunctionReturn(0);
 }
