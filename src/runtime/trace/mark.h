@@ -7,7 +7,15 @@
 
 enum { NAME_CAPACITY = 28 };
 
-enum mark_kind { WORKER_COMES, TASK_BEGINS, TASK_ENDS, ITERATION_BEGINS, WORKER_GOES, RANK_GOES };
+enum mark_kind {
+    WORKER_COMES,
+    LEVEL_ROW_COMES,
+    TASK_BEGINS,
+    TASK_ENDS,
+    ITERATION_BEGINS,
+    WORKER_GOES,
+    RANK_GOES
+};
 
 struct mark {
     int64_t nanoseconds;

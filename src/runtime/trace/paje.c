@@ -43,8 +43,10 @@ static void write_header(FILE *file)
             fprintf(file, "%% %s\n", events[event].fields[i]);
         fputs("%EndEventDef\n", file);
     }
-    fprintf(file, "%d R 0 Rank\n%d W R Worker\n", CONTAINER_TYPE, CONTAINER_TYPE);
-    fprintf(file, "%d I R Iteration\n%d C W Codelet\n%d L W Level\n", STATE_TYPE, STATE_TYPE,
+    /* ViTE paints all states of a container into one row, so each type of state has its own. */
+    fprintf(file, "%d R 0 Rank\n%d W R Worker\n%d V R Levels\n", CONTAINER_TYPE, CONTAINER_TYPE,
+            CONTAINER_TYPE);
+    fprintf(file, "%d I R Iteration\n%d C W Codelet\n%d L V Level\n", STATE_TYPE, STATE_TYPE,
             STATE_TYPE);
 }
 
@@ -53,7 +55,7 @@ enum { MOST_VALUES = 256 };
 
 struct paje {
     FILE *file;
-    int value_count;
+    int value_count, coloured_iterations;
     struct {
         char type, name[NAME_CAPACITY];
     } values[MOST_VALUES];
@@ -89,7 +91,8 @@ static void begin_line(FILE *file, enum event event, const struct mark *mark)
 
 static void write_task(struct paje *paje, const char *worker, const struct mark *mark)
 {
-    static const unsigned shades[] = {0x08306B, 0x2171B5, 0x6BAED6, 0x41AB5D, 0xFEB24C, 0xE31A1C};
+    /* These are browns, which no codelet has. */
+    static const unsigned shades[] = {0x4D2600, 0x8C510A, 0xBF812D, 0xDFC27D, 0xF6E8C3, 0xFFFAF0};
     enum { SHADES = sizeof shades / sizeof *shades };
     char level[NAME_CAPACITY] = "setup";
     if (mark->level >= 0)
@@ -103,7 +106,23 @@ static void write_task(struct paje *paje, const char *worker, const struct mark 
     fprintf(paje->file, "%s C %s %d %d %.0f %.0f\n", worker, mark->name, mark->level,
             mark->iteration, (double)mark->flops, (double)mark->bytes);
     begin_line(paje->file, PUSH, mark);
-    fprintf(paje->file, "%s L %s\n", worker, level);
+    fprintf(paje->file, "%sl L %s\n", worker, level);
+}
+
+/* ViTE paints a value without a colour black, and the iterations would run together. */
+static void write_iteration(struct paje *paje, int rank, const struct mark *mark)
+{
+    for (; paje->coloured_iterations <= mark->iteration; paje->coloured_iterations++) {
+        const int iteration = paje->coloured_iterations;
+        char name[NAME_CAPACITY];
+        snprintf(name, sizeof name, "%d", iteration);
+        define_value(paje, 'I', name,
+                     iteration == 0  ? 0x222222
+                     : iteration % 2 ? 0x444455
+                                     : 0xAAAABB);
+    }
+    begin_line(paje->file, SET, mark);
+    fprintf(paje->file, "r%d I %d\n", rank, mark->iteration);
 }
 
 static void write_mark(struct paje *paje, int rank, const struct mark *mark)
@@ -116,22 +135,27 @@ static void write_mark(struct paje *paje, int rank, const struct mark *mark)
         begin_line(file, CREATE, mark);
         fprintf(file, "%s W r%d rank%d_%s\n", worker, rank, rank, mark->name);
         break;
+    case LEVEL_ROW_COMES:
+        begin_line(file, CREATE, mark);
+        fprintf(file, "%sl V r%d rank%d_%s_level\n", worker, rank, rank, mark->name);
+        break;
     case TASK_BEGINS:
         write_task(paje, worker, mark);
         break;
     case TASK_ENDS:
-        for (const char *type = "CL"; *type; type++) {
-            begin_line(file, POP, mark);
-            fprintf(file, "%s %c\n", worker, *type);
-        }
+        begin_line(file, POP, mark);
+        fprintf(file, "%s C\n", worker);
+        begin_line(file, POP, mark);
+        fprintf(file, "%sl L\n", worker);
         break;
     case ITERATION_BEGINS:
-        begin_line(file, SET, mark);
-        fprintf(file, "r%d I %d\n", rank, mark->iteration);
+        write_iteration(paje, rank, mark);
         break;
     case WORKER_GOES:
         begin_line(file, DESTROY, mark);
         fprintf(file, "W %s\n", worker);
+        begin_line(file, DESTROY, mark);
+        fprintf(file, "V %sl\n", worker);
         break;
     default:
         begin_line(file, DESTROY, mark);

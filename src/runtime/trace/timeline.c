@@ -31,6 +31,18 @@ static struct mark *add(struct timeline *timeline, enum mark_kind kind, int work
     return mark;
 }
 
+static void add_rows(struct timeline *timeline, enum mark_kind row)
+{
+    for (int worker = 0; worker < (int)starpu_worker_get_count(); worker++) {
+        const enum starpu_worker_archtype type = starpu_worker_get_type(worker);
+        const char *kind = type == STARPU_CPU_WORKER      ? "cpu"
+                           : type == STARPU_OPENCL_WORKER ? "opencl"
+                           : type == STARPU_CUDA_WORKER   ? "cuda"
+                                                          : "worker";
+        snprintf(add(timeline, row, worker, 0)->name, NAME_CAPACITY, "%s%d", kind, worker);
+    }
+}
+
 starmg_status timeline_create(struct timeline **timeline)
 {
     TRY(ALLOCATE(*timeline, 1));
@@ -38,14 +50,8 @@ starmg_status timeline_create(struct timeline **timeline)
     created->count = 0;
     created->full = false;
     created->origin = runtime_seconds();
-    for (int worker = 0; worker < (int)starpu_worker_get_count(); worker++) {
-        const enum starpu_worker_archtype type = starpu_worker_get_type(worker);
-        const char *kind = type == STARPU_CPU_WORKER      ? "cpu"
-                           : type == STARPU_OPENCL_WORKER ? "opencl"
-                           : type == STARPU_CUDA_WORKER   ? "cuda"
-                                                          : "worker";
-        snprintf(add(created, WORKER_COMES, worker, 0)->name, NAME_CAPACITY, "%s%d", kind, worker);
-    }
+    add_rows(created, WORKER_COMES);
+    add_rows(created, LEVEL_ROW_COMES);
     add(created, ITERATION_BEGINS, 0, 0);
     return STARMG_OK;
 }
