@@ -50,9 +50,9 @@ unsigned label_colour(const char *name)
 {
     static const struct {
         unsigned colour;
-        const char *words[6];
+        const char *words[7];
     } families[] = {
-        {0x4477AA, {"smooth", "sweep", "relax", "jacobi", "lines", "block"}},
+        {0x4477AA, {"smooth", "sweep", "relax", "jacobi", "lines", "block", "fused_cycle"}},
         {0x228833, {"descend", "restrict", "inject"}},
         {0x66CCEE, {"ascend", "prolong"}},
         {0xAA3377, {"residual", "fused_additive"}},
