@@ -24,6 +24,7 @@ core_sources += \
 	src/runtime/team.c src/runtime/team.h \
 	src/runtime/timing.c src/runtime/timing.h \
 	src/runtime/trace/gather.c src/runtime/trace/gather.h \
+	src/runtime/trace/links.c src/runtime/trace/links.h \
 	src/runtime/trace/mark.h \
 	src/runtime/trace/paje.c \
 	src/runtime/trace/task_graph.c src/runtime/trace/task_graph.h \

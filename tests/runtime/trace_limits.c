@@ -21,6 +21,20 @@ static void a_timeline_fills_up(void)
     timeline_destroy(timeline);
 }
 
+static void messages_have_a_limit_of_their_own(void)
+{
+    struct timeline *timeline = NULL;
+    REQUIRE_OK(timeline_create(&timeline));
+    timeline_select(timeline);
+    for (int i = 0; i < MOST_TRACED_MESSAGES; i++)
+        timeline_add_message(true, 1, i, 8);
+    CHECK(!timeline_is_full(timeline));
+    timeline_add_message(false, 1, 0, 8);
+    CHECK(timeline_is_full(timeline));
+    timeline_select(NULL);
+    timeline_destroy(timeline);
+}
+
 static void only_the_last_iteration_fills_a_graph(void)
 {
     const int sizes[] = {MOST_GRAPH_NODES, MOST_GRAPH_NODES + 1, 1};
@@ -38,4 +52,5 @@ static void only_the_last_iteration_fills_a_graph(void)
     task_graph_destroy(graph);
 }
 
-TEST_MAIN(TEST(a_timeline_fills_up), TEST(only_the_last_iteration_fills_a_graph))
+TEST_MAIN(TEST(a_timeline_fills_up), TEST(messages_have_a_limit_of_their_own),
+          TEST(only_the_last_iteration_fills_a_graph))

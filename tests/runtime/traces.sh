@@ -11,11 +11,42 @@ tasks() {
     awk '$1 == 7 { print $3, $5, $6, $7, $8 }' "$1"
 }
 
+# rows_are_sound FILE: no container has two types of state, which ViTE would paint over each other.
+# Every value has a colour, and every task has its level in the row that goes with its worker.
+rows_are_sound() {
+    awk 'function refuse(why) { print why ": " $0; exit 1 }
+         $1 == 2 { coloured[$3, $2] }
+         $1 ~ /^[567]$/ { if (($3 in type) && type[$3] != $4) refuse("a second type of state")
+                          if (!(($4, $5) in coloured)) refuse("no colour")
+                          type[$3] = $4 }
+         due { if ($0 != due) refuse("not " due); due = "" }
+         $1 == 7 { due = "6 " $2 " " $3 "l L " ($6 < 0 ? "setup" : "level_" $6) }' "$1"
+}
+
+# links FILE: a line for each, with its ranks, times and bytes. Fails unless the file is in the
+# order of time, and each key starts once and later ends once, in live rows of two ranks.
+links() {
+    awk 'function refuse(why) { print why ": " $0 >"/dev/stderr"; exit 1 }
+         $1 ~ /^([3-8]|1[01])$/ { if ($2 < time) refuse("out of order"); time = $2 }
+         $1 == 3 && $4 == "P" { rank[$3] = substr($5, 2) }
+         $1 == 4 { delete rank[$4] }
+         $1 ~ /^1[01]$/ && !($3 == 0 && $4 == "M" && ($6 in rank)) { refuse("wrong container") }
+         $1 == 10 { if (used[$7]++) refuse("a key recurs")
+                    from[$7] = rank[$6]; start[$7] = $2; bytes[$7] = $8 }
+         $1 == 11 { if (!($7 in start) || start[$7] >= $2) refuse("no earlier start")
+                    if (from[$7] == rank[$6] || index($7, from[$7] "_" rank[$6] "_") != 1)
+                        refuse("wrong ranks")
+                    print from[$7], rank[$6], start[$7], $2, bytes[$7]
+                    delete start[$7] }
+         END { for (key in start) refuse("no end for " key) }' "$1"
+}
+
 holds_every_task() {
     ranks=2 run 0 solve --grid 48x48x48 --tiles 4 --least-size 1000 --trace t.paje --graph g.dot --json
     only_files err g.dot out t.paje
     holds "$(tasks t.paje | wc -l) == $(value cpu)"
-    awk '$1 ~ /^[3-8]$/ { if ($2 < time) exit 1; time = $2 }' t.paje
+    rows_are_sound t.paje
+    links t.paje >arrows
     [ "$(tasks t.paje | awk '{ print $1 }' | sort -u | xargs)" = "r0w0 r1w0" ]
     # Each iteration passes over each of the finest level's four tiles once.
     [ "$(tasks t.paje | awk '$2 == "grid_fused_cycle" && $3 == 0 { print $4 }' | sort -n | uniq -c | xargs)" = \
@@ -28,13 +59,51 @@ holds_every_task() {
          $2 == "->" && NF == 3 { sent[$3]; received[$1] }
          END { for (m in messages) { count++; if (!(m in received)) exit 1; packed += m in sent }
                exit !(count > 0 && packed == count) }' g.dot
-    cp t.paje g.dot out ..
+    holds "$(wc -l <arrows) == $(value messages)"
+    holds "$(awk '{ sum += $5 } END { print sum }' arrows) == $(value message_bytes)"
+    cp t.paje g.dot out arrows ..
+}
+
+# A strict halo is submitted early, but its arrow starts as it has been packed. Sums are smaller.
+strict_messages_leave_when_packed() {
+    awk '$1 == 7 { last[substr($3, 1, 2)] = $5 }
+         $1 == 10 && $8 > 4000 { count++; prompt += last[substr($6, 1, 2)] == "pack" }
+         END { exit !(prompt > count / 2) }' ../t.paje
+}
+
+chaotic_messages_are_links() {
+    ranks=3 run 0 solve --grid 24x24x24 --tiles 3 --least-size 1000 --cycle chaotic --rtol 1e-3 \
+        --trace t.paje --json
+    rows_are_sound t.paje
+    links t.paje >arrows
+    holds "$(wc -l <arrows) == $(value messages)"
+    for pair in "0 1" "1 0" "1 2" "2 1"; do
+        grep -q "^$pair " arrows
+    done
+    # Only the halos of chaotic sweeps leave while the task that publishes them runs.
+    awk '$1 == 7 { running[substr($3, 1, 2)] = $5 } $1 == 8 { running[substr($3, 1, 2)] = "" }
+         $1 == 10 && running[substr($6, 1, 2)] == "publish" { found = 1 } END { exit !found }' t.paje
+}
+
+# The codelets' colours and the arrows' heads reach ViTE's picture.
+vite_accepts() {
+    export QT_QPA_PLATFORM=offscreen XDG_RUNTIME_DIR=$PWD HOME=$PWD
+    timeout 100 vite ../t.paje -e t.svg >out 2>err
+    has err "0 errors and 0 warnings"
+    awk '$1 == 2 && $3 == "C" { print $5, $6, $7 }' ../t.paje | tr -d '"' | sort -u >colours
+    sed -n 's/.*<rect .*fill="rgb(\([0-9]*\),\([0-9]*\),\([0-9]*\))".*/\1 \2 \3/p' t.svg | sort -u >painted
+    holds "$(awk 'NR == FNR { painted[$0]; next }
+                  { count += (int(256 * $1) " " int(256 * $2) " " int(256 * $3)) in painted }
+                  END { print count + 0 }' painted colours) >= 3"
+    holds "$(grep -c '<polygon' t.svg) == $(wc -l <../arrows)"
 }
 
 pj_dump_accepts() {
     pj_dump -u ../t.paje >dump
     cp ../out .
     holds "$(grep -c '^State, rank[01]_cpu0, Codelet' dump) == $(value cpu)"
+    holds "$(grep -c '^State, level_rank[01]_cpu0, Level' dump) == $(value cpu)"
+    holds "$(grep -c '^Link, 0, Message, .*, rank[01]_mpi, rank[01]_mpi' dump) == $(wc -l <../arrows)"
     # No task lies within another.
     awk -F ', ' '$1 == "State" && $7 != 0 { exit 1 }' dump
 }
@@ -117,7 +186,7 @@ every_codelet_counts_flops() {
 }
 
 with_tools=()
-for tool in pj_dump dot; do
+for tool in pj_dump vite dot; do
     if command -v "$tool" >/dev/null; then
         with_tools+=("${tool}_accepts")
     else
@@ -125,5 +194,6 @@ for tool in pj_dump dot; do
     fi
 done
 
-cases holds_every_task "${with_tools[@]}" devices_are_traced bad_paths_are_refused \
+cases holds_every_task strict_messages_leave_when_packed chaotic_messages_are_links \
+    "${with_tools[@]}" devices_are_traced bad_paths_are_refused \
     a_failed_write_keeps_the_older_file an_unconverged_solve_is_traced every_codelet_counts_flops

@@ -9,11 +9,15 @@ enum { NAME_CAPACITY = 28 };
 
 enum mark_kind {
     WORKER_COMES,
+    MESSAGE_ROW_COMES,
     LEVEL_ROW_COMES,
     TASK_BEGINS,
     TASK_ENDS,
     ITERATION_BEGINS,
+    MESSAGE_LEAVES,
+    MESSAGE_ARRIVES,
     WORKER_GOES,
+    MESSAGE_ROW_GOES,
     RANK_GOES
 };
 
@@ -23,7 +27,13 @@ struct mark {
     int32_t iteration;
     float flops, bytes;
     int16_t kind, worker, level;
-    char name[NAME_CAPACITY];
+    union {
+        char name[NAME_CAPACITY];
+        struct {
+            int64_t key;  /* is the same at both ends, and unique from one rank to another */
+            int32_t peer; /* the rank at the other end */
+        } message;
+    };
 };
 
 /* Copies as much of a name as fits, without the characters that Paje or DOT would misread. */

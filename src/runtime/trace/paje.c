@@ -3,6 +3,7 @@
 #include "runtime/trace/mark.h"
 #include <inttypes.h>
 
+/* Scripts read events by these numbers, so new ones go last. */
 enum event {
     CONTAINER_TYPE,
     STATE_TYPE,
@@ -13,6 +14,9 @@ enum event {
     PUSH,
     PUSH_TASK,
     POP,
+    LINK_TYPE,
+    START_LINK,
+    END_LINK,
     EVENTS
 };
 
@@ -21,7 +25,7 @@ static void write_header(FILE *file)
     enum { MOST_FIELDS = 8 };
     static const char time[] = "Time date", alias[] = "Alias string", type[] = "Type string",
                       name[] = "Name string", container[] = "Container string",
-                      value[] = "Value string";
+                      value[] = "Value string", key[] = "Key string";
     static const struct {
         const char *name, *fields[MOST_FIELDS];
     } events[EVENTS] = {
@@ -36,6 +40,10 @@ static void write_header(FILE *file)
          {time, container, type, value, "Level string", "Iteration string", "Flops string",
           "Bytes string"}},
         {"PopState", {time, container, type}},
+        {"DefineLinkType",
+         {alias, type, "StartContainerType string", "EndContainerType string", name}},
+        {"StartLink", {time, container, type, value, "StartContainer string", key, "Bytes string"}},
+        {"EndLink", {time, container, type, value, "EndContainer string", key}},
     };
     for (int event = 0; event < EVENTS; event++) {
         fprintf(file, "%%EventDef Paje%s %d\n", events[event].name, event);
@@ -48,6 +56,7 @@ static void write_header(FILE *file)
             CONTAINER_TYPE);
     fprintf(file, "%d I R Iteration\n%d C W Codelet\n%d L V Level\n", STATE_TYPE, STATE_TYPE,
             STATE_TYPE);
+    fprintf(file, "%d P R MPI\n%d M 0 P P Message\n", CONTAINER_TYPE, LINK_TYPE);
 }
 
 /* A state's value gets its colour before its first use. Any beyond these get the viewer's. */
@@ -55,6 +64,7 @@ enum { MOST_VALUES = 256 };
 
 struct paje {
     FILE *file;
+    bool has_messages;
     int value_count, coloured_iterations;
     struct {
         char type, name[NAME_CAPACITY];
@@ -125,6 +135,18 @@ static void write_iteration(struct paje *paje, int rank, const struct mark *mark
     fprintf(paje->file, "r%d I %d\n", rank, mark->iteration);
 }
 
+static void write_link_end(FILE *file, int rank, const struct mark *mark)
+{
+    const bool leaves = mark->kind == MESSAGE_LEAVES;
+    const int peer = mark->message.peer;
+    begin_line(file, leaves ? START_LINK : END_LINK, mark);
+    fprintf(file, "0 M message r%dm %d_%d_%" PRIx64, rank, leaves ? rank : peer,
+            leaves ? peer : rank, (uint64_t)mark->message.key);
+    if (leaves)
+        fprintf(file, " %.0f", (double)mark->bytes);
+    fputc('\n', file);
+}
+
 static void write_mark(struct paje *paje, int rank, const struct mark *mark)
 {
     FILE *file = paje->file;
@@ -135,9 +157,15 @@ static void write_mark(struct paje *paje, int rank, const struct mark *mark)
         begin_line(file, CREATE, mark);
         fprintf(file, "%s W r%d rank%d_%s\n", worker, rank, rank, mark->name);
         break;
+    case MESSAGE_ROW_COMES:
+        if (paje->has_messages) {
+            begin_line(file, CREATE, mark);
+            fprintf(file, "r%dm P r%d rank%d_mpi\n", rank, rank, rank);
+        }
+        break;
     case LEVEL_ROW_COMES:
         begin_line(file, CREATE, mark);
-        fprintf(file, "%sl V r%d rank%d_%s_level\n", worker, rank, rank, mark->name);
+        fprintf(file, "%sl V r%d level_rank%d_%s\n", worker, rank, rank, mark->name);
         break;
     case TASK_BEGINS:
         write_task(paje, worker, mark);
@@ -150,6 +178,16 @@ static void write_mark(struct paje *paje, int rank, const struct mark *mark)
         break;
     case ITERATION_BEGINS:
         write_iteration(paje, rank, mark);
+        break;
+    case MESSAGE_LEAVES:
+    case MESSAGE_ARRIVES:
+        write_link_end(file, rank, mark);
+        break;
+    case MESSAGE_ROW_GOES:
+        if (paje->has_messages) {
+            begin_line(file, DESTROY, mark);
+            fprintf(file, "P r%dm\n", rank);
+        }
         break;
     case WORKER_GOES:
         begin_line(file, DESTROY, mark);
@@ -165,7 +203,7 @@ static void write_mark(struct paje *paje, int rank, const struct mark *mark)
 
 void paje_write(FILE *file, struct gather *gather, int ranks)
 {
-    struct paje paje = {.file = file};
+    struct paje paje = {.file = file, .has_messages = ranks > 1};
     write_header(file);
     for (int rank = 0; rank < ranks; rank++)
         fprintf(file, "%d 0 r%d R 0 rank%d\n", CREATE, rank, rank);

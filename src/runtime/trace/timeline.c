@@ -1,20 +1,21 @@
 #include "runtime/trace/timeline.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
+#include "runtime/trace/links.h"
 #include "runtime/trace/mark.h"
 #include <math.h>
 #include <pthread.h>
 #include <starpu.h>
 #include <stdlib.h>
 
-enum { MOST_MARKS = 2 * MOST_TRACED_TASKS, CLOSING_MARKS = STARPU_NMAXWORKERS + 1 };
+enum { MOST_MARKS = 2 * MOST_TRACED_TASKS, CLOSING_MARKS = STARPU_NMAXWORKERS + 2 };
 
 /* Pages of `marks` that are never reached take no memory. */
 struct timeline {
     double origin;
-    int32_t count;
+    int32_t count, messages;
     bool full;
-    struct mark marks[MOST_MARKS + CLOSING_MARKS];
+    struct mark marks[MOST_MARKS + MOST_TRACED_MESSAGES + CLOSING_MARKS];
 };
 
 static struct timeline *_Atomic selected;
@@ -47,10 +48,11 @@ starmg_status timeline_create(struct timeline **timeline)
 {
     TRY(ALLOCATE(*timeline, 1));
     struct timeline *created = *timeline;
-    created->count = 0;
+    created->count = created->messages = 0;
     created->full = false;
     created->origin = runtime_seconds();
     add_rows(created, WORKER_COMES);
+    add(created, MESSAGE_ROW_COMES, 0, 0);
     add_rows(created, LEVEL_ROW_COMES);
     add(created, ITERATION_BEGINS, 0, 0);
     return STARMG_OK;
@@ -76,7 +78,8 @@ bool timeline_is_selected(void)
 /* Under the lock. */
 static bool has_room(void)
 {
-    if (selected && selected->count + 2 > MOST_MARKS)
+    if (selected && (selected->count - selected->messages + 2 > MOST_MARKS ||
+                     selected->messages == MOST_TRACED_MESSAGES))
         selected->full = true;
     return selected && !selected->full;
 }
@@ -105,6 +108,20 @@ void timeline_add_iteration(int iteration)
     pthread_mutex_unlock(&lock);
 }
 
+void timeline_add_message(bool leaves, int peer, int64_t key, size_t bytes)
+{
+    const double now = runtime_seconds();
+    pthread_mutex_lock(&lock);
+    if (has_room()) {
+        struct mark *mark = add(selected, leaves ? MESSAGE_LEAVES : MESSAGE_ARRIVES, 0, now);
+        mark->bytes = (float)bytes;
+        mark->message.key = key;
+        mark->message.peer = peer;
+        selected->messages++;
+    }
+    pthread_mutex_unlock(&lock);
+}
+
 bool timeline_is_full(const struct timeline *timeline)
 {
     return timeline->full;
@@ -118,13 +135,28 @@ static int compare_marks(const void *first, const void *second)
     return a->order - b->order;
 }
 
+/* An arrival that was put off may lie beyond the end of its row. */
+static void close_rows_last(struct timeline *timeline)
+{
+    struct mark *const end = timeline->marks + timeline->count;
+    int64_t last = 0;
+    for (const struct mark *mark = timeline->marks; mark < end; mark++)
+        last = mark->nanoseconds > last ? mark->nanoseconds : last;
+    for (struct mark *mark = timeline->marks; mark < end; mark++)
+        if (mark->kind == MESSAGE_ROW_GOES || mark->kind == RANK_GOES)
+            mark->nanoseconds = last;
+}
+
 starmg_status timeline_write(struct timeline *timeline, struct team *team, int iterations,
                              const char *path)
 {
     const double now = runtime_seconds();
     for (int worker = 0; worker < (int)starpu_worker_get_count(); worker++)
         add(timeline, WORKER_GOES, worker, now);
+    add(timeline, MESSAGE_ROW_GOES, 0, now);
     add(timeline, RANK_GOES, 0, now);
+    TRY(links_pair(team, timeline->marks, &timeline->count));
+    close_rows_last(timeline);
     for (struct mark *mark = timeline->marks; mark < timeline->marks + timeline->count; mark++)
         mark->iteration = mark->iteration > iterations ? 0 : mark->iteration;
     const struct items items = {timeline->marks, (size_t)timeline->count, sizeof(struct mark)};

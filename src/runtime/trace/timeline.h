@@ -1,12 +1,12 @@
-/* When each task ran on which worker, for a Paje trace. */
+/* When each task ran on which worker, and when messages left and arrived, for a Paje trace. */
 #ifndef STARMG_RUNTIME_TRACE_TIMELINE_H
 #define STARMG_RUNTIME_TRACE_TIMELINE_H
 
 #include "runtime/label.h"
 #include "runtime/team.h"
 
-/* On each rank. Later ones are left out. */
-enum { MOST_TRACED_TASKS = 500000 };
+/* On each rank, where messages count both sent and received. The first limit met ends the trace. */
+enum { MOST_TRACED_TASKS = 500000, MOST_TRACED_MESSAGES = 1000000 };
 
 struct timeline;
 
@@ -22,6 +22,10 @@ bool timeline_is_selected(void);
 void timeline_add_task(struct label label, double flops, double bytes, int worker, double start,
                        double end);
 void timeline_add_iteration(int iteration);
+
+/* A message leaves for the rank `peer` now, or has arrived from it. Both ranks give it one key,
+ * which no other message from the one to the other has. It is written only if both add it. */
+void timeline_add_message(bool leaves, int peer, int64_t key, size_t bytes);
 
 bool timeline_is_full(const struct timeline *timeline);
 
