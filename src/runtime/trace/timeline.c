@@ -135,6 +135,25 @@ static int compare_marks(const void *first, const void *second)
     return a->order - b->order;
 }
 
+/* The ranks of a node read one clock, so they can all count from the first that left the barrier.
+ */
+static starmg_status align_on_node(struct timeline *timeline, struct team *team)
+{
+    if (team->size == 1)
+        return STARMG_OK;
+    TRY(team_agree(team, STARMG_OK));
+    MPI_Comm node = MPI_COMM_NULL;
+    double first = timeline->origin;
+    MPI_Comm_split_type(team->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_DOUBLE, MPI_MIN, node);
+    MPI_Comm_free(&node);
+    /* A longer delay means another clock, which a container may have. */
+    const double most_seconds = 1, delay = timeline->origin - first;
+    for (int32_t i = 0; delay < most_seconds && i < timeline->count; i++)
+        timeline->marks[i].nanoseconds += (int64_t)(1e9 * delay);
+    return STARMG_OK;
+}
+
 /* An arrival that was put off may lie beyond the end of its row. */
 static void close_rows_last(struct timeline *timeline)
 {
@@ -155,6 +174,7 @@ starmg_status timeline_write(struct timeline *timeline, struct team *team, int i
         add(timeline, WORKER_GOES, worker, now);
     add(timeline, MESSAGE_ROW_GOES, 0, now);
     add(timeline, RANK_GOES, 0, now);
+    TRY(align_on_node(timeline, team));
     TRY(links_pair(team, timeline->marks, &timeline->count));
     close_rows_last(timeline);
     for (struct mark *mark = timeline->marks; mark < timeline->marks + timeline->count; mark++)
