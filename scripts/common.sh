@@ -8,7 +8,7 @@ job_count=$(nproc 2>/dev/null || echo 2)
 
 build_packages=(gcc libc6-dev make autoconf automake libtool pkgconf libstarpu-dev libopenmpi-dev
     openmpi-bin libhwloc-dev libopenblas-dev libscotch-dev zlib1g-dev)
-test_packages=(libcunit1-dev pocl-opencl-icd pajeng graphviz)
+test_packages=(libcunit1-dev pocl-opencl-icd pajeng graphviz vite)
 
 # install_packages PACKAGE...: those that are missing. Without apt, configure says what to install.
 install_packages() {

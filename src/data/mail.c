@@ -137,16 +137,16 @@ static starmg_status swap_labels(struct delivery *delivery)
     struct freight *in = &delivery->in;
     TRY(ALLOCATE_ZEROED(in->count, team->size));
     TRY(team_agree(team, STARMG_OK));
-    MPI_Alltoall(out->count, 1, MPI_INT, in->count, 1, MPI_INT, team->comm);
+    TRY_MPI(team, MPI_Alltoall(out->count, 1, MPI_INT, in->count, 1, MPI_INT, team->comm));
     TRY(size_freight(in, team->size));
     TRY(team_agree(team, STARMG_OK));
     MPI_Datatype type = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(sizeof(struct label), MPI_BYTE, &type);
     MPI_Type_commit(&type);
-    MPI_Alltoallv(out->labels, out->count, out->first, type, in->labels, in->count, in->first, type,
-                  team->comm);
+    const int code = MPI_Alltoallv(out->labels, out->count, out->first, type, in->labels, in->count,
+                                   in->first, type, team->comm);
     MPI_Type_free(&type);
-    return STARMG_OK;
+    return team_check_mpi(team, code);
 }
 
 static starmg_status hand_over_local(struct mail *mail)
@@ -182,8 +182,9 @@ static starmg_status fill_inboxes(struct mail *mail, struct delivery *delivery)
     return STARMG_OK;
 }
 
-/* Returns the number of requests, which it only counts if `requests` is NULL. */
-static int start_transfers(const struct team *team, const struct freight *freight, bool sending,
+/* Returns the number of requests, which it only counts if `requests` is NULL. The team keeps any
+ * error. */
+static int start_transfers(struct team *team, const struct freight *freight, bool sending,
                            MPI_Request *requests)
 {
     int started = 0;
@@ -194,12 +195,14 @@ static int start_transfers(const struct team *team, const struct freight *freigh
             for (uint64_t done = 0; done < bytes; done += CHUNK, started++) {
                 char *data = (char *)freight->data[place] + done;
                 const int count = bytes - done < CHUNK ? (int)(bytes - done) : CHUNK;
-                if (requests && sending)
-                    MPI_Isend(data, count, MPI_BYTE, member, MAIL_TAG, team->comm,
-                              &requests[started]);
-                else if (requests)
-                    MPI_Irecv(data, count, MPI_BYTE, member, MAIL_TAG, team->comm,
-                              &requests[started]);
+                if (!requests)
+                    continue;
+                MPI_Request *request = &requests[started];
+                *request = MPI_REQUEST_NULL;
+                team_check_mpi(team, sending ? MPI_Isend(data, count, MPI_BYTE, member, MAIL_TAG,
+                                                         team->comm, request)
+                                             : MPI_Irecv(data, count, MPI_BYTE, member, MAIL_TAG,
+                                                         team->comm, request));
             }
         }
     return started;
@@ -217,7 +220,7 @@ static starmg_status deliver(struct mail *mail, struct delivery *delivery)
     TRY(team_agree(team, STARMG_OK));
     start_transfers(team, &delivery->in, false, delivery->requests);
     start_transfers(team, &delivery->out, true, delivery->requests + receives);
-    MPI_Waitall(receives + sends, delivery->requests, MPI_STATUSES_IGNORE);
+    TRY_MPI(team, MPI_Waitall(receives + sends, delivery->requests, MPI_STATUSES_IGNORE));
     for (int local = 0; local < mail->senders->count; local++)
         for (int i = 0; i < mail->outbox[local].count; i++) {
             memory_free(mail->outbox[local].parcels[i].data);

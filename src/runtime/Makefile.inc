@@ -1,4 +1,6 @@
 core_sources += \
+	src/runtime/allotment.c src/runtime/allotment.h \
+	src/runtime/calibration.c src/runtime/calibration.h \
 	src/runtime/cores.c src/runtime/cores.h \
 	src/runtime/device/arrays.c \
 	src/runtime/device/cuda.c \
@@ -9,7 +11,9 @@ core_sources += \
 	src/runtime/device/state.h \
 	src/runtime/embedded.c src/runtime/embedded.h \
 	src/runtime/error.c src/runtime/error.h \
+	src/runtime/floating_point.h \
 	src/runtime/forecast.c src/runtime/forecast.h \
+	src/runtime/hash.h \
 	src/runtime/label.c src/runtime/label.h \
 	src/runtime/launch.c src/runtime/launch.h \
 	src/runtime/memory.c src/runtime/memory.h \

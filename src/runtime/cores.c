@@ -1,43 +1,36 @@
 #include "runtime/cores.h"
 #include <hwloc.h>
 #include <hwloc/glibc-sched.h>
-#include <stdlib.h>
+#include <math.h>
 
-struct sharing {
-    int sharers, place;
-};
-
-static int launcher_number(const char *name)
+static starmg_status count_sharers(struct team *team, MPI_Comm node, const cpu_set_t *mine,
+                                   struct sharing *sharing)
 {
-    const char *text = getenv(name);
-    return text ? (int)strtol(text, NULL, 10) : 0;
-}
-
-static struct sharing count_sharers(MPI_Comm comm, const cpu_set_t *mine, int machine_units)
-{
-    MPI_Comm node = MPI_COMM_NULL;
     int rank = 0;
-    int size = 1;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_rank(node, &rank);
-    MPI_Comm_size(node, &size);
-    struct sharing sharing = {0, 0};
-    for (int other = 0; other < size; other++) {
+    MPI_Comm_size(node, &sharing->on_node);
+    for (int other = 0; other < sharing->on_node; other++) {
         cpu_set_t common = *mine;
-        MPI_Bcast(&common, sizeof common, MPI_BYTE, other, node);
+        TRY_MPI(team, MPI_Bcast(&common, sizeof common, MPI_BYTE, other, node));
         CPU_AND(&common, &common, mine);
         if (CPU_COUNT(&common) > 0) {
-            sharing.sharers++;
-            sharing.place += other < rank;
+            sharing->sharers++;
+            sharing->place += other < rank;
         }
     }
-    MPI_Comm_free(&node);
+    return STARMG_OK;
+}
 
-    /* Ranks outside `comm` cannot be asked; if they are not bound, the launcher's count holds. */
-    const int launched = launcher_number("OMPI_COMM_WORLD_LOCAL_SIZE");
-    if (launched > size && CPU_COUNT(mine) >= machine_units)
-        return (struct sharing){launched, launcher_number("OMPI_COMM_WORLD_LOCAL_RANK")};
-    return sharing;
+struct sharing cores_add_outsiders(struct sharing inside, struct node_ranks launched, int own_units,
+                                   int machine_units)
+{
+    if (launched.count <= inside.on_node)
+        return inside;
+    if (own_units >= machine_units)
+        return (struct sharing){launched.count, launched.place, launched.count};
+    const int even = (launched.count * own_units + machine_units - 1) / machine_units;
+    return even > inside.sharers ? (struct sharing){even, -1, launched.count}
+                                 : (struct sharing){inside.sharers, inside.place, launched.count};
 }
 
 void cores_divide(int cores, int sharers, int place, int *first, int *count)
@@ -60,7 +53,9 @@ static void take_cores(hwloc_topology_t topology, struct sharing sharing, struct
         while ((core = hwloc_get_next_obj_covering_cpuset_by_depth(topology, allowed, depth, core)))
             cores++;
         int first = 0;
-        cores_divide(cores, sharing.sharers, sharing.place, &first, &share->cores);
+        cores_divide(cores, sharing.sharers, sharing.place > 0 ? sharing.place : 0, &first,
+                     &share->cores);
+        share->machine_cores = (int)hwloc_get_nbobjs_by_depth(topology, depth);
         for (int i = 0; i < first + share->cores; i++) {
             core = hwloc_get_next_obj_covering_cpuset_by_depth(topology, allowed, depth, core);
             if (core && i >= first)
@@ -69,27 +64,34 @@ static void take_cores(hwloc_topology_t topology, struct sharing sharing, struct
         hwloc_bitmap_and(taken, taken, allowed);
         /* With more ranks than cores, the system balances them best. */
         share->crowded = cores < sharing.sharers;
-        if (!share->crowded && !hwloc_bitmap_iszero(taken))
+        if (!share->crowded && sharing.place >= 0 && !hwloc_bitmap_iszero(taken))
             hwloc_cpuset_to_glibc_sched_affinity(topology, taken, &share->set, sizeof share->set);
     }
     hwloc_bitmap_free(allowed);
     hwloc_bitmap_free(taken);
 }
 
-struct core_share cores_share(MPI_Comm comm)
+starmg_status cores_share(struct team *team, struct core_share *share)
 {
-    struct core_share share = {.cores = 1};
-    if (sched_getaffinity(0, sizeof share.set, &share.set) != 0)
-        for (int unit = 0; unit < CPU_SETSIZE; unit++)
-            CPU_SET(unit, &share.set);
+    *share = (struct core_share){.cores = 1};
+    allotted_units(&share->set);
+    struct sharing sharing = {0};
+    MPI_Comm node = MPI_COMM_NULL;
+    TRY_MPI(team, MPI_Comm_split_type(team->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+    TRY(count_sharers(team, node, &share->set, &sharing));
+    MPI_Comm_free(&node);
 
     hwloc_topology_t topology = NULL;
-    const int loaded = hwloc_topology_init(&topology) == 0 && hwloc_topology_load(topology) == 0;
-    const int units = loaded ? hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_PU) : 1;
-    const struct sharing sharing = count_sharers(comm, &share.set, units);
-    if (loaded)
-        take_cores(topology, sharing, &share);
+    if (hwloc_topology_init(&topology) == 0 && hwloc_topology_load(topology) == 0) {
+        sharing = cores_add_outsiders(sharing, launcher_ranks(), CPU_COUNT(&share->set),
+                                      hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_PU));
+        take_cores(topology, sharing, share);
+    }
     if (topology)
         hwloc_topology_destroy(topology);
-    return share;
+    /* Workers spin, so any beyond the quota would have all of them throttled. */
+    const double quota = allotted_quota("") / sharing.on_node;
+    share->cores = (int)fmax(1, fmin(share->cores, floor(quota)));
+    share->crowded |= quota < 1;
+    return STARMG_OK;
 }

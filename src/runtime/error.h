@@ -2,6 +2,7 @@
 #ifndef STARMG_RUNTIME_ERROR_H
 #define STARMG_RUNTIME_ERROR_H
 
+#include "runtime/floating_point.h"
 #include "starmg.h"
 
 enum { MESSAGE_CAPACITY = 640 };

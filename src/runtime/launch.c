@@ -1,14 +1,9 @@
 #include "runtime/launch.h"
-#include <fcntl.h>
-#include <limits.h>
+#include "runtime/calibration.h"
 #include <starpu_mpi.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 /* Much of MPI and StarPU is configured by the environment alone, and threads inherit their cores
@@ -40,79 +35,45 @@ static void restore(const struct launch *launch)
         sched_setaffinity(0, sizeof(cpu_set_t), &launch->cores_before);
 }
 
-static bool was_launched(void)
+/* Open MPI gives all lone processes of a user one folder, which each removes as it ends, under the
+ * feet of any that is starting. */
+static char session_folder[PATH_MAX];
+
+static void choose_session_folder(struct launch *launch)
 {
-    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
-           getenv("PMI_FD") || getenv("SLURM_STEP_ID") || getenv("ALPS_APP_PE");
+    const char *const temporary[] = {getenv("OMPI_MCA_orte_tmpdir_base"), getenv("TMPDIR"), "/tmp",
+                                     "/dev/shm"};
+    for (size_t i = 0; i < sizeof temporary / sizeof *temporary; i++)
+        if (temporary[i] &&
+            snprintf(session_folder, PATH_MAX, "%s/starmg-mpi.XXXXXX", temporary[i]) < PATH_MAX &&
+            mkdtemp(session_folder)) {
+            suggest(launch, "OMPI_MCA_orte_top_session_dir", session_folder);
+            return;
+        }
+    session_folder[0] = '\0';
+}
+
+void launch_clean_up(void)
+{
+    if (session_folder[0])
+        rmdir(session_folder);
 }
 
 starmg_status launch_mpi(void)
 {
     struct launch launch = {0};
 
-    if (!was_launched()) {
+    if (!launcher_is_present()) {
         /* A lone process needs no daemon and no search for networks. */
         suggest(&launch, "OMPI_MCA_ess_singleton_isolated", "1");
         suggest(&launch, "OMPI_MCA_pml", "ob1");
         suggest(&launch, "OMPI_MCA_btl", "self");
+        choose_session_folder(&launch);
     }
     int provided = 0;
     const int result = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
     restore(&launch);
     return result == MPI_SUCCESS ? STARMG_OK : fail(STARMG_FAILURE, "MPI could not be started");
-}
-
-static bool is_usable_folder(const char *path)
-{
-    enum { BLOCKS_NEEDED = 64 };
-    struct statvfs disk;
-    mkdir(path, 0700);
-    return access(path, W_OK | X_OK) == 0 && statvfs(path, &disk) == 0 &&
-           (disk.f_blocks == 0 || disk.f_bavail >= BLOCKS_NEEDED);
-}
-
-/* StarPU aborts if it cannot write its description of the machine. */
-static starmg_status find_model_folder(struct launch *launch, char path[PATH_MAX])
-{
-    const char *chosen = getenv("STARPU_PERF_MODEL_DIR");
-    if (chosen) {
-        snprintf(path, PATH_MAX, "%s", chosen);
-        return is_usable_folder(path)
-                   ? STARMG_OK
-                   : fail(STARMG_FAILURE, "STARPU_PERF_MODEL_DIR=%s is not writable", chosen);
-    }
-    const char *home = getenv("XDG_CACHE_HOME");
-    home = home ? home : getenv("STARPU_HOME");
-    home = home ? home : getenv("HOME");
-    if (home && snprintf(path, PATH_MAX, "%s/.starpu", home) < PATH_MAX && is_usable_folder(path) &&
-        snprintf(path, PATH_MAX, "%s/.starpu/sampling", home) < PATH_MAX && is_usable_folder(path))
-        return STARMG_OK;
-    const char *const temporary[] = {getenv("TMPDIR"), "/tmp", "/dev/shm"};
-    for (size_t i = 0; i < sizeof temporary / sizeof *temporary; i++) {
-        struct stat folder;
-        if (temporary[i] &&
-            snprintf(path, PATH_MAX, "%s/starmg-%u", temporary[i], geteuid()) < PATH_MAX &&
-            is_usable_folder(path) && lstat(path, &folder) == 0 && S_ISDIR(folder.st_mode) &&
-            folder.st_uid == geteuid()) {
-            suggest(launch, "STARPU_PERF_MODEL_DIR", path);
-            return STARMG_OK;
-        }
-    }
-    return fail(STARMG_FAILURE, "StarPU needs a writable folder: set STARPU_HOME to one");
-}
-
-/* Processes that start at once would read each other's half-written calibration. */
-static int init_alone(const char *folder, struct starpu_conf *conf)
-{
-    const int lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (lock >= 0)
-        flock(lock, LOCK_EX);
-    const int result = starpu_init(conf);
-    if (lock >= 0) {
-        flock(lock, LOCK_UN);
-        close(lock);
-    }
-    return result;
 }
 
 starmg_status launch_starpu(const struct core_share *share, struct starpu_driver *caller)
@@ -127,6 +88,9 @@ starmg_status launch_starpu(const struct core_share *share, struct starpu_driver
     conf.ncuda = conf.ncuda > 0 ? conf.ncuda : 0;
     if (conf.nopencl < 0 && starpu_get_env_number("STARPU_OPENCL_ON_CPUS") <= 0)
         conf.nopencl = 0;
+#if STARPU_MAJOR_VERSION > 1 || STARPU_MINOR_VERSION >= 4
+    conf.nhip = conf.nmax_fpga = 0; /* no codelet runs on these */
+#endif
     /* The usual scheduler does not mind where a task's data is. */
     if (!conf.sched_policy_name && (conf.ncuda != 0 || conf.nopencl != 0))
         conf.sched_policy_name = "dmdas";
@@ -136,14 +100,19 @@ starmg_status launch_starpu(const struct core_share *share, struct starpu_driver
     conf.n_not_launched_drivers = 1;
 
     struct launch launch = {0};
-    char folder[PATH_MAX];
-    TRY(find_model_folder(&launch, folder));
+    struct calibration calibration;
+    TRY(calibration_open(share->machine_cores, conf.ncuda != 0 || conf.nopencl != 0, &calibration));
+    if (calibration.elsewhere)
+        suggest(&launch, "STARPU_PERF_MODEL_DIR", calibration.folder);
+    if (calibration.damaged)
+        conf.bus_calibrate = 1;
     suggest(&launch, "STARPU_SILENT", "1");
     /* StarPU would count cores from the machine's first, and pin the caller's thread for good. */
     if (!getenv("STARPU_WORKERS_CPUID") && !getenv("STARPU_WORKERS_COREID"))
         suggest(&launch, "STARPU_WORKERS_NOBIND", "1");
     move_to(&launch, share);
-    const int result = init_alone(folder, &conf);
+    const int result = starpu_init(&conf);
+    calibration_close(&calibration, result == 0);
     restore(&launch);
     if (result != 0)
         return fail(STARMG_FAILURE, "StarPU could not be started: %s", strerror(-result));

@@ -9,6 +9,9 @@
 
 starmg_status launch_mpi(void);
 
+/* At exit, after launch_mpi. */
+void launch_clean_up(void);
+
 /* Starts every worker but `caller`, which is left for the calling thread to drive. */
 starmg_status launch_starpu(const struct core_share *share, struct starpu_driver *caller);
 

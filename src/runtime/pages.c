@@ -1,7 +1,9 @@
 #include "runtime/pages.h"
+#include <link.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 #include <sys/mman.h>
 
 enum { POOL_CAPACITY = 1024 };
@@ -86,6 +88,26 @@ static struct run take_whole_pages(size_t most)
     return (struct run){0};
 }
 
+static int is_ucx(struct dl_phdr_info *library, size_t bytes, void *unused)
+{
+    (void)bytes, (void)unused;
+    return strstr(library->dlpi_name, "libucm") != NULL;
+}
+
+/* UCX takes over mremap, and before its version 1.15 drops the target address, so that a page could
+ * land anywhere. Going past it would leave its record of registered memory stale. */
+static bool pages_can_move(void)
+{
+    return dl_iterate_phdr(is_ucx, NULL) == 0;
+}
+
+/* Gives so many bytes back to the system, which keeps the peak as low as moving them would. */
+static void unmap_pool(size_t bytes)
+{
+    for (struct run run; bytes > 0 && (run = take_whole_pages(bytes)).bytes > 0; bytes -= run.bytes)
+        munmap(run.start, run.bytes);
+}
+
 /* Moves pooled pages, which are already faulted in, to the front of a new run. One page at a time,
  * as a pooled run may itself be several mappings. */
 static size_t move_pool_to(char *start, size_t bytes)
@@ -107,11 +129,14 @@ static size_t move_pool_to(char *start, size_t bytes)
 char *pages_take(size_t bytes, size_t *dirty)
 {
     const size_t mapped = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    const bool movable = pages_can_move();
     pthread_mutex_lock(&pool_lock);
     char *start = take_best_fit(bytes);
     *dirty = bytes;
     if (!start && (start = map_aligned(mapped))) {
-        *dirty = move_pool_to(start, mapped);
+        *dirty = movable ? move_pool_to(start, mapped) : 0;
+        if (!movable)
+            unmap_pool(mapped);
         put_in((struct run){start + bytes, mapped - bytes});
     }
     pthread_mutex_unlock(&pool_lock);
@@ -136,7 +161,6 @@ void pages_give(char *start, size_t bytes)
 void pages_release(void)
 {
     pthread_mutex_lock(&pool_lock);
-    for (struct run run; (run = take_whole_pages(SIZE_MAX)).bytes > 0;)
-        munmap(run.start, run.bytes);
+    unmap_pool(SIZE_MAX);
     pthread_mutex_unlock(&pool_lock);
 }

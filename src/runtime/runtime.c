@@ -9,6 +9,7 @@
 #include <pthread.h>
 #include <starpu_mpi.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <time.h>
 
 int openblas_get_num_threads(void);
@@ -20,6 +21,7 @@ __attribute__((weak)) bool opal_progress_set_yield_when_idle(bool yields);
 static struct {
     pthread_mutex_t lock;
     bool watching, stopped;
+    bool forked; /* this is a child, which has none of the threads and must leave MPI alone */
     bool owns_starpu, owns_starpu_mpi;
     struct core_share share;
     struct starpu_driver driver;
@@ -55,13 +57,20 @@ static void become_driver(void)
     if (pthread_equal(runtime.driver_thread, pthread_self()) && starpu_worker_get_id() >= 0)
         return;
     runtime.driver_thread = pthread_self();
+    /* StarPU names the thread after its worker, and the first thread's name is the program's. */
+    char name[16] = "";
+    prctl(PR_GET_NAME, name);
     starpu_driver_init(&runtime.driver);
+    prctl(PR_SET_NAME, name);
 }
 
 /* MPI_Finalize calls this first, whoever calls MPI_Finalize. */
 static int stop(MPI_Comm comm, int key, void *value, void *extra)
 {
+    DEFAULT_FLOATING_POINT();
     (void)comm, (void)key, (void)value, (void)extra;
+    if (runtime.forked)
+        return MPI_SUCCESS;
     if (!runtime.owns_starpu && runtime_is_running())
         tasks_finish();
     runtime.stopped = true;
@@ -81,19 +90,39 @@ static int stop(MPI_Comm comm, int key, void *value, void *extra)
     return MPI_SUCCESS;
 }
 
-/* A rank that gives up alone must not wait in MPI_Finalize for others that wait for it. */
 static void finalize_mpi(int exit_status, void *unused)
 {
     (void)unused;
+    if (runtime.forked)
+        return;
     int finalized = 0;
     int ranks = 1;
     MPI_Finalized(&finalized);
-    if (finalized || pthread_mutex_trylock(&runtime.lock) != 0)
-        return;
-    pthread_mutex_unlock(&runtime.lock);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    if (exit_status == 0 || ranks == 1)
-        MPI_Finalize();
+    if (!finalized && pthread_mutex_trylock(&runtime.lock) == 0) {
+        pthread_mutex_unlock(&runtime.lock);
+        MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+        if (exit_status == 0 || ranks == 1)
+            MPI_Finalize();
+    }
+    launch_clean_up();
+}
+
+/* Another thread may have been inside starmg. */
+static void become_child(void)
+{
+    runtime.forked = true;
+    pthread_mutex_init(&runtime.lock, NULL);
+    tasks_abandon();
+}
+
+static starmg_status check_process(void)
+{
+    return runtime.forked
+               ? fail(
+                     STARMG_BAD_INPUT,
+                     "this process was forked after starmg had started, and neither MPI nor StarPU "
+                     "survives that: fork before the first call, or start a new program")
+               : STARMG_OK;
 }
 
 static starmg_status start_mpi(void)
@@ -113,6 +142,7 @@ static starmg_status start_mpi(void)
         MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, stop, &key, NULL);
         MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
         MPI_Comm_free_keyval(&key);
+        pthread_atfork(NULL, NULL, become_child);
         runtime.watching = true;
     }
     return STARMG_OK;
@@ -135,7 +165,8 @@ static starmg_status start_workers(struct team *team)
     double missing = !starpu_is_initialized();
     TRY(team_max(team, &missing, 1));
     if (missing > 0) {
-        const struct core_share share = cores_share(team->comm);
+        struct core_share share;
+        TRY(cores_share(team, &share));
         if (!starpu_is_initialized())
             TRY(start_starpu(&share));
     }
@@ -151,6 +182,7 @@ static starmg_status start(MPI_Comm comm, struct team **team)
 {
     if (comm == MPI_COMM_NULL)
         return fail(STARMG_BAD_INPUT, "the communicator is MPI_COMM_NULL");
+    TRY(check_process());
     /* Submitted cycles may still be using MPI. */
     if (runtime_is_running())
         tasks_finish();
@@ -180,7 +212,7 @@ starmg_status runtime_start(MPI_Comm comm, struct team **team)
 
 bool runtime_is_running(void)
 {
-    return !runtime.stopped && starpu_is_initialized();
+    return !runtime.stopped && !runtime.forked && starpu_is_initialized();
 }
 
 bool runtime_is_own(void)
@@ -188,8 +220,16 @@ bool runtime_is_own(void)
     return runtime.owns_starpu;
 }
 
+bool runtime_exceeds_thread_level(const struct team *team)
+{
+    int level = MPI_THREAD_SINGLE;
+    MPI_Query_thread(&level);
+    return team->size > 1 && level < MPI_THREAD_SERIALIZED;
+}
+
 starmg_status runtime_visit(void)
 {
+    TRY(check_process());
     pthread_mutex_lock(&runtime.lock);
     const starmg_status status = runtime_is_running()
                                      ? embedded_check_context()
@@ -245,6 +285,7 @@ double runtime_seconds(void)
 
 starmg_status starmg_start(MPI_Comm comm)
 {
+    DEFAULT_FLOATING_POINT();
     struct team *team = NULL;
     return runtime_start(comm, &team);
 }

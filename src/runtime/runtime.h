@@ -24,6 +24,9 @@ starmg_status runtime_visit(void);
 /* Whether starmg started StarPU. */
 bool runtime_is_own(void);
 
+/* StarPU-MPI sends from a thread of its own, which MPI allows only if it was started for that. */
+bool runtime_exceeds_thread_level(const struct team *team);
+
 /* Only the part that admits one thread at a time, for work that needs no runtime. */
 void runtime_exclude(void);
 void runtime_admit(void);
@@ -34,7 +37,7 @@ void runtime_work(void);
 /* How many CPU workers this rank has. */
 int runtime_workers(void);
 
-/* Whether tasks and handles can still be used: not so once MPI has been finalised. */
+/* Whether tasks and handles can still be used: not so after MPI_Finalize, or in a forked child. */
 bool runtime_is_running(void);
 
 double runtime_seconds(void);

@@ -91,6 +91,7 @@ static void call_on_host(const struct codelet *codelet, void *const data[], cons
 
 static void run_on_cpu(void *interfaces[], void *block)
 {
+    DEFAULT_FLOATING_POINT_IF(!runtime_is_own());
     struct envelope *envelope = block;
     void *data[TASK_MAX_BUFFERS];
     unpack(envelope, interfaces, WORKER_CPU, data);
@@ -101,6 +102,7 @@ static void run_on_cpu(void *interfaces[], void *block)
 
 static void run_on_device(void *interfaces[], void *block)
 {
+    DEFAULT_FLOATING_POINT_IF(!runtime_is_own());
     struct envelope *envelope = block;
     const int kind = worker_kind(starpu_worker_get_type(starpu_worker_get_id()));
     void *data[TASK_MAX_BUFFERS];
@@ -112,6 +114,7 @@ static void run_on_device(void *interfaces[], void *block)
 
 static void conclude(void *block)
 {
+    DEFAULT_FLOATING_POINT_IF(!runtime_is_own());
     struct envelope *envelope = block;
     timing_end(&envelope->timing);
     if (envelope->is_awaited)
@@ -312,6 +315,11 @@ void tasks_reclaim(void)
     embedded_exclude();
     devices_forget(NULL, SIZE_MAX);
     embedded_release();
+}
+
+void tasks_abandon(void)
+{
+    outstanding = 0;
 }
 
 void tasks_expect(void)

@@ -91,6 +91,9 @@ void buffer_fetch(const struct buffer *buffer, enum starpu_data_access_mode mode
  * before. */
 bool tasks_allow_devices(bool on);
 
+/* In a forked child, where no task will ever end. */
+void tasks_abandon(void);
+
 /* Lets tasks_wait cover something else that finishes in a callback. */
 void tasks_expect(void);
 void tasks_arrived(void *unused);

@@ -1,4 +1,5 @@
 #include "runtime/team.h"
+#include "runtime/hash.h"
 #include "runtime/task.h"
 #include <limits.h>
 #include <math.h>
@@ -37,10 +38,37 @@ static struct team *new_root(MPI_Comm comm)
     return NULL;
 }
 
+static starmg_status status_of_mpi(int code)
+{
+    if (code == MPI_SUCCESS)
+        return STARMG_OK;
+    char text[MPI_MAX_ERROR_STRING] = "";
+    int length = 0;
+    MPI_Error_string(code, text, &length);
+    return fail(STARMG_FAILURE, "MPI failed: %s", text);
+}
+
+starmg_status team_check_mpi(struct team *team, int code)
+{
+    if (team->root->mpi_error == MPI_SUCCESS)
+        team->root->mpi_error = code;
+    return status_of_mpi(team->root->mpi_error);
+}
+
+static starmg_status join(MPI_Comm comm, struct team *root)
+{
+    int failed = !root;
+    TRY(status_of_mpi(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, comm)));
+    if (failed || !root)
+        return fail(STARMG_FAILURE, "out of memory");
+    TRY(status_of_mpi(MPI_Comm_dup(comm, &root->comm)));
+    return status_of_mpi(MPI_Comm_set_errhandler(root->comm, MPI_ERRORS_RETURN));
+}
+
 starmg_status team_find(MPI_Comm comm, struct team **team)
 {
     int is_inter = 0;
-    MPI_Comm_test_inter(comm, &is_inter);
+    TRY(status_of_mpi(MPI_Comm_test_inter(comm, &is_inter)));
     if (is_inter)
         return fail(STARMG_BAD_INPUT, "the communicator is an intercommunicator");
     for (*team = teams; *team; *team = (*team)->next) {
@@ -51,29 +79,29 @@ starmg_status team_find(MPI_Comm comm, struct team **team)
             return STARMG_OK;
     }
     struct team *root = new_root(comm);
-    int failed = !root;
-    MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, comm);
-    if (failed || !root) {
+    const starmg_status status = join(comm, root);
+    if (status != STARMG_OK) {
         free_team(root);
-        return fail(STARMG_FAILURE, "out of memory");
+        return status;
     }
-    MPI_Comm_dup(comm, &root->comm);
     root->next = teams;
     *team = teams = root;
     return STARMG_OK;
 }
 
 /* Only the members take part. */
-static void create_strided_comm(struct team *team)
+static starmg_status create_strided_comm(struct team *team)
 {
     MPI_Group all = MPI_GROUP_NULL;
     MPI_Group members = MPI_GROUP_NULL;
     int range[1][3] = {{0, team->root->size - 1, team->stride}};
     MPI_Comm_group(team->root->comm, &all);
     MPI_Group_range_incl(all, 1, range, &members);
-    MPI_Comm_create_group(team->root->comm, members, 0, &team->comm);
+    const int code = MPI_Comm_create_group(team->root->comm, members, 0, &team->comm);
     MPI_Group_free(&members);
     MPI_Group_free(&all);
+    TRY_MPI(team, code);
+    return team_check_mpi(team, MPI_Comm_set_errhandler(team->comm, MPI_ERRORS_RETURN));
 }
 
 starmg_status team_subset(struct team *parent, int factor, struct team **team)
@@ -103,10 +131,8 @@ starmg_status team_subset(struct team *parent, int factor, struct team **team)
         .member = root->member % stride == 0 && !root->planned ? root->member / stride : -1,
         .planned = root->planned,
         .next = *list};
-    if (team_has_me(created))
-        create_strided_comm(created);
     *team = *list = created;
-    return STARMG_OK;
+    return team_has_me(created) ? create_strided_comm(created) : STARMG_OK;
 }
 
 static void destroy_list(struct team **list)
@@ -178,6 +204,7 @@ static void combine_ballots(void *incoming, void *total, int *count, MPI_Datatyp
 static starmg_status vote(struct team *team, starmg_status status, struct ballot *ballot)
 {
     tasks_finish();
+    TRY_MPI(team, MPI_SUCCESS);
     if (!team_has_me(team) || team->size == 1 || (status != STARMG_OK && all_members_know(team)))
         return status;
     if (ballot_type == MPI_DATATYPE_NULL) {
@@ -186,7 +213,8 @@ static starmg_status vote(struct team *team, starmg_status status, struct ballot
         MPI_Op_create(combine_ballots, 1, &ballot_operation);
     }
     ballot->first_failed = status == STARMG_OK ? INT_MAX : team->member;
-    MPI_Allreduce(MPI_IN_PLACE, ballot, 1, ballot_type, ballot_operation, team->comm);
+    TRY_MPI(team,
+            MPI_Allreduce(MPI_IN_PLACE, ballot, 1, ballot_type, ballot_operation, team->comm));
     if (team == team->root) {
         team->era++;
         memset(team->lines_to, 0, (size_t)team->size * sizeof *team->lines_to);
@@ -195,8 +223,9 @@ static starmg_status vote(struct team *team, starmg_status status, struct ballot
     if (ballot->first_failed == INT_MAX)
         return STARMG_OK;
     int code = (int)status;
-    MPI_Bcast(&code, 1, MPI_INT, ballot->first_failed, team->comm);
-    MPI_Bcast(error_last()->message, MESSAGE_CAPACITY, MPI_CHAR, ballot->first_failed, team->comm);
+    TRY_MPI(team, MPI_Bcast(&code, 1, MPI_INT, ballot->first_failed, team->comm));
+    TRY_MPI(team, MPI_Bcast(error_last()->message, MESSAGE_CAPACITY, MPI_CHAR, ballot->first_failed,
+                            team->comm));
     error_last()->known_to = team;
     return (starmg_status)code;
 }
@@ -226,8 +255,8 @@ static starmg_status reduce(struct team *team, void *values, int count, bool sum
     TRY(vote(team, STARMG_OK, &ballot));
     memcpy(values, place, bytes);
     if (count > BALLOT_NUMBERS && team_has_me(team))
-        MPI_Allreduce(MPI_IN_PLACE, values, count, sums ? MPI_INT64_T : MPI_DOUBLE,
-                      sums ? MPI_SUM : MPI_MAX, team->comm);
+        TRY_MPI(team, MPI_Allreduce(MPI_IN_PLACE, values, count, sums ? MPI_INT64_T : MPI_DOUBLE,
+                                    sums ? MPI_SUM : MPI_MAX, team->comm));
     return STARMG_OK;
 }
 
@@ -245,15 +274,14 @@ starmg_status team_gather(struct team *team, const void *mine, size_t bytes, voi
 {
     TRY(team_agree(team, STARMG_OK));
     if (team_has_me(team))
-        MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, team->comm);
+        TRY_MPI(team,
+                MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, team->comm));
     return STARMG_OK;
 }
 
 starmg_status team_check_alike(struct team *team, const void *data, size_t bytes, const char *what)
 {
-    uint64_t hash = UINT64_C(0xcbf29ce484222325); /* FNV-1a */
-    for (size_t i = 0; team->size > 1 && i < bytes; i++)
-        hash = (hash ^ ((const unsigned char *)data)[i]) * UINT64_C(0x100000001b3);
+    const uint64_t hash = hash_bytes(HASH_START, data, team->size > 1 ? bytes : 0);
     double range[] = {(double)(hash >> 11), -(double)(hash >> 11)};
     TRY(team_max(team, range, 2));
     return range[0] == -range[1]
@@ -265,6 +293,6 @@ starmg_status team_broadcast(struct team *team, void *data, size_t bytes)
 {
     TRY(team_agree(team, STARMG_OK));
     if (team_has_me(team) && team->size > 1)
-        MPI_Bcast(data, (int)bytes, MPI_BYTE, 0, team->comm);
+        TRY_MPI(team, MPI_Bcast(data, (int)bytes, MPI_BYTE, 0, team->comm));
     return STARMG_OK;
 }

@@ -28,7 +28,13 @@ struct team {
     /* Root only: its collectives so far, and the lines opened to and from each rank since the last;
      * see message.h. */
     int64_t era, *lines_to, *lines_from;
+    int mpi_error; /* root only: the first, after which the ranks may be out of step for good */
 };
+
+/* A team's communicator returns its errors. After one, every collective fails without calling MPI.
+ */
+starmg_status team_check_mpi(struct team *team, int code);
+#define TRY_MPI(team, call) TRY(team_check_mpi(team, call))
 
 /* The root team on starmg's own duplicate of `comm`. Collective. */
 starmg_status team_find(MPI_Comm comm, struct team **team);

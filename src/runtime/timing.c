@@ -31,6 +31,7 @@ static bool host_has_inputs(struct starpu_task *task)
 double timing_expected(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
                        unsigned implementation)
 {
+    DEFAULT_FLOATING_POINT_IF(!runtime_is_own());
     (void)implementation;
     const struct timing *timing = task->cl_arg;
     const int kind = worker_kind(arch->devices[0].type);
@@ -77,6 +78,7 @@ void timing_end(struct timing *timing)
 
 static void foreign_begins(void *block)
 {
+    DEFAULT_FLOATING_POINT_IF(!runtime_is_own());
     struct timing *timing = block;
     timing_begin(timing, worker_kind(starpu_worker_get_type(starpu_worker_get_id())));
     label_level(timing->outer_level);
@@ -86,6 +88,7 @@ static void foreign_begins(void *block)
 
 static void foreign_ends(void *timing)
 {
+    DEFAULT_FLOATING_POINT_IF(!runtime_is_own());
     if (timing)
         timing_end(timing);
     tasks_arrived(NULL);

@@ -1,4 +1,4 @@
-shell_tests += tests/project/check_includes.sh
+shell_tests += tests/project/check_includes.sh tests/project/entry_points.sh
 
 unit_tests += tests/project/test_bench_problems
 tests_project_test_bench_problems_LDADD = $(bench_libs) tests/support/libharness.la

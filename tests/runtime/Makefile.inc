@@ -4,3 +4,6 @@ unit_tests += tests/runtime/scheduling tests/runtime/trace_limits
 shell_tests += tests/runtime/schedulers.sh tests/runtime/traces.sh
 race_tests += tests/runtime/schedulers.sh
 sanitized_tests += tests/runtime/memory
+unit_tests += tests/runtime/allotment
+race_tests += tests/runtime/allotment
+shell_tests += tests/runtime/starts.sh

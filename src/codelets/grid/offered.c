@@ -115,6 +115,7 @@ static struct pass_arguments pass_for(starmg_operation operation, const starmg_a
 
 static void run(void *interfaces[], void *packed)
 {
+    DEFAULT_FLOATING_POINT();
     (void)packed;
     const struct starpu_task *task = starpu_task_get_current();
     const starmg_operation operation = (starmg_operation)(task->cl - codelets);
@@ -163,6 +164,7 @@ static int can_execute(unsigned worker, struct starpu_task *task, unsigned imple
 static double expected_microseconds(struct starpu_task *task, struct starpu_perfmodel_arch *arch,
                                     unsigned implementation)
 {
+    DEFAULT_FLOATING_POINT();
     (void)implementation;
     struct workload workload = {.name = task->cl->name, .flops = task->flops};
     for (int i = 0; i < task->cl->nbuffers; i++)

@@ -47,8 +47,9 @@ static starmg_status write_files(const struct observer *observer, const struct o
                      draws && task_graph_is_full(observer->graph)};
     TRY(team_max(team, full, 2));
     if (full[0] > 0)
-        record_note(record, "The trace ends early: it holds about %d tasks of each rank.",
-                    MOST_TRACED_TASKS);
+        record_note(record,
+                    "The trace ends early: it holds about %d tasks and %d messages of each rank.",
+                    MOST_TRACED_TASKS, MOST_TRACED_MESSAGES);
     if (full[1] > 0)
         record_note(record, "The graph ends early: it holds at most %d tasks of each rank.",
                     MOST_GRAPH_NODES);

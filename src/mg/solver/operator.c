@@ -48,6 +48,7 @@ starmg_status operator_check(const starmg_operator *op, const struct operator_ki
 
 starmg_status starmg_operator_destroy(starmg_operator *op)
 {
+    DEFAULT_FLOATING_POINT();
     if (!op || --op->references > 0)
         return STARMG_OK;
     if (op->input && op->kind->release)

@@ -266,6 +266,7 @@ static starmg_status rehearse(struct rehearsal *run, int dimensions, const int64
 starmg_status starmg_plan_grid(int dimensions, const int64_t cells[], int ranks,
                                const char *options, const starmg_plan **plan)
 {
+    DEFAULT_FLOATING_POINT();
     if (!plan)
         return fail(STARMG_BAD_INPUT, "the place for the plan is NULL");
     *plan = NULL;

@@ -18,6 +18,7 @@ static const starmg_platform built = {
 
 starmg_status starmg_platform_report(MPI_Comm comm, const starmg_platform **platform)
 {
+    DEFAULT_FLOATING_POINT();
     static const char *const instruction_sets[ISA_COUNT] = {
         [ISA_BASELINE] = "baseline", [ISA_AVX2] = "avx2", [ISA_AVX512] = "avx512"};
     static _Thread_local starmg_platform found;

@@ -22,6 +22,7 @@ static starmg_status create(starmg_operator *op, starmg_solver **solver)
 
 starmg_status starmg_solver_create(starmg_operator *op, starmg_solver **solver)
 {
+    DEFAULT_FLOATING_POINT();
     starmg_solver *created = NULL;
     if (solver)
         *solver = NULL;
@@ -41,6 +42,7 @@ starmg_status starmg_solver_create(starmg_operator *op, starmg_solver **solver)
 
 starmg_status starmg_solver_destroy(starmg_solver *solver)
 {
+    DEFAULT_FLOATING_POINT();
     if (!solver)
         return STARMG_OK;
     /* After MPI_Finalize only memory is left to free. */
@@ -57,12 +59,14 @@ starmg_status starmg_solver_destroy(starmg_solver *solver)
 
 starmg_status starmg_solver_set(starmg_solver *solver, const char *name, const char *value)
 {
+    DEFAULT_FLOATING_POINT();
     return options_set(solver ? &solver->asked : &(struct method){0}, name, value);
 }
 
 starmg_status starmg_solver_set_monitor(starmg_solver *solver, starmg_monitor monitor,
                                         void *context)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(solver_check(solver));
     solver->monitor = monitor;
     solver->monitor_context = context;
@@ -72,6 +76,7 @@ starmg_status starmg_solver_set_monitor(starmg_solver *solver, starmg_monitor mo
 starmg_status starmg_solver_set_smoother(starmg_solver *solver, struct starpu_codelet *codelet,
                                          void *context)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(solver_check(solver));
     if (codelet && !codelet->cpu_funcs[0])
         return fail(STARMG_BAD_INPUT, "the smoother's codelet has no cpu_funcs[0]");
@@ -94,6 +99,10 @@ static starmg_status set_up_and_run(starmg_solver *solver, sequel *run, const do
     struct record *record = &solver->record;
     record_open(record);
     struct team *team = solver->op->team;
+    if (runtime_exceeds_thread_level(team))
+        record_note(record, "Warning: MPI was started for one thread, but messages are sent from a "
+                            "second, though never from two at once. Start it by MPI_Init_thread "
+                            "with MPI_THREAD_SERIALIZED.");
     const struct observation paths = solver->asked.observation;
     starmg_status status = observer_begin(&solver->observer, &paths, team);
     if (status == STARMG_OK)
@@ -121,16 +130,19 @@ static starmg_status call(starmg_solver *solver, sequel *run, const double *b, d
 
 starmg_status starmg_setup(starmg_solver *solver)
 {
+    DEFAULT_FLOATING_POINT();
     return call(solver, NULL, NULL, NULL);
 }
 
 starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x)
 {
+    DEFAULT_FLOATING_POINT();
     return call(solver, solver_run, b, x);
 }
 
 starmg_status starmg_precondition(starmg_solver *solver, const double *r, double *z)
 {
+    DEFAULT_FLOATING_POINT();
     return call(solver, solver_precondition, r, z);
 }
 
@@ -147,6 +159,7 @@ static starmg_status list_leaves(struct problem *problem, int64_t *count,
 starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *count,
                                    const starmg_leaf **leaves)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(solver_check(solver));
     TRY(runtime_enter());
     const starmg_status status =
@@ -157,6 +170,7 @@ starmg_status starmg_solver_leaves(starmg_solver *solver, int64_t *count,
 
 starmg_status starmg_solver_report(const starmg_solver *solver, const starmg_report **report)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(solver_check(solver));
     if (!report)
         return fail(STARMG_BAD_INPUT, "the place for the report is NULL");

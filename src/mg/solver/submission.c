@@ -106,6 +106,7 @@ static starmg_status describe_pieces(starmg_solver *solver, int *count, const in
 
 starmg_status starmg_solver_pieces(starmg_solver *solver, int *count, const int64_t **start)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(starmg_setup(solver));
     TRY(runtime_enter());
     const starmg_status status =
@@ -248,6 +249,7 @@ starmg_status starmg_submit(starmg_solver *solver, int cycles, int count,
                             const starpu_data_handle_t b[], const starpu_data_handle_t x[],
                             starpu_data_handle_t history)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(solver_check(solver));
     TRY(runtime_visit());
     const starmg_status status = submit(solver, &(struct request){cycles, count, b, x, history});
@@ -257,6 +259,7 @@ starmg_status starmg_submit(starmg_solver *solver, int cycles, int count,
 
 starmg_status starmg_wait(starmg_solver *solver)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(solver_check(solver));
     TRY(runtime_enter());
     const starmg_status refused = embedded_status(), devices = devices_status();

@@ -120,6 +120,7 @@ struct inflow {
 };
 
 struct gather {
+    struct team *team;
     MPI_Comm comm;
     struct items own;
     int full; /* bytes of a chunk: whole items */
@@ -148,8 +149,11 @@ static void refill(struct gather *gather, int rank)
         return;
     }
     MPI_Status received;
-    MPI_Recv(inflow->chunk, gather->full, MPI_BYTE, rank, 0, gather->comm, &received);
-    MPI_Get_count(&received, MPI_BYTE, &inflow->held);
+    const int code =
+        MPI_Recv(inflow->chunk, gather->full, MPI_BYTE, rank, 0, gather->comm, &received);
+    inflow->held = 0;
+    if (team_check_mpi(gather->team, code) == STARMG_OK)
+        MPI_Get_count(&received, MPI_BYTE, &inflow->held);
 }
 
 const void *gather_peek(struct gather *gather, int rank)
@@ -165,11 +169,12 @@ void gather_advance(struct gather *gather, int rank)
         refill(gather, rank);
 }
 
-static void transmit(struct team *team, struct gather *gather, FILE *file, gather_writer *writer)
+static starmg_status transmit(struct team *team, struct gather *gather, FILE *file,
+                              gather_writer *writer)
 {
     /* StarPU-MPI listens on the team's own communicator. */
     if (team->size > 1)
-        MPI_Comm_dup(team->comm, &gather->comm);
+        TRY_MPI(team, MPI_Comm_dup(team->comm, &gather->comm));
     if (file) {
         for (int rank = 0; rank < team->size; rank++)
             refill(gather, rank);
@@ -177,10 +182,9 @@ static void transmit(struct team *team, struct gather *gather, FILE *file, gathe
     }
     for (int bytes = gather->full; !file && bytes == gather->full;) {
         const void *chunk = cut_chunk(gather, &bytes);
-        MPI_Ssend(chunk, bytes, MPI_BYTE, 0, 0, gather->comm);
+        TRY_MPI(team, MPI_Ssend(chunk, bytes, MPI_BYTE, 0, 0, gather->comm));
     }
-    if (team->size > 1)
-        MPI_Comm_free(&gather->comm);
+    return team_check_mpi(team, team->size > 1 ? MPI_Comm_free(&gather->comm) : MPI_SUCCESS);
 }
 
 static starmg_status prepare(const char *path, int ranks, struct gather *gather,
@@ -194,11 +198,12 @@ starmg_status gather_write(struct team *team, const char *path, struct items ite
                            gather_writer *writer)
 {
     struct draft draft = {0};
-    struct gather gather = {.own = items, .full = (int)(CHUNK_BYTES / items.size * items.size)};
-    const starmg_status status = team_agree(
+    struct gather gather = {
+        .team = team, .own = items, .full = (int)(CHUNK_BYTES / items.size * items.size)};
+    starmg_status status = team_agree(
         team, team->member == 0 ? prepare(path, team->size, &gather, &draft) : STARMG_OK);
     if (status == STARMG_OK)
-        transmit(team, &gather, draft.file, writer);
+        status = transmit(team, &gather, draft.file, writer);
     memory_free(gather.inflows);
     const starmg_status closed = draft_close(&draft, draft.file && status == STARMG_OK);
     return status == STARMG_OK ? team_agree(team, closed) : status;

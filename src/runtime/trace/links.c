@@ -71,17 +71,18 @@ static starmg_status swap_ends(struct team *team, const struct mark *ends, const
         swap->own.counts[end->message.peer]++;
     TRY(place_shares(&swap->own, team->size));
     TRY(team_agree(team, STARMG_OK));
-    MPI_Alltoall(swap->own.counts, 1, MPI_INT, swap->other.counts, 1, MPI_INT, team->comm);
+    TRY_MPI(team,
+            MPI_Alltoall(swap->own.counts, 1, MPI_INT, swap->other.counts, 1, MPI_INT, team->comm));
     TRY(place_shares(&swap->other, team->size));
     TRY(ALLOCATE(swap->others, swap->other.starts[team->size]));
     TRY(team_agree(team, STARMG_OK));
     MPI_Datatype type = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(sizeof *ends, MPI_BYTE, &type);
     MPI_Type_commit(&type);
-    MPI_Alltoallv(ends, swap->own.counts, swap->own.starts, type, swap->others, swap->other.counts,
-                  swap->other.starts, type, team->comm);
+    const int code = MPI_Alltoallv(ends, swap->own.counts, swap->own.starts, type, swap->others,
+                                   swap->other.counts, swap->other.starts, type, team->comm);
     MPI_Type_free(&type);
-    return STARMG_OK;
+    return team_check_mpi(team, code);
 }
 
 static const struct mark *other_end(const struct swap *swap, int rank, const struct mark *end)

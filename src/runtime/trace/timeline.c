@@ -144,8 +144,8 @@ static starmg_status align_on_node(struct timeline *timeline, struct team *team)
     TRY(team_agree(team, STARMG_OK));
     MPI_Comm node = MPI_COMM_NULL;
     double first = timeline->origin;
-    MPI_Comm_split_type(team->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_DOUBLE, MPI_MIN, node);
+    TRY_MPI(team, MPI_Comm_split_type(team->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+    TRY_MPI(team, MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_DOUBLE, MPI_MIN, node));
     MPI_Comm_free(&node);
     /* A longer delay means another clock, which a container may have. */
     const double most_seconds = 1, delay = timeline->origin - first;

@@ -72,6 +72,7 @@ starmg_status starmg_convection_create(MPI_Comm comm, const int64_t cells[], con
                                        const int64_t count[], const double slopes[2], int flags,
                                        starmg_operator **convection)
 {
+    DEFAULT_FLOATING_POINT();
     const struct convection_arguments given = {{AXES, cells, first, count}, slopes, flags};
     return operator_create(comm, &convection_kind, &given, convection);
 }
@@ -79,6 +80,7 @@ starmg_status starmg_convection_create(MPI_Comm comm, const int64_t cells[], con
 starmg_status starmg_convection_rhs(const starmg_operator *convection, starmg_function source,
                                     starmg_function inflow, void *context, double *b)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(operator_check(convection, &convection_kind));
     if (!b && convection->local_unknowns > 0)
         return fail(STARMG_BAD_INPUT, "b is NULL");

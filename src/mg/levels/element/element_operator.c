@@ -50,6 +50,7 @@ static const struct operator_kind element_kind = {
 starmg_status starmg_elements_create(MPI_Comm comm, int dimensions, int depth,
                                      starmg_operator **elements)
 {
+    DEFAULT_FLOATING_POINT();
     return operator_create(comm, &element_kind, (int[]){dimensions, depth}, elements);
 }
 
@@ -62,6 +63,7 @@ static starmg_status input_of(const starmg_operator *op, struct element_input **
 
 starmg_status starmg_elements_box(const starmg_operator *elements, int64_t first[], int64_t count[])
 {
+    DEFAULT_FLOATING_POINT();
     struct element_input *input = NULL;
     TRY(input_of(elements, &input));
     if (!first || !count)
@@ -88,6 +90,7 @@ static starmg_status set_material(starmg_operator *elements, struct material mat
 starmg_status starmg_elements_set_material(starmg_operator *elements, starmg_function material,
                                            void *context)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(operator_check(elements, &element_kind));
     if (!material)
         return fail(STARMG_BAD_INPUT, "the material is NULL");
@@ -99,6 +102,7 @@ starmg_status starmg_elements_set_material(starmg_operator *elements, starmg_fun
 starmg_status starmg_elements_set_image(starmg_operator *elements, const int64_t pixels[],
                                         const double *values)
 {
+    DEFAULT_FLOATING_POINT();
     struct element_input *input = NULL;
     TRY(input_of(elements, &input));
     if (!pixels || !values)
@@ -117,6 +121,7 @@ starmg_status starmg_elements_set_image(starmg_operator *elements, const int64_t
 starmg_status starmg_elements_set_pattern(starmg_operator *elements, const char *name,
                                           double contrast)
 {
+    DEFAULT_FLOATING_POINT();
     static const char *const names[] = {
         [MATERIAL_UNIFORM] = "uniform", [MATERIAL_JUMP] = "jump", [MATERIAL_SKEW] = "skew"};
     TRY(operator_check(elements, &element_kind));
@@ -135,6 +140,7 @@ starmg_status starmg_elements_set_pattern(starmg_operator *elements, const char 
 starmg_status starmg_elements_set_load(starmg_operator *elements, starmg_function source,
                                        starmg_function boundary, void *context)
 {
+    DEFAULT_FLOATING_POINT();
     struct element_input *input = NULL;
     TRY(input_of(elements, &input));
     input->load = (struct element_load){source, boundary, context};

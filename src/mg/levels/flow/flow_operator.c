@@ -28,6 +28,7 @@ static const struct operator_kind flow_kind = {"flow",     sizeof(struct flow_in
 starmg_status starmg_flow_create(MPI_Comm comm, const int64_t cells[3], const int64_t first[],
                                  const int64_t count[], starmg_operator **flow)
 {
+    DEFAULT_FLOATING_POINT();
     return operator_create(comm, &flow_kind, &(struct grid_arguments){AXES, cells, first, count},
                            flow);
 }
@@ -41,6 +42,7 @@ static starmg_status input_of(starmg_operator *op, struct flow_input **input)
 
 starmg_status starmg_flow_set_viscosity(starmg_operator *flow, double viscosity)
 {
+    DEFAULT_FLOATING_POINT();
     struct flow_input *input = NULL;
     TRY(input_of(flow, &input));
     if (!(viscosity >= DBL_MIN && viscosity <= DBL_MAX))
@@ -88,6 +90,7 @@ static starmg_status replace_faces(starmg_operator *flow, int face, const struct
 starmg_status starmg_flow_set_boundary(starmg_operator *flow, int face, starmg_flow_boundary kind,
                                        const double velocity[3])
 {
+    DEFAULT_FLOATING_POINT();
     struct flow_face given = {.kind = kind};
     if ((unsigned)kind > STARMG_FLOW_PERIODIC)
         return fail(STARMG_BAD_INPUT, "%d is no kind of boundary", (int)kind);
@@ -99,6 +102,7 @@ starmg_status starmg_flow_set_boundary(starmg_operator *flow, int face, starmg_f
 starmg_status starmg_flow_set_profile(starmg_operator *flow, int face, starmg_flow_profile profile,
                                       void *context)
 {
+    DEFAULT_FLOATING_POINT();
     if (!profile)
         return fail(STARMG_BAD_INPUT, "the profile is NULL");
     return replace_faces(flow, face, &(struct flow_face){.profile = profile, .context = context});
@@ -107,6 +111,7 @@ starmg_status starmg_flow_set_profile(starmg_operator *flow, int face, starmg_fl
 starmg_status starmg_flow_add_wall(starmg_operator *flow, int face, const int64_t first[2],
                                    const int64_t count[2], const double velocity[3])
 {
+    DEFAULT_FLOATING_POINT();
     struct flow_input *input = NULL;
     TRY(input_of(flow, &input));
     TRY(check_face(face));

@@ -70,6 +70,7 @@ starmg_status boxes_fill_unit_box(struct grid_input *input)
 
 starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[], int64_t count[])
 {
+    DEFAULT_FLOATING_POINT();
     if (!grid)
         return fail(STARMG_BAD_INPUT, "the grid is NULL");
     const struct grid_input *input = grid->grid;

@@ -26,6 +26,7 @@ starmg_status starmg_grid_create(MPI_Comm comm, int dimensions, const int64_t ce
                                  const int64_t first[], const int64_t count[],
                                  starmg_operator **grid)
 {
+    DEFAULT_FLOATING_POINT();
     return operator_create(comm, &grid_kind,
                            &(struct grid_arguments){dimensions, cells, first, count}, grid);
 }
@@ -53,6 +54,7 @@ static bool is_positive(double value)
 starmg_status starmg_grid_set_widths(starmg_operator *grid, int axis, double length,
                                      const double *widths)
 {
+    DEFAULT_FLOATING_POINT();
     /* Flows have widths too. */
     if (!grid || !grid->grid || !grid->grid->widths[X])
         return operator_check(grid, &grid_kind);
@@ -97,6 +99,7 @@ static unsigned field_pattern(const struct grid_input *input)
 starmg_status starmg_grid_set_coefficient(starmg_operator *grid, int axis, double value,
                                           const double *values)
 {
+    DEFAULT_FLOATING_POINT();
     struct grid_input *input = NULL;
     TRY(input_of(grid, &input));
     TRY(check_index("axis", axis, input->dimensions));
@@ -116,6 +119,7 @@ starmg_status starmg_grid_set_coefficient(starmg_operator *grid, int axis, doubl
 
 starmg_status starmg_grid_set_shift(starmg_operator *grid, double value, const double *values)
 {
+    DEFAULT_FLOATING_POINT();
     struct grid_input *input = NULL;
     TRY(input_of(grid, &input));
     if (!values && !(value >= 0 && value <= DBL_MAX))
@@ -130,6 +134,7 @@ starmg_status starmg_grid_set_shift(starmg_operator *grid, double value, const d
 starmg_status starmg_grid_set_boundary(starmg_operator *grid, int face, starmg_boundary kind,
                                        double alpha, double value, const double *values)
 {
+    DEFAULT_FLOATING_POINT();
     struct grid_input *input = NULL;
     TRY(input_of(grid, &input));
     TRY(check_index("face", face, 2 * input->dimensions));
@@ -153,6 +158,7 @@ starmg_status starmg_grid_set_boundary(starmg_operator *grid, int face, starmg_b
 
 starmg_status starmg_grid_set_per_volume(starmg_operator *grid, int per_volume)
 {
+    DEFAULT_FLOATING_POINT();
     struct grid_input *input = NULL;
     TRY(input_of(grid, &input));
     grid->shape_version += input->per_volume != (per_volume != 0);
@@ -163,6 +169,7 @@ starmg_status starmg_grid_set_per_volume(starmg_operator *grid, int per_volume)
 starmg_status starmg_grid_rhs(starmg_operator *grid, double source, const double *sources,
                               double *b)
 {
+    DEFAULT_FLOATING_POINT();
     struct grid_input *input = NULL;
     TRY(input_of(grid, &input));
     TRY(runtime_enter());

@@ -147,6 +147,7 @@ static starmg_status list_tiles(starmg_solver *solver, int level, int *count,
 starmg_status starmg_solver_tiles(starmg_solver *solver, int level, int *count,
                                   const starmg_tile *const **tiles)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(starmg_setup(solver));
     TRY(runtime_enter());
     const starmg_status status =

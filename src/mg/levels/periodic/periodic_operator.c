@@ -60,6 +60,7 @@ starmg_status starmg_periodic_create(MPI_Comm comm, const int64_t cells[3], cons
                                      const int64_t count[], const double weights[4],
                                      const double smoother[4], starmg_operator **periodic)
 {
+    DEFAULT_FLOATING_POINT();
     const struct periodic_arguments given = {{AXES, cells, first, count}, weights, smoother};
     return operator_create(comm, &periodic_kind, &given, periodic);
 }

@@ -47,6 +47,7 @@ starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const int64_t *r
                                    const int64_t *columns, const double *values,
                                    starmg_operator **matrix)
 {
+    DEFAULT_FLOATING_POINT();
     const struct matrix_input input = {.rows = rows,
                                        .row_start = row_start,
                                        .columns = columns,
@@ -57,6 +58,7 @@ starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const int64_t *r
 
 starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *values)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(operator_check(matrix, &matrix_kind));
     if (!values && matrix->local_unknowns > 0)
         return fail(STARMG_BAD_INPUT, "values is NULL");
@@ -68,6 +70,7 @@ starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *va
 starmg_status starmg_matrix_set_near_null(starmg_operator *matrix, int block_size, int count,
                                           const double *vectors)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(operator_check(matrix, &matrix_kind));
     struct matrix_input *input = matrix->input;
     const int64_t rows = input->first_row[matrix->team->size];

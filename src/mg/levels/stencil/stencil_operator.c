@@ -98,6 +98,7 @@ starmg_status starmg_stencil_create(MPI_Comm comm, int dimensions, const int64_t
                                     const int64_t first[], const int64_t count[], int points,
                                     const int offsets[], int flags, starmg_operator **stencil)
 {
+    DEFAULT_FLOATING_POINT();
     const struct stencil_arguments given = {
         {dimensions, cells, first, count}, points, offsets, flags};
     return operator_create(comm, &stencil_kind, &given, stencil);
@@ -105,6 +106,7 @@ starmg_status starmg_stencil_create(MPI_Comm comm, int dimensions, const int64_t
 
 starmg_status starmg_stencil_set_values(starmg_operator *stencil, const double *values)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(operator_check(stencil, &stencil_kind));
     if (!values && stencil->local_unknowns > 0)
         return fail(STARMG_BAD_INPUT, "values is NULL");
@@ -115,6 +117,7 @@ starmg_status starmg_stencil_set_values(starmg_operator *stencil, const double *
 
 starmg_status starmg_stencil_set_active(starmg_operator *stencil, const unsigned char *active)
 {
+    DEFAULT_FLOATING_POINT();
     TRY(operator_check(stencil, &stencil_kind));
     ((struct stencil_input *)stencil->input)->active = active;
     stencil->pattern++;

@@ -114,7 +114,8 @@ static starmg_status fill_planes(void *context)
 
 starmg_status blocks_fill(struct blocks *blocks, const struct stage *stage)
 {
-    struct plane_filling filling = {.stage = {stage->setup, stage->method, 1, 1, stage->refilled}};
+    struct plane_filling filling = {
+        .stage = {stage->setup, stage->method, 1, 1, .refilled = stage->refilled}};
     struct method *within = &filling.stage.method;
     within->omega = 1;
     within->cycle = CHOOSE_V;
