@@ -45,12 +45,14 @@ struct system {
     const struct system_operations *operations;
     const struct layout *layout;
     struct vector *weights; /* W, in double and about 1 in size, or NULL for the identity */
-    double gain;            /* negative for a negative diagonal */
-    bool symmetric;         /* gain W A is, with a positive diagonal: conjugate gradients apply */
-    bool needs_double;      /* its range of values is too wide for a single-precision cycle */
-    double condition;       /* its rough size for typical coefficients, or 0 if unknown */
-    bool pins;              /* `residual` also sets x in the rows that hold only a diagonal */
-    bool nonlinear;         /* it has only `residual`, without a step, and so have its levels */
+    /* For each row that holds a value the magnitude of its diagonal, and 0 for others; or NULL. */
+    struct vector *held;
+    double gain;       /* negative for a negative diagonal */
+    bool symmetric;    /* gain W A is, with a positive diagonal: conjugate gradients apply */
+    bool needs_double; /* its range of values is too wide for a single-precision cycle */
+    double condition;  /* its rough size for typical coefficients, or 0 if unknown */
+    bool pins;         /* `residual` also sets x in the rows that hold only a diagonal */
+    bool nonlinear;    /* it has only `residual`, without a step, and so have its levels */
     enum singularity singularity;
     int64_t outweighed_rows; /* that are not diagonally dominant */
 };

@@ -29,7 +29,7 @@ tests_api_usage_LDADD = $(api_libs) -lpthread
 
 if HAVE_CUNIT
 check_LTLIBRARIES += tests/api/support/libtrial.la
-check_PROGRAMS += tests/api/hosts tests/api/codelets tests/api/submit
+check_PROGRAMS += tests/api/hosts tests/api/manners tests/api/codelets tests/api/submit
 endif
 
 rank_tests += tests/api/agglomeration
@@ -78,3 +78,10 @@ tests_api_fused_LDADD = $(api_libs)
 few_rank_tests += tests/api/detected_grids
 tests_api_detected_grids_LDADD = $(api_libs)
 sanitized_tests += tests/api/stack tests/api/failures
+
+few_rank_tests += tests/api/held_rows
+tests_api_held_rows_LDADD = $(api_libs)
+sanitized_tests += tests/api/held_rows
+
+shell_tests += tests/api/manners.sh
+tests_api_manners_LDADD = $(api_libs) $(STARPU_LIBS)

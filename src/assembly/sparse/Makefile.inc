@@ -6,6 +6,8 @@ core_sources += \
 	src/assembly/sparse/clustering.c src/assembly/sparse/clustering.h \
 	src/assembly/sparse/detected_grid.c src/assembly/sparse/detected_grid.h \
 	src/assembly/sparse/disorder.c src/assembly/sparse/disorder.h \
+	src/assembly/sparse/empty_rows.c src/assembly/sparse/empty_rows.h \
+	src/assembly/sparse/held_rows.c src/assembly/sparse/held_rows.h \
 	src/assembly/sparse/ilu.c src/assembly/sparse/ilu.h \
 	src/assembly/sparse/intake.c src/assembly/sparse/intake.h \
 	src/assembly/sparse/inverse.c src/assembly/sparse/inverse.h \

@@ -231,9 +231,8 @@ static starmg_status read_pieces(void *context, int local, struct mailbox *inbox
             borrowed = piece->value;
     }
     if (intake->rows->nonzeros > 0 && borrowed && !tile->storage) {
+        rows_tile_restore(tile);
         tile->csr.value = borrowed;
-        memory_free(tile->scaled);
-        tile->scaled = NULL;
         return STARMG_OK;
     }
     struct builder builder = {.tiling = intake->tiling,

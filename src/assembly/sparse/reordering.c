@@ -280,6 +280,7 @@ static starmg_status read_values(void *context, int local, struct mailbox *inbox
     const struct move *move = context;
     struct arrivals *arrivals = &move->self->arrivals[local];
     struct rows_tile *tile = &move->self->rows->tiles[local];
+    rows_tile_restore(tile);
     const struct csr a = tile->csr, repeated = arrivals->repeated;
     if (repeated.start)
         copy_pattern(repeated, a);
@@ -293,8 +294,6 @@ static starmg_status read_values(void *context, int local, struct mailbox *inbox
         }
     }
     tile->csr.value = tile->storage;
-    memory_free(tile->scaled);
-    tile->scaled = NULL;
     if (!repeated.start)
         return STARMG_OK;
     TRY(rows_tile_merge_repeats(tile));

@@ -13,10 +13,22 @@ starmg_status rows_create(const struct layout *layout, struct rows **rows)
     return ALLOCATE_ZEROED((*rows)->tiles, layout->count);
 }
 
+void rows_tile_restore(struct rows_tile *tile)
+{
+    if (tile->filled.given.start) {
+        FREE_ALL(tile->csr.start, tile->csr.column, tile->filled.values, tile->filled.list);
+        tile->csr = tile->filled.given;
+    }
+    memory_free(tile->scaled);
+    tile->scaled = NULL;
+    tile->filled = (struct filled_rows){0};
+}
+
 void rows_tile_clear(struct rows_tile *tile)
 {
-    FREE_ALL(tile->csr.start, tile->csr.column, tile->storage, tile->scaled, tile->diagonal,
-             tile->ghost_name, tile->csr.border);
+    rows_tile_restore(tile);
+    FREE_ALL(tile->csr.start, tile->csr.column, tile->storage, tile->diagonal, tile->ghost_name,
+             tile->csr.border);
     *tile = (struct rows_tile){.readers = tile->readers, .nodes = tile->nodes};
 }
 
@@ -55,6 +67,11 @@ static starmg_status too_large(void)
                                   "more tiles");
 }
 
+starmg_status rows_check_entries(int64_t entries)
+{
+    return entries > MOST_ENTRIES ? too_large() : STARMG_OK;
+}
+
 starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows)
 {
     rows_tile_clear(tile);
@@ -72,8 +89,7 @@ starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool wi
 {
     if (tile->csr.column && entries <= tile->capacity)
         return STARMG_OK;
-    if (entries > MOST_ENTRIES)
-        return too_large();
+    TRY(rows_check_entries(entries));
     entries += tile->capacity / 2;
     const size_t capacity = (size_t)(entries < MOST_ENTRIES ? entries : MOST_ENTRIES);
     TRY(RESIZE(tile->csr.column, capacity));

@@ -13,6 +13,13 @@ struct tile_nodes {
     double *near_null; /* for each row and ghost, its entries of all the vectors */
 };
 
+/* While a tile's empty rows have a diagonal; see empty_rows.h. */
+struct filled_rows {
+    struct csr given;
+    double *values;
+    int32_t count, *list;
+};
+
 struct rows_tile {
     struct csr csr;
     int64_t capacity; /* in entries */
@@ -26,6 +33,7 @@ struct rows_tile {
 
     struct mailbox readers; /* for each tile that has ghosts from here, their rows as int32_t */
     struct tile_nodes nodes;
+    struct filled_rows filled;
 };
 
 struct rows {
@@ -67,6 +75,12 @@ static inline bool csr_row_is_pinned(const struct csr *a, int32_t i)
 /* Both keep `readers` and `nodes`, so that a tile can be built again with the same pattern. */
 void rows_tile_clear(struct rows_tile *tile);
 starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows);
+
+/* Puts back the matrix as it was given, before it takes new values. */
+void rows_tile_restore(struct rows_tile *tile);
+
+/* Fails if they are too many for one tile. */
+starmg_status rows_check_entries(int64_t entries);
 
 /* Makes room for at least so many columns, and for their values in `storage` if asked. */
 starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool with_values);

@@ -64,6 +64,8 @@ static inline double count_row(struct rows_survey *part, double diagonal, double
     const bool noticeable = fabs(sum) > ROUNDING * magnitude;
     part->rows.negative += diagonal < 0;
     part->rows.pinned += magnitude == size;
+    part->rows.empty += magnitude == 0;
+    part->rows.dominant += DOMINANCE * (magnitude - excess) <= 2 * size;
     part->rows.outweighed += magnitude - 2 * size > FILE_ROUNDING * magnitude;
 
     part->largest = larger(part->largest, size);
@@ -101,7 +103,7 @@ survey_rows(const struct job *job, int local, const float *probe, double *skew)
         if (probe)
             skew[i] += product;
         const double diagonal = tile->diagonal[i] = place >= 0 ? a.value[place] : 0;
-        if (job->request.numbering && (diagonal == 0 || !isfinite(magnitude)))
+        if (job->request.numbering && ((diagonal == 0 && magnitude != 0) || !isfinite(magnitude)))
             return refuse_row(job, local, i);
         tile->sum[i] = count_row(&part, diagonal, sum, magnitude);
     }
@@ -150,6 +152,8 @@ static starmg_status combine(const struct job *job, struct rows_survey *all)
     for (const struct rows_survey *part = job->parts; part < job->parts + layout->count; part++) {
         all->rows.negative += part->rows.negative;
         all->rows.pinned += part->rows.pinned;
+        all->rows.empty += part->rows.empty;
+        all->rows.dominant += part->rows.dominant;
         all->rows.anchored += part->rows.anchored;
         all->rows.above += part->rows.above;
         all->rows.below += part->rows.below;

@@ -4,11 +4,15 @@
 
 #include "assembly/sparse/intake.h"
 
+static const double DOMINANCE = 100;
+
 /* Over all ranks. Row sums are counted with the sign of their diagonal. */
 struct rows_survey {
     struct {
         int64_t negative;   /* with a negative diagonal */
         int64_t pinned;     /* with nothing but their diagonal */
+        int64_t empty;      /* with nothing at all */
+        int64_t dominant;   /* whose diagonal is DOMINANCE times the entries of the other sign */
         int64_t anchored;   /* whose sum is not 0 to 7 digits */
         int64_t above;      /* whose sum is 0 to 7 digits, and above 0 by more than rounding */
         int64_t below;      /* or below */
@@ -21,7 +25,8 @@ struct rows_survey {
 
 struct survey_request {
     bool symmetry; /* count lopsided rows; the matrix must be connected */
-    /* If not NULL, a zero diagonal or a value that is not finite is an error, and this names it. */
+    /* If not NULL, a value that is not finite is an error, and so is a zero diagonal in a row that
+     * is not empty. This names it. */
     const struct row_numbering *numbering;
 };
 

@@ -3,6 +3,7 @@ core_sources += \
 	src/codelets/dispatch.c src/codelets/dispatch.h \
 	src/codelets/kernel.h \
 	src/codelets/vector/combination.h \
+	src/codelets/vector/held_rows.c src/codelets/vector/held_rows.h \
 	src/codelets/vector/kernels.h \
 	src/codelets/vector/operations.c src/codelets/vector/operations.h
 kernel_sources += \

@@ -12,6 +12,8 @@ enum work_vector {
     WORK_BEST,         /* the best iterate */
     WORK_GUESS,        /* x before its pinned rows were set */
     WORK_CONSISTENT_B, /* b without its part outside the range */
+    WORK_DEFECT,       /* the b and the x of a solve for a correction */
+    WORK_CORRECTION,
     WORK_PROBE,
     WORK_PROBE_IMAGE,
     WORK_RESIDUAL,

@@ -1,5 +1,6 @@
 core_sources += \
 	src/mg/solver/attempts.c \
+	src/mg/solver/correction.c \
 	src/mg/solver/explain.c \
 	src/mg/solver/method.h \
 	src/mg/solver/observer.c src/mg/solver/observer.h \

@@ -12,7 +12,7 @@ static starmg_status tell(struct solve *solve, double norm, bool stepped)
     struct iteration *iteration = &solve->iteration;
     starmg_solver *solver = solve->solver;
     starmg_report *report = &solver->record.report;
-    if (!stepped && solve->listened)
+    if (solve->silent || (!stepped && solve->listened))
         return STARMG_OK;
     solve->listened = true;
 
@@ -94,7 +94,8 @@ static starmg_status attempt(struct solve *solve, int most)
         if (iteration->verdict != TOO_SLOW)
             return STARMG_OK;
     }
-    iteration->progress.allowed = limit - *iterations < most ? limit - *iterations : most;
+    iteration->progress.allowed =
+        limit - *iterations < most && !solve->silent ? limit - *iterations : most;
     static iterator *const methods[] = {[KRYLOV_NONE] = iterate_richardson,
                                         [KRYLOV_CG] = iterate_cg,
                                         [KRYLOV_BICGSTAB] = iterate_bicgstab,
@@ -110,7 +111,9 @@ starmg_status solve_attempt(struct solve *solve, int most)
     solve->iteration.listen = listen;
     TRY(attempt(solve, most));
     tasks_finish();
-    record_sweeps(&solve->solver->record, cycle_take_tally(solve->iteration.cycle));
+    const struct sweep_tally tally = cycle_take_tally(solve->iteration.cycle);
+    if (!solve->silent)
+        record_sweeps(&solve->solver->record, tally);
     return STARMG_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "mg/solver/solve.h"
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
 static const char *advice(const struct solve *solve)
@@ -41,8 +42,8 @@ static double latest_residual(const starmg_report *report)
 static bool was_falling(const starmg_report *report)
 {
     const double halfway = report->history[report->iterations / 2];
-    return report->iterations == 0 ||
-           (report->residual < 0.5 * halfway && latest_residual(report) <= halfway);
+    return report->iterations == 0 || (report->residual < 0.5 * fmin(halfway, report->history[0]) &&
+                                       latest_residual(report) <= halfway);
 }
 
 /* A Krylov method's residual may rise on its way, but that of plain cycles does not come back. */
@@ -59,10 +60,12 @@ starmg_status solve_explain(const struct solve *solve)
 {
     const starmg_report *report = &solve->solver->record.report;
     const enum verdict verdict = final_verdict(solve);
-    char outcome[128];
+    char outcome[160];
     snprintf(outcome, sizeof outcome,
-             "not converged after %d iteration%s, at a relative residual of %.2e",
-             report->iterations, report->iterations == 1 ? "" : "s", report->residual);
+             "not converged after %d iteration%s, at a relative residual of %.2e%s",
+             report->iterations, report->iterations == 1 ? "" : "s",
+             solve->other_rows > 0 ? solve->other_rows : report->residual,
+             solve->other_rows > 0 ? " in the rows that hold no value" : "");
     if (verdict == STOPPED)
         return fail(STARMG_NOT_CONVERGED, "%s: the solve was stopped on request", outcome);
     if (verdict == EXHAUSTED && solve->provisional)
@@ -89,11 +92,10 @@ starmg_status solve_explain(const struct solve *solve)
                     "%s: that is the floor that rounding x to double precision sets for this "
                     "system. Try a larger rtol",
                     outcome);
-    if (verdict == EXHAUSTED && was_falling(report))
+    if (verdict == EXHAUSTED && (solve->other_rows > 0 || was_falling(report)))
         return fail(STARMG_NOT_CONVERGED,
-                    "%s: the limit on iterations was reached while the residual still fell. Try a "
-                    "larger max-iterations",
-                    outcome);
+                    "%s: the limit on iterations was reached%s. Try a larger max-iterations",
+                    outcome, solve->other_rows > 0 ? "" : " while the residual still fell");
     return fail(
         STARMG_NOT_CONVERGED, "%s: %s. %s", outcome,
         verdict == DIVERGED ? "the iteration diverged"

@@ -72,6 +72,9 @@ struct problem_operations {
     starmg_status (*list_leaves)(struct problem *problem, int64_t *count,
                                  const starmg_leaf **leaves);
 
+    /* Optional: refuses a b that is not 0 where there is no unknown, and makes x 0 there. */
+    starmg_status (*admit)(struct problem *problem, const struct vector *b, struct vector *x);
+
     /* Optional, to explain a solve of `scale` b that failed. May leave *found as it is. */
     starmg_status (*find_floating)(struct problem *problem, const struct vector *b, double scale,
                                    struct floating_part *found);
@@ -93,9 +96,10 @@ struct problem {
     unsigned traits; /* beyond those of its operator's kind, once it is loaded */
     /* Its tiles suit one hierarchy, so another needs a new problem. */
     bool tiled_for_smoother;
-    bool has_no_rows; /* so no algebraic hierarchy can take over from its own levels */
-    bool spent;       /* a solve has shaped it, or it cannot hold the values last loaded */
-    char note[160];   /* for the report, on a choice made in laying it out; may be empty */
+    bool has_no_rows;    /* so no algebraic hierarchy can take over from its own levels */
+    bool spent;          /* a solve has shaped it, or it cannot hold the values last loaded */
+    const char *warning; /* about the values last loaded, or NULL */
+    char note[160];      /* for the report, on a choice made in laying it out; may be empty */
 };
 
 static inline void problem_destroy(struct problem *problem)

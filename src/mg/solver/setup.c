@@ -230,5 +230,7 @@ starmg_status solver_prepare(starmg_solver *solver)
     const starmg_status status = timed(solver, update);
     if (status != STARMG_OK)
         solver_discard(solver);
+    else if (solver->problem->warning)
+        record_note(&solver->record, "Warning: %s", solver->problem->warning);
     return status;
 }

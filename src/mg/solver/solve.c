@@ -54,17 +54,16 @@ double solve_scale(double largest)
     return ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest))));
 }
 
-/* Unlike iteration_measure, this leaves pinned rows of x as they are. */
-static starmg_status measure_guess(struct solve *solve)
+starmg_status solve_measure_x(const struct solve *solve, double *norm)
 {
-    struct iteration *iteration = &solve->iteration;
+    const struct iteration *iteration = &solve->iteration;
     struct vector *r = NULL;
     TRY(workspace_vector(iteration->workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &r));
     system_apply(iteration->system, solve->x, r);
     vector_combine(r, factor_of(1), solve->b, factor_of(-1), NULL);
     vector_dots(r, iteration->scale, 1, (const struct vector *[]){r},
                 iteration->workspace->scalars);
-    solve->guess_norm = sqrt(workspace_sum(iteration->workspace));
+    *norm = sqrt(workspace_sum(iteration->workspace));
     return STARMG_OK;
 }
 
@@ -74,7 +73,7 @@ static starmg_status drop_hopeless_guess(struct solve *solve, double largest_x)
     /* The diagonal is about 1 / gain, so most guesses are cleared without a residual. */
     if (largest_x * iteration->scale < 1e-6 * worst_guess * fabs(iteration->system->gain))
         return STARMG_OK;
-    TRY(measure_guess(solve));
+    TRY(solve_measure_x(solve, &solve->guess_norm));
     if (!(solve->guess_norm < worst_guess * solve->b_norm) &&
         !(solve->guess_norm <= solve->tolerance)) {
         record_note(&solve->solver->record,
@@ -89,7 +88,7 @@ static starmg_status drop_hopeless_guess(struct solve *solve, double largest_x)
 static starmg_status iterate_or_keep_guess(struct solve *solve)
 {
     struct iteration *iteration = &solve->iteration;
-    TRY(measure_guess(solve));
+    TRY(solve_measure_x(solve, &solve->guess_norm));
     TRY(workspace_vector(iteration->workspace, WORK_GUESS, PRECISION_DOUBLE, &solve->guess));
     vector_copy(solve->guess, solve->x);
     TRY(solve_iterate(solve));
@@ -170,6 +169,8 @@ static starmg_status solve_finally(struct solve *solve)
     starmg_solver *solver = solve->solver;
     struct iteration *iteration = &solve->iteration;
     TRY(solve_measure(solve));
+    if (solver->problem->operations->admit)
+        TRY(solver->problem->operations->admit(solver->problem, solve->b, solve->x));
     if (solve->b_norm == 0) {
         vector_fill(solve->x, 0);
         solver->record.report.converged = true;
@@ -184,9 +185,14 @@ static starmg_status solve_finally(struct solve *solve)
                     "that sweeps on old halos converge.",
                     iteration->system->outweighed_rows);
     TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
-    solver->record.report.converged = iteration->norm <= solve->tolerance;
+    if (iteration->norm <= solve->tolerance && iteration->system->held)
+        TRY(solve_other_rows(solve));
+    solver->record.report.converged = iteration->norm <= solve->tolerance && solve->other_rows == 0;
     if (!solver->record.report.converged)
         TRY(blame_floating_part(solve));
+    if (!(iteration->norm <= solve->tolerance) && iteration->verdict == AT_FLOOR &&
+        !solve->inconsistent && solve->floating_parts == 0)
+        TRY(solve_confirm_floor(solve));
     return record_residual(&solver->record, solver->op->team, false,
                            iteration->norm / solve->b_norm);
 }

@@ -20,8 +20,10 @@ struct solve {
     bool inconsistent;
     int64_t floating_parts; /* if it is one of those that makes it so */
     char floating_place[96];
-    bool shifted; /* x has been given a mean on purpose */
+    bool shifted;      /* x has been given a mean on purpose */
+    double other_rows; /* if not 0, the relative residual that is left in rows that hold no value */
     bool monitored, listened;
+    bool silent;  /* its iterations are no part of the report */
     double began; /* when the setup would have, had it come right before */
 
     /* While the operator is not final: */
@@ -44,6 +46,9 @@ starmg_status solve_check_finite(const struct solve *solve, const struct vector 
 /* Checks b and x, and readies the iteration, its scale and the tolerance for them. */
 starmg_status solve_measure(struct solve *solve);
 
+/* |b - A x|, scaled. Unlike iteration_measure, this leaves pinned rows of x as they are. */
+starmg_status solve_measure_x(const struct solve *solve, double *norm);
+
 /* Iterates from x while the problem assembles its operator. Afterwards `provisional` is set only if
  * the solve ended before that was done: on request, or on a mesh that was still to be refined. */
 starmg_status solve_provisionally(struct solve *solve);
@@ -57,6 +62,13 @@ starmg_status solve_attempt(struct solve *solve, int most);
 /* Attempts, until the true residual of x is small enough or nothing is left to try. It is then the
  * iteration's norm. */
 starmg_status solve_iterate(struct solve *solve);
+
+/* After that has met the tolerance in a system with held rows: goes on until the other rows meet it
+ * too, or sets `other_rows`. */
+starmg_status solve_other_rows(struct solve *solve);
+
+/* Takes back the verdict AT_FLOOR if rounding is not the cause. */
+starmg_status solve_confirm_floor(struct solve *solve);
 
 /* STARMG_NOT_CONVERGED, with the likely cause and what to try. */
 starmg_status solve_explain(const struct solve *solve);

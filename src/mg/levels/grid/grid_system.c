@@ -1,6 +1,7 @@
 #include "mg/levels/grid/grid_system.h"
 #include "assembly/grid/axes.h"
 #include "codelets/grid/formulas.h"
+#include "codelets/vector/held_rows.h"
 #include "codelets/vector/operations.h"
 #include "runtime/phase.h"
 #include <math.h>
@@ -61,6 +62,38 @@ static void apply(struct system *system, const struct vector *x, struct vector *
 
 static const struct system_operations operations = {prepare, residual, .apply = apply};
 
+/* How far a shift, or the conductance of a face of the box, outweighs diffusion where it holds a
+ * cell's value. */
+static const double holding = 100;
+
+/* The same for a face that does so by the K of its cells. Less is common in rock, where such a cell
+ * passes on what it gets. */
+static const double holding_by_k = 1e4;
+
+static bool has_thin_end(const struct axis *axis)
+{
+    const double *width = axis->width;
+    const int64_t last = axis->cells - 1;
+    return last > 0 && ((axis->leak[0] > 0 && width[1] > holding * width[0]) ||
+                        (axis->leak[1] > 0 && width[last - 1] > holding * width[last]));
+}
+
+/* `diffusion` is its part of a typical diagonal. */
+static double find_least_held(const struct mesh *mesh, double contrast, double largest_shift,
+                              double diffusion)
+{
+    bool holds =
+        mesh->holder[FIELD_SHIFT] != CONSTANT_FIELD && largest_shift >= holding * diffusion;
+    bool leaks = false;
+    for (const struct axis *axis = mesh->axes; axis < mesh->axes + AXES; axis++) {
+        holds = holds || has_thin_end(axis);
+        leaks = leaks || axis->leak[0] > 0 || axis->leak[1] > 0;
+    }
+    if (holds)
+        return holding * diffusion;
+    return leaks && contrast >= 10 * holding_by_k ? holding_by_k * diffusion : 0;
+}
+
 static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
                               const struct survey *survey)
 {
@@ -76,6 +109,7 @@ static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
         leaks = leaks || mesh->axes[axis].leak[0] > 0 || mesh->axes[axis].leak[1] > 0;
     }
     double diagonal = volume * survey->largest_shift;
+    double diffusion = 0;
     double softest = INFINITY;
     /* The energies of the smoothest mode that the ends allow, and of the next if that is flat. */
     double held = diagonal;
@@ -92,6 +126,7 @@ static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
         held += along->leak[0] > 0 || along->leak[1] > 0 ? wave : 0;
         loose = along->cells > 1 ? fmin(loose, wave) : loose;
         diagonal += 2 * face;
+        diffusion += 2 * face;
         softest = along->cells > 1 ? fmin(softest, face) : softest;
     }
     if (!leaks && mesh->grid.layout->unknowns == 1)
@@ -108,6 +143,9 @@ static starmg_status describe(struct grid_system *grid, const struct mesh *mesh,
     system->gain = grid->gain * grid->unit_volume;
     system->needs_double = survey->contrast > most_single_contrast ||
                            range * fmax(1, diagonal / softest) > widest_single_range;
+    grid->least_held =
+        find_least_held(mesh, survey->contrast, volume * survey->largest_shift, diffusion) /
+        (grid->per_volume ? volume : 1);
     system->condition = diagonal / fmax(held, loose);
     system->singularity = leaks ? SINGULAR_NO : SINGULAR_EXACTLY;
     return STARMG_OK;
@@ -160,6 +198,33 @@ starmg_status grid_system_load(struct grid_system *system, struct mesh *mesh,
     return STARMG_OK;
 }
 
+static starmg_status find_held_rows(struct grid_system *grid)
+{
+    struct system *system = &grid->system;
+    vector_destroy(system->held);
+    system->held = NULL;
+    if (grid->least_held == 0)
+        return STARMG_OK;
+    struct vector *ones = NULL;
+    TRY(vector_create(system->layout, PRECISION_DOUBLE, &system->held));
+    const starmg_status status =
+        team_agree(system->layout->team, vector_create(system->layout, PRECISION_DOUBLE, &ones));
+    if (status == STARMG_OK) {
+        vector_fill(ones, 1);
+        apply(system, ones, system->held);
+        held_from_sums(system->held, grid->least_held);
+    }
+    vector_destroy(ones);
+    TRY(status);
+    struct extremes held;
+    TRY(vector_extremes(system->held, NULL, &held));
+    if (held.largest == 0) {
+        vector_destroy(system->held);
+        system->held = NULL;
+    }
+    return STARMG_OK;
+}
+
 /* Fused cycles take two residuals in double, for which 24 bytes a cell are not worth storing. */
 starmg_status grid_system_assemble(struct grid_system *system, const struct level *finest)
 {
@@ -170,10 +235,11 @@ starmg_status grid_system_assemble(struct grid_system *system, const struct leve
         TRY(stencil_create_exact(mesh, transient, &system->stencil));
         system->is_assembled = false;
     }
-    if (!system->is_assembled)
-        stencil_assemble(&system->stencil, mesh, system->negated ? -1 : 1);
+    if (system->is_assembled)
+        return STARMG_OK;
+    stencil_assemble(&system->stencil, mesh, system->negated ? -1 : 1);
     system->is_assembled = true;
-    return STARMG_OK;
+    return find_held_rows(system);
 }
 
 void grid_system_destroy(struct grid_system *system)
@@ -182,6 +248,7 @@ void grid_system_destroy(struct grid_system *system)
     box_halo_destroy(&system->p_halo);
     stencil_destroy(&system->stencil);
     vector_destroy(system->system.weights);
+    vector_destroy(system->system.held);
     vector_destroy(system->inverse_weights);
     vector_destroy(system->rest);
 }

@@ -17,6 +17,8 @@ struct grid_system {
     bool negated; /* A is minus the mesh's operator */
     double gain;  /* for the operator integrated over cells */
 
+    double least_held; /* the row sum from which a row holds its value, or 0 if none does */
+
     bool per_volume;    /* set before the first load */
     double unit_volume; /* of the system's weights */
     struct vector *inverse_weights, *rest;

@@ -34,6 +34,26 @@ static struct row_numbering numbering_of(const struct matrix_problem *self)
     return (struct row_numbering){&self->tiling, self->reordering.origins};
 }
 
+/* Almost any matrix shows both triangles within a few rows. */
+static starmg_status find_lone_triangle(struct matrix_problem *self)
+{
+    enum { LOWER, UPPER };
+    const struct matrix_input *input = self->input;
+    const int64_t first = input->first_row[input->team->member];
+    double seen[] = {0, 0};
+    for (int64_t i = 0; i < input->rows && seen[LOWER] + seen[UPPER] < 2; i++)
+        for (int64_t k = input->row_start[i]; k < input->row_start[i + 1]; k++)
+            if (input->values[k] != 0 && input->columns[k] != first + i)
+                seen[input->columns[k] < first + i ? LOWER : UPPER] = 1;
+    TRY(team_max(input->team, seen, 2));
+    self->problem.warning =
+        seen[LOWER] == seen[UPPER] ? NULL
+        : seen[LOWER] > 0
+            ? "The matrix has only its lower triangle. If it is symmetric, give both."
+            : "The matrix has only its upper triangle. If it is symmetric, give both.";
+    return STARMG_OK;
+}
+
 static starmg_status load(struct problem *problem)
 {
     struct matrix_problem *self = matrix_problem_of(problem);
@@ -43,7 +63,8 @@ static starmg_status load(struct problem *problem)
             : intake_rows(&self->tiling, matrix_input_rows(self->input), self->rows));
     if (near_null_is_given(&self->input->near_null) && self->rows->block_size == 0)
         TRY(near_null_take(&self->input->near_null, &numbering, problem->port, self->rows));
-    return matrix_system_load(&self->system, &numbering, self->rows);
+    TRY(matrix_system_load(&self->system, &numbering, self->rows));
+    return find_lone_triangle(self);
 }
 
 static starmg_status descend(struct problem *problem, struct stage *stage)
@@ -52,6 +73,12 @@ static starmg_status descend(struct problem *problem, struct stage *stage)
 
     stage->method.reorder = is_reordered(self) ? REORDER_ON : REORDER_OFF;
     return matrix_system_descend(&self->system, self->rows, stage);
+}
+
+static starmg_status admit(struct problem *problem, const struct vector *b, struct vector *x)
+{
+    const struct matrix_problem *self = matrix_problem_of(problem);
+    return matrix_system_admit(&self->system, self->rows, problem, b, x);
 }
 
 static starmg_status find_floating(struct problem *problem, const struct vector *b, double scale,
@@ -82,6 +109,7 @@ static void destroy(struct problem *problem)
 
 static const struct problem_operations operations = {.load = load,
                                                      .descend = descend,
+                                                     .admit = admit,
                                                      .find_floating = find_floating,
                                                      .describe = describe,
                                                      .destroy = destroy};

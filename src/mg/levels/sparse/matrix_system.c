@@ -1,5 +1,7 @@
 #include "mg/levels/sparse/matrix_system.h"
 #include "assembly/sparse/balance.h"
+#include "assembly/sparse/empty_rows.h"
+#include "assembly/sparse/held_rows.h"
 #include "assembly/sparse/sharing.h"
 #include "mg/levels/sparse/sparse_level.h"
 #include "runtime/memory.h"
@@ -182,12 +184,17 @@ static starmg_status load(struct loading *loading, const struct row_numbering *n
         TRY(ALLOCATE(self->tiles, layout->count));
         TRY(rows_halo(rows, PRECISION_DOUBLE, &self->halo));
     }
+    const struct survey_request request = {.symmetry = true, .numbering = numbering};
+    struct rows_survey survey;
+    TRY(rows_survey(rows, request, &survey));
+    self->has_empty_rows = survey.rows.empty > 0;
+    if (self->has_empty_rows) {
+        TRY(rows_fill_empty(rows, &survey));
+        TRY(rows_survey(rows, request, &survey));
+    }
     for (int local = 0; local < layout->count; local++)
         self->tiles[local] = rows->tiles[local].csr;
-
-    struct rows_survey survey;
-    TRY(rows_survey(rows, (struct survey_request){.symmetry = true, .numbering = numbering},
-                    &survey));
+    TRY(rows_find_held(rows, &survey, &self->system.held));
     self->system.singularity = singularity_of(&survey);
     self->system.outweighed_rows = survey.rows.outweighed;
 
@@ -231,11 +238,59 @@ starmg_status matrix_system_descend(const struct matrix_system *system, struct r
                : STARMG_OK;
 }
 
+struct admission {
+    const struct rows *rows;
+    const struct problem *problem;
+    const struct vector *b;
+    struct vector *x;
+};
+
+static starmg_status check_empty_rows(void *context, int local)
+{
+    const struct admission *job = context;
+    const struct filled_rows *filled = &job->rows->tiles[local].filled;
+    const double *b = job->b->tiles[local].data;
+    for (int32_t n = 0; n < filled->count; n++)
+        if (b[filled->list[n]] != 0) {
+            char place[96];
+            job->problem->operations->describe(
+                job->problem, unknown_name(job->rows->layout->first_tile + local, filled->list[n]),
+                place, sizeof place);
+            return fail(STARMG_BAD_INPUT,
+                        "%s has a zero diagonal and no other entry, so there is no solution unless "
+                        "its right-hand side is 0, which is %g",
+                        place, b[filled->list[n]]);
+        }
+    return STARMG_OK;
+}
+
+static starmg_status clear_empty_rows(void *context, int local)
+{
+    const struct admission *job = context;
+    const struct filled_rows *filled = &job->rows->tiles[local].filled;
+    for (int32_t n = 0; n < filled->count; n++)
+        ((double *)job->x->tiles[local].data)[filled->list[n]] = 0;
+    return STARMG_OK;
+}
+
+starmg_status matrix_system_admit(const struct matrix_system *system, const struct rows *rows,
+                                  const struct problem *problem, const struct vector *b,
+                                  struct vector *x)
+{
+    struct admission job = {rows, problem, b, x};
+    if (!system->has_empty_rows)
+        return STARMG_OK;
+    TRY(rows_phase(rows, "empty_rows", check_empty_rows, &job));
+    vector_touch(x);
+    return rows_phase(rows, "empty_rows", clear_empty_rows, &job);
+}
+
 void matrix_system_clear(struct matrix_system *system)
 {
     clear_pins(system);
     halo_destroy(system->halo);
     vector_destroy(system->system.weights);
+    vector_destroy(system->system.held);
     vector_destroy(system->shape);
     vector_destroy(system->shape_inverse);
     memory_free(system->tiles);

@@ -17,6 +17,7 @@ struct matrix_system {
     /* Where the hierarchy does not see the couplings to pinned rows, those rows are solved before
      * each residual, so that corrections there are 0. Otherwise NULL. */
     struct pins *pins;
+    bool has_empty_rows;
 
     /* The rows times `rows_gain` are gain W A, or V (gain W A) V if `reshaped`. */
     double rows_gain;
@@ -32,6 +33,11 @@ starmg_status matrix_system_load(struct matrix_system *system,
 /* As a problem's `descend`, with algebraic levels. */
 starmg_status matrix_system_descend(const struct matrix_system *system, struct rows *rows,
                                     struct stage *stage);
+
+/* As a problem's `admit`. */
+starmg_status matrix_system_admit(const struct matrix_system *system, const struct rows *rows,
+                                  const struct problem *problem, const struct vector *b,
+                                  struct vector *x);
 
 void matrix_system_clear(struct matrix_system *system);
 

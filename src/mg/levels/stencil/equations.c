@@ -46,7 +46,7 @@ static starmg_status check_tile(void *context, int local)
             magnitude += fabs(a.value[k]);
             has_diagonal |= (a.column[k] == i) & (a.value[k] != 0);
         }
-        if (isfinite(magnitude) && has_diagonal)
+        if (isfinite(magnitude) && (has_diagonal || magnitude == 0))
             continue;
         char cell[96];
         equations_describe(equations->values, equations->unknowns, local, i, cell, sizeof cell);

@@ -6,8 +6,8 @@
 #include "assembly/structured/source.h"
 #include "mg/levels/stencil/unknowns.h"
 
-/* Fills rows on the layout of the named unknowns. Fails, naming the cell, on a zero diagonal or a
- * value that is not finite. Collective. */
+/* Fills rows on the layout of the named unknowns. Fails, naming the cell, on a value that is not
+ * finite, or a zero diagonal in a row that is not empty. Collective. */
 starmg_status equations_read(const struct stencil_values *values, const struct unknowns *unknowns,
                              struct rows *rows);
 

@@ -138,6 +138,12 @@ static starmg_status descend(struct problem *problem, struct stage *stage)
     return structured_hierarchy_descend(&source, stage);
 }
 
+static starmg_status admit(struct problem *problem, const struct vector *b, struct vector *x)
+{
+    const struct stencil_problem *self = stencil_problem_of(problem);
+    return matrix_system_admit(&self->matrix_system, self->rows, problem, b, x);
+}
+
 static starmg_status find_floating(struct problem *problem, const struct vector *b, double scale,
                                    struct floating_part *found)
 {
@@ -165,9 +171,21 @@ static void destroy(struct problem *problem)
 
 static const struct problem_operations operations = {.load = load,
                                                      .descend = descend,
+                                                     .admit = admit,
                                                      .find_floating = find_floating,
                                                      .describe = describe,
                                                      .destroy = destroy};
+
+static bool is_one_sided(const struct stencil_input *input)
+{
+    bool before = false, after = false;
+    for (int entry = 0; entry < input->entry_count; entry++) {
+        const int *offset = input->entries[entry].offset;
+        before |= point_at(offset[X], offset[Y], offset[Z]) < CENTRE;
+        after |= point_at(offset[X], offset[Y], offset[Z]) > CENTRE;
+    }
+    return before != after;
+}
 
 starmg_status stencil_problem_create(const void *given, const struct method *method,
                                      struct problem **problem)
@@ -177,6 +195,9 @@ starmg_status stencil_problem_create(const void *given, const struct method *met
     TRY(ALLOCATE_ZEROED(self, 1));
     *problem = &self->problem;
     self->problem.operations = &operations;
+    if (is_one_sided(input))
+        self->problem.warning = "The stencil has only one triangle of its matrix. If that is "
+                                "symmetric, give the opposite points too, or STARMG_MIRRORED.";
     self->mesh.dimensions = input->grid.dimensions;
     TRY(boxes_tile(&input->grid, input->periodic, method, &self->mesh.grid));
     TRY(stencil_values_create(input, &self->mesh.grid, &self->values));
