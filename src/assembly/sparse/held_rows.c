@@ -18,6 +18,9 @@ static const double WIDE_RANGE = 1e3;
 /* The sum of an anchored row, over its diagonal. */
 static const double ANCHORED = 0.25;
 
+/* Beyond this share of deficient rows, the unknowns are scaled unevenly and sums tell nothing. */
+static const double UNEVEN = 0.1;
+
 /* The last band takes all beyond. */
 enum { BAND_BITS = 3, BANDS = 64, COMPANY = 2 };
 
@@ -31,6 +34,7 @@ struct job {
     const struct rows *rows;
     const struct rows_survey *survey;
     int least_exponent;
+    double dominance, *imbalances; /* the latter of each local tile */
     struct vector *held;
     struct tally *tallies;
     enum { HOLDS_NONE, HOLDS_ANCHORED, HOLDS_ALL } verdicts[BANDS];
@@ -45,7 +49,7 @@ static bool is_dominant(const struct job *job, const struct rows_tile *tile, int
     double opposed = 0;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
         opposed += (a->value[k] < 0) != (diagonal < 0) ? fabs(a->value[k]) : 0;
-    return fabs(diagonal) >= DOMINANCE * opposed;
+    return fabs(diagonal) >= job->dominance * opposed;
 }
 
 static bool is_anchored(const struct rows_tile *tile, int32_t i)
@@ -57,6 +61,28 @@ static int band_of(const struct job *job, double diagonal)
 {
     const int band = (ilogb(diagonal) - job->least_exponent) / BAND_BITS;
     return band < BANDS ? band : BANDS - 1;
+}
+
+static starmg_status find_imbalance(void *context, int local)
+{
+    const struct job *job = context;
+    const struct rows_tile *tile = &job->rows->tiles[local];
+    double most = 1;
+    for (int32_t i = 0; i < tile->csr.rows; i++)
+        most = fmax(most, -tile->sum[i] / tile->diagonal[i]);
+    job->imbalances[local] = most;
+    return STARMG_OK;
+}
+
+/* A scaling that leaves some rows far from dominant makes others dominant by as much. */
+static starmg_status raise_dominance(struct job *job)
+{
+    const struct layout *layout = job->rows->layout;
+    TRY(ALLOCATE(job->imbalances, layout->count));
+    TRY(rows_phase(job->rows, "held_rows", find_imbalance, job));
+    for (int local = 0; local < layout->count; local++)
+        job->dominance = fmax(job->dominance, DOMINANCE * job->imbalances[local]);
+    return team_max(layout->team, &job->dominance, 1);
 }
 
 static starmg_status mark_dominant(void *context, int local)
@@ -126,6 +152,9 @@ static int64_t judge_bands(struct job *job, const struct tally *all)
 static starmg_status mark(struct job *job, bool by_bands, int64_t *count)
 {
     const struct layout *layout = job->rows->layout;
+    const bool uneven = (double)job->survey->rows.deficient > UNEVEN * (double)layout->unknowns;
+    if (uneven)
+        TRY(raise_dominance(job));
     TRY(ALLOCATE(job->tallies, layout->count));
     TRY(rows_phase(job->rows, "held_rows", mark_dominant, job));
     struct tally all = {0};
@@ -137,7 +166,7 @@ static starmg_status mark(struct job *job, bool by_bands, int64_t *count)
         }
     }
     TRY(team_sum(layout->team, (int64_t *)&all, TALLY_NUMBERS));
-    const int64_t added = by_bands ? judge_bands(job, &all) : 0;
+    const int64_t added = by_bands && !uneven ? judge_bands(job, &all) : 0;
     *count = all.held + added;
     return added > 0 ? rows_phase(job->rows, "held_rows", mark_bands, job) : STARMG_OK;
 }
@@ -151,9 +180,9 @@ starmg_status rows_find_held(const struct rows *rows, const struct rows_survey *
         if (!*held)
             TRY(vector_create(rows->layout, PRECISION_DOUBLE, held));
         vector_touch(*held);
-        struct job job = {rows, survey, ilogb(survey->smallest), .held = *held};
+        struct job job = {rows, survey, ilogb(survey->smallest), DOMINANCE, .held = *held};
         const starmg_status status = mark(&job, range >= WIDE_RANGE, &count);
-        memory_free(job.tallies);
+        FREE_ALL(job.tallies, job.imbalances);
         TRY(status);
     }
     if (count == 0 || count == rows->layout->unknowns) {

@@ -74,7 +74,7 @@ const struct refusal refusals[] = {
     {FOR_SETUP, ON_ELEMENTS | ON_PERIODIC, "coarsening=" FOR_POINTS "|" SEMI,
      "it is for cells that are not alike along all axes. Use full"},
     {FOR_SETUP, ON_ELEMENTS | ON_PERIODIC | ON_CONVECTION | ON_FLOW, "stack!=auto",
-     "a stack is a choice between finite volumes and Galerkin products, and this is no finite-volume diffusion"},
+     "a stack begins with finite volumes of diffusion, discretised anew, so here there is no stack"},
     {FOR_SETUP, ON_ELEMENTS, "coarsening=" ALGEBRAIC " assembly!=auto|eager", "algebraic levels are chosen from the finished operator"},
     {FOR_SETUP, ON_ELEMENTS, "adapt=on coarsening=" ALGEBRAIC, "algebraic levels are chosen from the finished operator"},
     {FOR_SETUP, ON_ELEMENTS, "adapt=on coarsening=none", "each level relaxes one depth of the mesh, so adapt needs them all"},
