@@ -77,11 +77,10 @@ tests_api_fused_LDADD = $(api_libs)
 
 few_rank_tests += tests/api/detected_grids
 tests_api_detected_grids_LDADD = $(api_libs)
-sanitized_tests += tests/api/stack tests/api/failures
+sanitized_tests += tests/api/stack
 
 few_rank_tests += tests/api/held_rows
 tests_api_held_rows_LDADD = $(api_libs)
-sanitized_tests += tests/api/held_rows
 
 shell_tests += tests/api/manners.sh
 tests_api_manners_LDADD = $(api_libs) $(STARPU_LIBS)

@@ -35,6 +35,7 @@ grid() {
 }
 
 ranks() {
+    thorough
     ranks=2 shared --grid 40x40x40 --tiles 8 --least-size 1000
 }
 
@@ -81,14 +82,17 @@ elements() {
 }
 
 anarchic() {
+    thorough
     as_on_host 4 --material skew --contrast 10 --tiles 2 --assembly anarchic --cycle adafac-jac
 }
 
 element_ranks() {
+    thorough
     ranks=2 as_on_host 3 --dim 3 --material skew --tiles 4 --assembly delayed
 }
 
 adaptive() {
+    thorough
     as_on_host 4 --material jump --adapt
 }
 

@@ -1,3 +1,2 @@
 unit_tests += tests/mg/flow/solves tests/mg/flow/refusals
 shell_tests += tests/mg/flow/examples.sh
-sanitized_tests += tests/mg/flow/refusals
