@@ -122,9 +122,14 @@ dot_accepts() {
     awk '$2 == "grid_descend" { exit 1 }' edges
 }
 
+# The first worker is the device, if there is one, even when the CPUs leave it no task.
 devices_are_traced() {
-    STARPU_OPENCL_ON_CPUS=1 STARPU_NOPENCL=1 STARPU_SCHED=eager run 0 solve "${small[@]}" --trace t.paje --json
-    holds "$(tasks t.paje | grep -c '^r0w0 ') == ($(value opencl) > 0 ? $(value opencl) : $(value cpu))"
+    export STARPU_OPENCL_ON_CPUS=1 STARPU_NOPENCL=1 STARPU_SCHED=eager
+    local first=cpu
+    run 0 info --json
+    [ "$(value opencl)" = 0 ] || first=opencl
+    run 0 solve "${small[@]}" --trace t.paje --json
+    holds "$(tasks t.paje | awk '$1 == "r0w0"' | wc -l) == $(value "$first")"
     holds "$(tasks t.paje | wc -l) == $(value opencl) + $(value cpu)"
 }
 
