@@ -167,6 +167,23 @@ static problem box_problem(box grid, bool is_grid)
     return (problem){.is_grid = is_grid, .unknowns = box_unknowns(&grid), .box = grid};
 }
 
+static problem stored_problem(const char *stem)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s.petsc", stem);
+    if (access(path, R_OK) != 0)
+        stop(EXIT_SKIPPED, "%s is absent", path);
+    struct io_matrix stored;
+    if (io_read_matrix(MPI_COMM_SELF, path, &stored) != STARMG_OK)
+        stop(EXIT_FAILURE, "%s", io_message());
+    problem system = {.unknowns = io_box_total(&stored.rows),
+                      .matrix = {stored.row_start, stored.columns, stored.values}};
+    snprintf(path, sizeof path, "%s_b.npy", stem);
+    if (io_read_field(MPI_COMM_SELF, path, &stored.rows, &system.rhs) != STARMG_OK)
+        stop(EXIT_FAILURE, "%s", io_message());
+    return system;
+}
+
 static problem shuffled(problem given)
 {
     int64_t count = given.unknowns, *start = given.matrix.row_start;
@@ -238,6 +255,8 @@ problem problem_outline(const char *form, const char *name)
         first.drifts = after(name, "drift:");
         return first;
     }
+    if (!is_grid && after(name, "file:"))
+        return stored_problem(after(name, "file:"));
     if (!is_grid && after(name, "shuffled:"))
         return shuffled(problem_create(form, after(name, "shuffled:")));
     stop(EXIT_FAILURE, "no %s is called '%s'", form, name);

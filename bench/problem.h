@@ -60,6 +60,7 @@ bool form_is_grid(const char *form);
  *   mesh:NODES          linear elements on an unstructured mesh (a matrix only)
  *   drift:NXxNY[xNZ]    DRIFT_STEPS matrices of "smooth", whose K moves half a cell along x from
  *                       each to the next. Each is solved from zero to DRIFT_TOLERANCE
+ *   file:PATH           the matrix in PATH.petsc, with the right-hand side in PATH_b.npy
  *   shuffled:NAME       one of these as a matrix, with its unknowns in a random order
  */
 problem problem_create(const char *form, const char *name);

@@ -68,6 +68,11 @@ STARMG_API starmg_status starmg_matrix_create(MPI_Comm comm, int64_t rows, const
                                               const int64_t *columns, const double *values,
                                               starmg_operator **matrix);
 
+/* The same with indices of 32 bits. */
+STARMG_API starmg_status starmg_matrix_create32(MPI_Comm comm, int64_t rows,
+                                                const int32_t *row_start, const int32_t *columns,
+                                                const double *values, starmg_operator **matrix);
+
 /* New values (borrowed) on the same pattern: the next solve refills its hierarchy. */
 STARMG_API starmg_status starmg_matrix_set_values(starmg_operator *matrix, const double *values);
 
@@ -79,6 +84,23 @@ STARMG_API starmg_status starmg_matrix_set_values(starmg_operator *matrix, const
  * same call, and the next solve builds a new hierarchy. */
 STARMG_API starmg_status starmg_matrix_set_near_null(starmg_operator *matrix, int block_size,
                                                      int count, const double *vectors);
+
+/* A finite-volume matrix by faces, in LDU form. Each rank has `cells` consecutive rows, in rank
+ * order. Face f joins this rank's cells owner[f] and neighbour[f], counted from 0. Coupling c is an
+ * entry in the row of this rank's cell coupled_cell[c] and the global column coupled_column[c], as
+ * across a border between ranks or a periodic one. Repeats are summed. The arrays are copied.
+ * Collective. */
+STARMG_API starmg_status starmg_faces_create(MPI_Comm comm, int64_t cells, int64_t faces,
+                                             const int32_t *owner, const int32_t *neighbour,
+                                             int64_t couplings, const int32_t *coupled_cell,
+                                             const int64_t *coupled_column,
+                                             starmg_operator **matrix);
+
+/* Its values, which the next setup or solve copies. upper[f] is in the owner's row and lower[f] in
+ * the neighbour's; with `lower` NULL they are the same. */
+STARMG_API starmg_status starmg_faces_set_values(starmg_operator *matrix, const double *diagonal,
+                                                 const double *upper, const double *lower,
+                                                 const double *coupling);
 
 /* -div(K grad u) + s u by cell-centred finite volumes, on `cells` cells in 2 or 3 dimensions. It
  * starts as the unit box with K = 1, s = 0 and u = 0 on every face.
@@ -295,7 +317,8 @@ STARMG_API starmg_status starmg_setup(starmg_solver *solver);
 
 /* Solves A x = b on this rank's rows or box, starting from the guess in x. It returns STARMG_OK
  * only if |b - A x| <= max(rtol |b|, atol) for the returned x, in the 2-norm and in double
- * precision. Collective. */
+ * precision. The options "norm" and "relative-to" put the 1-norm and the guess's residual in the
+ * place of the 2-norm and |b|, here and in the report. Collective. */
 STARMG_API starmg_status starmg_solve(starmg_solver *solver, const double *b, double *x);
 
 /* z = M r for the caller's own Krylov method, where M is one cycle from 0 and approximates the

@@ -159,6 +159,13 @@ void exchange_forward(struct exchange *exchange, const struct vector *source, st
     take_in(exchange, TARGET, source, target, false);
 }
 
+void exchange_forward_adding(struct exchange *exchange, const struct vector *source,
+                             struct vector *target)
+{
+    send_out(exchange, SOURCE, source);
+    take_in(exchange, TARGET, source, target, true);
+}
+
 void exchange_backward(struct exchange *exchange, const struct vector *target,
                        struct vector *source, bool add)
 {

@@ -37,6 +37,10 @@ struct exchange_census *exchange_census(struct exchange *exchange);
 void exchange_forward(struct exchange *exchange, const struct vector *source,
                       struct vector *target);
 
+/* The same, but values are added, in the order of the source's tiles. */
+void exchange_forward_adding(struct exchange *exchange, const struct vector *source,
+                             struct vector *target);
+
 /* The same links the other way. With `add`, values are added in the order of the target's tiles,
  * whichever ranks own them. */
 void exchange_backward(struct exchange *exchange, const struct vector *target,

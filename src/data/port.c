@@ -5,6 +5,8 @@ struct port {
     const struct layout *layout;
     struct layout *caller;     /* a tile for each rank */
     struct exchange *exchange; /* NULL if the tiles lie in the caller's array */
+    struct vector *closed[2];  /* for b and x */
+    int closed_count;
 };
 
 static bool is_dense(const struct selection *selection)
@@ -52,6 +54,8 @@ void port_destroy(struct port *port)
 {
     if (!port)
         return;
+    while (port->closed_count > 0)
+        vector_destroy(port->closed[--port->closed_count]);
     exchange_destroy(port->exchange);
     layout_destroy(port->caller);
     memory_free(port);
@@ -77,7 +81,10 @@ starmg_status port_open(struct port *port, const double *array, struct vector **
 {
     if (!port->exchange)
         return team_agree(port->layout->team, vector_wrap(port->layout, (double *)array, vector));
-    TRY(vector_create(port->layout, PRECISION_DOUBLE, vector));
+    if (port->closed_count > 0)
+        *vector = port->closed[--port->closed_count];
+    else
+        TRY(vector_create(port->layout, PRECISION_DOUBLE, vector));
     return copy(port, (double *)array, *vector, NULL);
 }
 
@@ -85,6 +92,15 @@ starmg_status port_store(struct port *port, const struct vector *vector, double 
 {
     tasks_finish();
     return port->exchange ? copy(port, array, NULL, vector) : STARMG_OK;
+}
+
+void port_close(struct port *port, struct vector *vector)
+{
+    if (vector && port && port->exchange && vector->layout == port->layout &&
+        port->closed_count < 2)
+        port->closed[port->closed_count++] = vector;
+    else
+        vector_destroy(vector);
 }
 
 const struct layout *port_pieces(const struct port *port)

@@ -19,6 +19,9 @@ starmg_status port_open(struct port *port, const double *array, struct vector **
 /* Brings the array up to date with the vector that was opened on it, and waits. Collective. */
 starmg_status port_store(struct port *port, const struct vector *vector, double *array);
 
+/* In place of vector_destroy, which lets the next port_open use its memory. Accepts NULL. */
+void port_close(struct port *port, struct vector *vector);
+
 /* The tiles that the caller's array is cut into: the vectors' own, or else one for each rank. */
 const struct layout *port_pieces(const struct port *port);
 

@@ -84,6 +84,10 @@ void level_update_direction(struct level *level, struct vector *z, struct factor
         return;
     }
     vector_combine(p, factor_of(1), z, beta, NULL);
+    if (level->fused->product) {
+        level->fused->product(level, p, z, sums);
+        return;
+    }
     vector_fill(z, 0);
     level_residual(level, z, p, level->spare);
     vector_dots(level->spare, -1, 1, (const struct vector *[]){p}, sums);

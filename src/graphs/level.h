@@ -89,6 +89,11 @@ struct fused_operations {
     void (*update_direction)(struct level *level, struct vector *z, struct factor beta,
                              struct vector *p, struct scalars *sums);
 
+    /* q = A p, and for a symmetric operator partial 0 is p.Ap. With it, level_update_direction
+     * leaves A p in z. */
+    void (*product)(struct level *level, const struct vector *p, struct vector *q,
+                    struct scalars *sums);
+
     /* On a finest level that `fuses_cycles`; see cycles/fused.h. */
     void (*cycle)(struct level *level, const struct fused_cycle *pass);
 

@@ -39,6 +39,8 @@ struct system_operations {
                            const struct vector *x, struct vector *r);
     /* Where a residual without b would not do. */
     void (*apply)(struct system *system, const struct vector *x, struct vector *y);
+    /* Optional: brings `held` up to date, before it is read. Collective. */
+    starmg_status (*find_held)(struct system *system);
 };
 
 struct system {
@@ -47,12 +49,13 @@ struct system {
     struct vector *weights; /* W, in double and about 1 in size, or NULL for the identity */
     /* For each row that holds a value the magnitude of its diagonal, and 0 for others; or NULL. */
     struct vector *held;
-    double gain;       /* negative for a negative diagonal */
-    bool symmetric;    /* gain W A is, with a positive diagonal: conjugate gradients apply */
-    bool needs_double; /* its range of values is too wide for a single-precision cycle */
-    double condition;  /* its rough size for typical coefficients, or 0 if unknown */
-    bool pins;         /* `residual` also sets x in the rows that hold only a diagonal */
-    bool nonlinear;    /* it has only `residual`, without a step, and so have its levels */
+    double gain;        /* negative for a negative diagonal */
+    bool symmetric;     /* gain W A is, with a positive diagonal: conjugate gradients apply */
+    bool needs_double;  /* its range of values is too wide for a single-precision cycle */
+    bool has_near_null; /* vectors other than the constant, which rounding its entries spoils */
+    double condition;   /* its rough size for typical coefficients, or 0 if unknown */
+    bool pins;          /* `residual` also sets x in the rows that hold only a diagonal */
+    bool nonlinear;     /* it has only `residual`, without a step, and so have its levels */
     enum singularity singularity;
     int64_t outweighed_rows; /* that are not diagonally dominant */
 };

@@ -24,6 +24,7 @@ core_sources += \
 	src/runtime/resident.c src/runtime/resident.h \
 	src/runtime/runtime.c src/runtime/runtime.h \
 	src/runtime/scratch.c src/runtime/scratch.h \
+	src/runtime/serial.c src/runtime/serial.h \
 	src/runtime/task.c src/runtime/task.h \
 	src/runtime/team.c src/runtime/team.h \
 	src/runtime/timing.c src/runtime/timing.h \

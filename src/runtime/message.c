@@ -9,7 +9,7 @@ static _Atomic int64_t messages_sent, bytes_sent;
 static void open_line(struct message_line *line, const struct team *root, int rank, int64_t *opened)
 {
     if (!line->root || line->era != root->era)
-        *line = (struct message_line){root, rank, root->era, opened[rank]++, 0};
+        *line = (struct message_line){root, rank, root->era, .number = opened[rank]++};
 }
 
 void message_open_to(struct message_line *line, const struct team *team, int rank)
@@ -73,6 +73,25 @@ static void note_arrival(void *kept)
     watch.done(watch.context);
 }
 
+static void count_sent(const struct buffer *buffer)
+{
+    messages_sent++;
+    bytes_sent += (int64_t)buffer->bytes;
+}
+
+static void post_serially(struct serial_message *message, const struct team *team, int rank,
+                          bool sends, const struct buffer *buffer)
+{
+    message->root = team->root;
+    message->rank = rank;
+    message->sends = sends;
+    message->data = buffer->data;
+    message->bytes = buffer->bytes;
+    serial_add_message(message);
+    if (sends)
+        count_sent(buffer);
+}
+
 /* Far more than a line has buffers, whose messages may overtake each other. */
 enum { MOST_TAGS = 64 };
 
@@ -95,8 +114,7 @@ static void post(struct message_line *line, bool sends, int tags, const struct b
         return;
     }
     watch_departure(watch);
-    messages_sent++;
-    bytes_sent += (int64_t)buffer->bytes;
+    count_sent(buffer);
     starpu_mpi_isend_detached(buffer->handle, line->rank, tag, root->comm, done, context);
 }
 
@@ -115,6 +133,10 @@ void message_receive_on(struct message_line *line, const struct buffer *buffer,
 void message_send(struct message_line *line, const struct team *team, int rank,
                   const struct buffer *buffer)
 {
+    if (serial_is_on()) {
+        post_serially(&line->serial, team, rank, true, buffer);
+        return;
+    }
     message_open_to(line, team, rank);
     post(line, true, 1, buffer, tasks_arrived, NULL);
 }
@@ -122,6 +144,10 @@ void message_send(struct message_line *line, const struct team *team, int rank,
 void message_receive(struct message_line *line, const struct team *team, int rank,
                      const struct buffer *buffer)
 {
+    if (serial_is_on()) {
+        post_serially(&line->serial, team, rank, false, buffer);
+        return;
+    }
     message_open_from(line, team, rank);
     post(line, false, 1, buffer, tasks_arrived, NULL);
 }

@@ -6,14 +6,14 @@
 #ifndef STARMG_RUNTIME_MESSAGE_H
 #define STARMG_RUNTIME_MESSAGE_H
 
-#include "runtime/task.h"
-#include "runtime/team.h"
+#include "runtime/serial.h"
 
 /* A sequence of messages one way between two ranks, for any one thread at a time. Starts zeroed. */
 struct message_line {
     const struct team *root;
     int rank;
     int64_t era, number, messages;
+    struct serial_message serial; /* in place of those, where the worker drives MPI */
 };
 
 /* These do nothing to a line that is open. */

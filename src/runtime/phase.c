@@ -36,8 +36,7 @@ static void run_step(void *const data[], const void *arguments)
 
 static struct codelet step_codelet = {.name = "setup", .run = run_step};
 
-starmg_status phase_run(struct team *team, const char *name, int count, phase_function *function,
-                        void *context)
+starmg_status phase_run_alone(const char *name, int count, phase_function *function, void *context)
 {
     struct phase phase = {.function = function,
                           .context = context,
@@ -53,5 +52,11 @@ starmg_status phase_run(struct team *team, const char *name, int count, phase_fu
     tasks_wait();
     if (phase.status != STARMG_OK)
         error_record("%s", phase.error.message);
-    return team_agree(team, phase.status);
+    return phase.status;
+}
+
+starmg_status phase_run(struct team *team, const char *name, int count, phase_function *function,
+                        void *context)
+{
+    return team_agree(team, phase_run_alone(name, count, function, context));
 }

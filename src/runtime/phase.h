@@ -12,4 +12,7 @@ typedef starmg_status phase_function(void *context, int index);
 starmg_status phase_run(struct team *team, const char *name, int count, phase_function *function,
                         void *context);
 
+/* The same without the agreement. */
+starmg_status phase_run_alone(const char *name, int count, phase_function *function, void *context);
+
 #endif

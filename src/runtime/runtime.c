@@ -4,7 +4,7 @@
 #include "runtime/launch.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
-#include "runtime/task.h"
+#include "runtime/serial.h"
 #include "runtime/team.h"
 #include <pthread.h>
 #include <starpu_mpi.h>
@@ -175,6 +175,9 @@ static starmg_status start_workers(struct team *team)
         runtime.owns_starpu_mpi = true;
     }
     devices_survey();
+    double workers = starpu_worker_get_count();
+    TRY(team_max(team, &workers, 1));
+    team->workers = (int)workers;
     return STARMG_OK;
 }
 
@@ -224,7 +227,7 @@ bool runtime_exceeds_thread_level(const struct team *team)
 {
     int level = MPI_THREAD_SINGLE;
     MPI_Query_thread(&level);
-    return team->size > 1 && level < MPI_THREAD_SERIALIZED;
+    return team->size > 1 && !serial_is_on() && level < MPI_THREAD_SERIALIZED;
 }
 
 starmg_status runtime_visit(void)
@@ -256,6 +259,7 @@ starmg_status runtime_enter(void)
 void runtime_leave(void)
 {
     tasks_finish();
+    serial_switch(false);
     if (runtime.owns_starpu)
         starpu_pause();
     openblas_set_num_threads(runtime.blas_threads);
@@ -265,6 +269,8 @@ void runtime_leave(void)
 
 void runtime_work(void)
 {
+    if (serial_run())
+        return;
     if (runtime.owns_starpu)
         starpu_driver_run_once(&runtime.driver);
     else

@@ -4,6 +4,7 @@
 #include "runtime/priority.h"
 #include "runtime/resident.h"
 #include "runtime/runtime.h"
+#include "runtime/serial.h"
 #include "runtime/timing.h"
 #include "runtime/trace/task_graph.h"
 #include <pthread.h>
@@ -81,7 +82,7 @@ static void unpack(const struct envelope *envelope, void *interfaces[], int kind
     executed[kind]++;
 }
 
-static void call_on_host(const struct codelet *codelet, void *const data[], const void *arguments)
+void codelet_call(const struct codelet *codelet, void *const data[], const void *arguments)
 {
     if (codelet->run)
         codelet->run(data, arguments);
@@ -96,7 +97,7 @@ static void run_on_cpu(void *interfaces[], void *block)
     void *data[TASK_MAX_BUFFERS];
     unpack(envelope, interfaces, WORKER_CPU, data);
     timing_begin(&envelope->timing, WORKER_CPU);
-    call_on_host(envelope->codelet, data, envelope->arguments);
+    codelet_call(envelope->codelet, data, envelope->arguments);
     timing_return(&envelope->timing);
 }
 
@@ -167,7 +168,7 @@ static void run_here(const struct task *task, const void *arguments)
     for (int i = 0; i < task->count; i++)
         data[i] = task->buffers[i] ? task->buffers[i]->data : NULL;
     label_count_flops(task->flops);
-    call_on_host(task->codelet, data, arguments);
+    codelet_call(task->codelet, data, arguments);
 }
 
 static bool attach_buffers(const struct task *task, struct starpu_task *job, uint64_t *present)
@@ -217,6 +218,10 @@ static bool hand_to_starpu(const struct task *task, const void *arguments, size_
     job->name = task->name;
     job->flops = task->flops;
     job->where = (int32_t)workers_for(task);
+    if (task->for_caller) {
+        job->execute_on_a_specific_worker = 1;
+        job->workerid = (unsigned)starpu_worker_get_id();
+    }
     /* A worker's thread has no context of its own. */
     const struct starpu_task *parent = starpu_task_get_current();
     if (parent)
@@ -255,6 +260,8 @@ void task_submit(struct task *task, const void *arguments, size_t bytes)
 {
     if (inline_tasks) {
         run_here(task, arguments);
+    } else if (serial_is_on() && task->codelet->urgency != IN_BACKGROUND) {
+        serial_add_task(task, arguments, bytes);
     } else if (!hand_to_starpu(task, arguments, bytes)) {
         /* Out of memory, or no worker for it: doing it in turn needs neither. */
         tasks_finish();
@@ -295,6 +302,7 @@ void buffer_fetch(const struct buffer *buffer, enum starpu_data_access_mode mode
 
 void tasks_finish(void)
 {
+    serial_finish();
     while (outstanding > 0)
         runtime_work();
 }

@@ -46,6 +46,9 @@ struct codelet {
     struct starpu_perfmodel model;
 };
 
+/* Runs it on this CPU, outside any task of its own. */
+void codelet_call(const struct codelet *codelet, void *const data[], const void *arguments);
+
 enum { TASK_MAX_BUFFERS = 40 };
 
 /* A task being put together: struct task task = {.codelet = &some_codelet}. */
@@ -55,6 +58,7 @@ struct task {
     double flops;       /* that it will do, for schedulers and traces */
     double other_bytes; /* that it moves beyond its buffers, or if negative leaves out of them */
     unsigned workers;   /* if not 0, the kinds that may run it, such as STARPU_CPU */
+    bool for_caller;    /* only worker 0 may, which in starmg's own runtime is the calling thread */
     int count;
     const struct buffer *buffers[TASK_MAX_BUFFERS];
     enum starpu_data_access_mode modes[TASK_MAX_BUFFERS];

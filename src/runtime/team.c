@@ -178,12 +178,10 @@ static bool all_members_know(const struct team *team)
 
 /* What every agreement reduces. It has room for the numbers of a small collective, which then needs
  * no round of its own. */
-enum { BALLOT_NUMBERS = 24 };
-
 struct ballot {
     int first_failed;
-    double maxima[BALLOT_NUMBERS];
-    int64_t sums[BALLOT_NUMBERS];
+    double maxima[MOST_JOINT_NUMBERS];
+    int64_t sums[MOST_JOINT_NUMBERS];
 };
 
 static void combine_ballots(void *incoming, void *total, int *count, MPI_Datatype *type)
@@ -194,7 +192,7 @@ static void combine_ballots(void *incoming, void *total, int *count, MPI_Datatyp
         struct ballot *out = (struct ballot *)total + n;
         out->first_failed =
             in->first_failed < out->first_failed ? in->first_failed : out->first_failed;
-        for (int i = 0; i < BALLOT_NUMBERS; i++) {
+        for (int i = 0; i < MOST_JOINT_NUMBERS; i++) {
             out->maxima[i] = fmax(out->maxima[i], in->maxima[i]);
             out->sums[i] += in->sums[i];
         }
@@ -245,29 +243,41 @@ starmg_status team_delegate(struct team *parent, struct team *team,
     return team == parent ? status : team_agree(parent, status);
 }
 
-/* Of doubles by their maximum, or of 64-bit integers by their sum. */
-static starmg_status reduce(struct team *team, void *values, int count, bool sums)
+starmg_status team_max_and_sum(struct team *team, double *maxima, int maximum_count, int64_t *sums,
+                               int sum_count)
 {
     struct ballot ballot = {0};
-    void *place = sums ? (void *)ballot.sums : (void *)ballot.maxima;
-    const size_t bytes = count <= BALLOT_NUMBERS ? (size_t)count * sizeof(double) : 0;
-    memcpy(place, values, bytes);
+    for (int n = 0; n < maximum_count; n++)
+        ballot.maxima[n] = maxima[n];
+    for (int n = 0; n < sum_count; n++)
+        ballot.sums[n] = sums[n];
     TRY(vote(team, STARMG_OK, &ballot));
-    memcpy(values, place, bytes);
-    if (count > BALLOT_NUMBERS && team_has_me(team))
-        TRY_MPI(team, MPI_Allreduce(MPI_IN_PLACE, values, count, sums ? MPI_INT64_T : MPI_DOUBLE,
-                                    sums ? MPI_SUM : MPI_MAX, team->comm));
+    for (int n = 0; n < maximum_count; n++)
+        maxima[n] = ballot.maxima[n];
+    for (int n = 0; n < sum_count; n++)
+        sums[n] = ballot.sums[n];
+    return STARMG_OK;
+}
+
+static starmg_status reduce_many(struct team *team, void *values, int count, MPI_Datatype type,
+                                 MPI_Op operation)
+{
+    TRY(team_agree(team, STARMG_OK));
+    if (team_has_me(team))
+        TRY_MPI(team, MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, team->comm));
     return STARMG_OK;
 }
 
 starmg_status team_max(struct team *team, double *values, int count)
 {
-    return reduce(team, values, count, false);
+    return count > MOST_JOINT_NUMBERS ? reduce_many(team, values, count, MPI_DOUBLE, MPI_MAX)
+                                      : team_max_and_sum(team, values, count, NULL, 0);
 }
 
 starmg_status team_sum(struct team *team, int64_t *values, int count)
 {
-    return reduce(team, values, count, true);
+    return count > MOST_JOINT_NUMBERS ? reduce_many(team, values, count, MPI_INT64_T, MPI_SUM)
+                                      : team_max_and_sum(team, NULL, 0, values, count);
 }
 
 starmg_status team_gather(struct team *team, const void *mine, size_t bytes, void *all)

@@ -28,6 +28,7 @@ struct team {
     /* Root only: its collectives so far, and the lines opened to and from each rank since the last;
      * see message.h. */
     int64_t era, *lines_to, *lines_from;
+    int workers;   /* root only: the most that a member has, devices included */
     int mpi_error; /* root only: the first, after which the ranks may be out of step for good */
 };
 
@@ -66,6 +67,12 @@ starmg_status team_delegate(struct team *parent, struct team *team,
 /* In place. A sum of doubles depends on the number of ranks: use data/scalars.h for those. */
 starmg_status team_max(struct team *team, double *values, int count);
 starmg_status team_sum(struct team *team, int64_t *values, int count);
+
+enum { MOST_JOINT_NUMBERS = 24 };
+
+/* Both in one round, for at most so many of each. */
+starmg_status team_max_and_sum(struct team *team, double *maxima, int maximum_count, int64_t *sums,
+                               int sum_count);
 
 /* `all` receives `bytes` from each member in turn. */
 starmg_status team_gather(struct team *team, const void *mine, size_t bytes, void *all);

@@ -84,3 +84,7 @@ tests_api_held_rows_LDADD = $(api_libs)
 
 shell_tests += tests/api/manners.sh
 tests_api_manners_LDADD = $(api_libs) $(STARPU_LIBS)
+
+few_rank_tests += tests/api/faces tests/api/time_steps
+tests_api_faces_LDADD = $(api_libs)
+tests_api_time_steps_LDADD = $(api_libs)

@@ -168,9 +168,11 @@ static void check_thread_note(int level)
     int provided = 0;
     MPI_Init_thread(NULL, NULL, level, &provided);
     const struct model model = model_box(30, 30, 0);
-    const char *notes = solve_grid(SHARE_EVEN, &model, NULL, "tiles=4").notes;
+    const char *notes = solve_grid(SHARE_EVEN, &model, NULL, "tiles=4 cycle=chaotic").notes;
     CHECK_EQUAL(strstr(notes, "MPI_THREAD_SERIALIZED") != NULL,
                 provided < MPI_THREAD_SERIALIZED && ranks_in(MPI_COMM_WORLD) > 1);
+    /* A single worker sends the messages of a strict method itself. */
+    CHECK(!strstr(solve_grid(SHARE_EVEN, &model, NULL, "tiles=4").notes, "MPI_THREAD"));
     MPI_Finalize();
 }
 

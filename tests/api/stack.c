@@ -105,7 +105,10 @@ static void a_refill_gives_what_a_new_setup_does(void)
     const struct outcome refilled = trial_solve(&trial, model_rhs(&model), NULL);
     const struct outcome built = trial_solve(&fresh, model_rhs(&model), NULL);
     CHECK_CONTAINS(refilled.notes, "refilled");
-    CHECK(same_outcome(model.unknowns, &refilled, &built));
+    /* Its products are in single precision. */
+    CHECK_EQUAL(refilled.iterations, built.iterations);
+    CHECK_NEAR(refilled.residual, built.residual, 1e-3 * built.residual);
+    CHECK_AT_MOST(relative_distance(model.unknowns, refilled.x, built.x), 1e-6);
     CHECK_OK(starmg_solver_destroy(fresh.solver));
     trial_end(&trial);
 }

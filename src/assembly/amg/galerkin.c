@@ -14,7 +14,6 @@
 #include "assembly/amg/block_product.h"
 #include "assembly/amg/transfer.h"
 #include "assembly/sparse/sharing.h"
-#include <string.h>
 
 enum { AHEAD = 6 }; /* how many rows early memory is asked for */
 
@@ -37,15 +36,13 @@ struct contribution {
     } terms[];
 };
 
-/* A fine tile, ready to form its contributions to the window's columns from `first` on. */
+/* A fine tile, ready to form its contributions. */
 struct factors {
     const struct rows_tile *tile;
     const struct prolongation *p;
-    int32_t first;
-    int64_t *start;          /* of those rows of P^T */
-    struct weight *gathered; /* their weights, with fine rows for columns */
+    struct transposed transposed;
     struct accumulator fine, coarse;
-    struct block_product blocks; /* in place of `start`, `gathered` and `fine` */
+    struct block_product blocks; /* in place of `transposed` and `fine` */
 };
 
 static size_t contribution_bytes(int64_t length)
@@ -53,52 +50,18 @@ static size_t contribution_bytes(int64_t length)
     return sizeof(struct contribution) + (size_t)length * sizeof(struct term);
 }
 
-/* Zeros are written to a spare place at the end, which costs less than a branch. */
-static starmg_status transpose(struct factors *factors, int32_t first, int32_t end)
-{
-    const struct prolongation *p = factors->p;
-    const uint32_t count = (uint32_t)(end - first);
-    const int64_t entries = (int64_t)p->rows * p->width;
-    factors->first = first;
-    TRY(ALLOCATE_ZEROED(factors->start, count + 2));
-    int64_t *next = factors->start + 1;
-    for (int64_t k = 0; k < entries; k++) {
-        const uint32_t row = (uint32_t)(p->weights[k].column - first);
-        if (row < count)
-            next[row + 1] += p->weights[k].value != 0;
-    }
-    for (uint32_t row = 0; row < count; row++)
-        next[row + 1] += next[row];
-    const int64_t unused = next[count];
-    TRY(ALLOCATE(factors->gathered, unused + 2 * AHEAD + 1));
-    memset(factors->gathered + unused, 0, (2 * AHEAD + 1) * sizeof *factors->gathered);
-    const struct weight *weight = p->weights;
-    for (int32_t i = 0; i < p->rows; i++)
-        for (int w = 0; w < p->width; w++, weight++) {
-            const uint32_t row = (uint32_t)(weight->column - first);
-            if (row >= count)
-                continue;
-            const bool taken = weight->value != 0;
-            factors->gathered[taken ? next[row] : unused] = (struct weight){i, weight->value};
-            next[row] += taken;
-        }
-    return STARMG_OK;
-}
-
-static starmg_status prepare_factors(const struct job *job, int local, int32_t first, int32_t end,
-                                     struct factors *factors)
+static starmg_status prepare_factors(const struct job *job, int local, struct factors *factors)
 {
     factors->tile = &job->fine->tiles[local];
     factors->p = &job->transfer->prolongations[local];
     if (factors->p->blocks.size > 0)
         return block_product_create(factors->tile, factors->p, &factors->blocks);
-    TRY(transpose(factors, first, end));
+    factors->transposed = job->transfer->transposed[local];
     return accumulator_create(&factors->fine, factors->p->rows + factors->tile->ghosts);
 }
 
 static void destroy_factors(struct factors *factors)
 {
-    FREE_ALL(factors->start, factors->gathered);
     accumulator_destroy(&factors->fine);
     accumulator_destroy(&factors->coarse);
     block_product_destroy(&factors->blocks);
@@ -108,17 +71,13 @@ static void destroy_factors(struct factors *factors)
 static inline void prefetch_rows(const struct factors *factors, int64_t n)
 {
     const struct csr *a = &factors->tile->csr;
-    const int32_t later = factors->gathered[n + 2 * AHEAD].column;
-    const int32_t soon = factors->gathered[n + AHEAD].column;
+    const int32_t later = factors->transposed.weights[n + 2 * AHEAD].column;
+    const int32_t *soon = a->start + factors->transposed.weights[n + AHEAD].column;
     __builtin_prefetch(a->start + later);
-    __builtin_prefetch(factors->tile->sum + later);
-    const int64_t first = a->start[soon], last = a->start[soon + 1] - 1;
-    for (int64_t k = first; k < last; k += CACHE_LINE / sizeof *a->value) {
-        __builtin_prefetch(a->column + k);
-        __builtin_prefetch(a->value + k);
-    }
-    __builtin_prefetch(a->column + last);
-    __builtin_prefetch(a->value + last);
+    __builtin_prefetch(a->column + soon[0]);
+    __builtin_prefetch(a->value + soon[0]);
+    __builtin_prefetch(a->value + (soon[0] + (int64_t)soon[1]) / 2);
+    __builtin_prefetch(a->value + soon[1] - 1);
 }
 
 static inline __attribute__((always_inline)) int64_t
@@ -127,12 +86,12 @@ multiply_row(const struct factors *factors, int32_t coarse_row, int width, doubl
     const struct csr a = factors->tile->csr;
     const struct accumulator fine = factors->fine, coarse = factors->coarse;
     const struct weight *weights = factors->p->weights;
-    const int64_t *start = factors->start + (coarse_row - factors->first);
+    const int64_t *start = factors->transposed.start + coarse_row;
     int64_t reached = 0, count = 0;
     double sum = 0;
     for (int64_t n = start[0]; n < start[1]; n++) {
-        const int32_t i = factors->gathered[n].column;
-        const double weight = factors->gathered[n].value;
+        const int32_t i = factors->transposed.weights[n].column;
+        const double weight = factors->transposed.weights[n].value;
         prefetch_rows(factors, n);
         sum += weight * factors->tile->sum[i];
         for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++)
@@ -225,7 +184,7 @@ static starmg_status send_rows(const struct job *job, struct sender *sender)
     const int32_t end = window->own + window->foreign.count;
     if (first == end)
         return STARMG_OK;
-    TRY(prepare_factors(job, sender->local, first, end, &sender->factors));
+    TRY(prepare_factors(job, sender->local, &sender->factors));
     TRY(accumulator_create(&sender->factors.coarse, end));
     TRY(names_sort(&window->foreign, &sender->sorted));
     for (int32_t row = first; row < window->own; row++)
@@ -302,20 +261,12 @@ static starmg_status assemble_row(const struct job *job, struct receiver *receiv
 
     const int64_t first = tile->csr.start[row];
     TRY(rows_tile_reserve(tile, first + count, true));
-    coarse.sum[row] = 0;
-    double diagonal = sum;
-    int64_t diagonal_place = 0;
     for (int64_t n = 0; n < count; n++) {
-        const int32_t column = coarse.column[n];
-        const double value = accumulator_take(coarse, column);
-        tile->csr.column[first + n] = column;
-        tile->storage[first + n] = value;
-        diagonal -= value;
-        diagonal_place = column == row ? n : diagonal_place;
+        tile->csr.column[first + n] = coarse.column[n];
+        tile->storage[first + n] = accumulator_take(coarse, coarse.column[n]);
     }
-    tile->storage[first + diagonal_place] = tile->diagonal[row] = diagonal;
-    tile->sum[row] = sum;
     tile->csr.start[row + 1] = (int32_t)(first + count);
+    rows_tile_set_diagonal(tile, row, sum, tile->storage);
     return STARMG_OK;
 }
 
@@ -330,7 +281,7 @@ static starmg_status assemble_tile(const struct job *job, int local, const struc
         const struct names *foreign = &job->transfer->windows[local].foreign;
         for (int32_t n = 0, number = 0; n < foreign->count; n++)
             TRY(names_find(&receiver->foreign, foreign->name[n], &number));
-        TRY(prepare_factors(job, local, 0, tile->csr.rows, &receiver->factors));
+        TRY(prepare_factors(job, local, &receiver->factors));
         const struct csr *fine = &job->fine->tiles[local].csr;
         expected = fine->start[fine->rows] * (int64_t)(job->fine->block_size > 0 ? 1 : 5) / 8;
     }
@@ -339,6 +290,7 @@ static starmg_status assemble_tile(const struct job *job, int local, const struc
     TRY(rows_tile_reserve(tile, job->in_place ? expected : receiver->terms, true));
     for (int32_t row = 0; row < tile->csr.rows; row++)
         TRY(assemble_row(job, receiver, row));
+    TRY(rows_tile_trim(tile));
     return rows_tile_finish(tile, &receiver->foreign);
 }
 

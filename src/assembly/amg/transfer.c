@@ -1,4 +1,5 @@
 #include "assembly/amg/transfer.h"
+#include "assembly/sparse/packing.h"
 #include "assembly/sparse/sharing.h"
 #include "runtime/memory.h"
 
@@ -101,9 +102,12 @@ void transfer_destroy(struct transfer *transfer)
         return;
     for (int local = 0; transfer->windows && local < transfer->fine->count; local++) {
         memory_free(transfer->prolongations[local].weights);
+        packed_tile_clear(&transfer->prolongations[local].sliced);
+        packed_tile_clear(&transfer->prolongations[local].sliced_transpose);
         block_weights_free(&transfer->prolongations[local].blocks);
         names_destroy(&transfer->windows[local].foreign);
     }
+    transfer_drop_transpose(transfer);
     FREE_ALL(transfer->prolongations, transfer->windows, transfer);
 }
 

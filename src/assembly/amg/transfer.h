@@ -18,12 +18,22 @@ struct coarse_window {
     struct names foreign;
 };
 
+/* Zeros follow the last row, so that memory can be asked for early. */
+enum { TRANSPOSED_OVERREAD = 16 };
+
+/* A fine tile's P^T without its zeros: a row for each column of the window. */
+struct transposed {
+    int64_t *start;
+    struct weight *weights;
+};
+
 struct transfer {
     const struct layout *fine, *coarse;
     /* Of each local fine tile. The rows of its ghosts follow its own. */
     struct prolongation *prolongations;
     struct coarse_window *windows;
-    int block_size; /* of their blocks, or 0 */
+    int block_size;                /* of their blocks, or 0 */
+    struct transposed *transposed; /* while products need it */
 };
 
 static inline int64_t window_name(const struct coarse_window *window, int32_t column)
@@ -60,6 +70,12 @@ starmg_status transfer_set_row(const struct transfer *transfer, int local, int32
 /* Copies the rows that other tiles have as ghosts, which may widen their windows. */
 starmg_status transfer_share(struct transfer *transfer, const struct rows *fine);
 
+/* Once the weights are final. These do nothing for a transfer in blocks, and are not collective.
+ * The last needs the transpose. */
+starmg_status transfer_transpose(struct transfer *transfer);
+void transfer_drop_transpose(struct transfer *transfer);
+starmg_status transfer_pack(struct transfer *transfer, enum precision precision);
+
 /* The windows of coarse vectors during a solve. */
 starmg_status transfer_halo(const struct transfer *transfer, enum precision precision,
                             struct halo **halo);
@@ -94,7 +110,8 @@ starmg_status interpolate_multipass(const struct splitting *splitting, int width
                                     struct transfer *transfer);
 
 /* P^T A P on the transfer's coarse layout, not yet connected or counted. Its pattern depends on the
- * pattern of A and not on its values. Collective on the fine level's team. */
+ * pattern of A and not on its values. The transfer has its transpose. Collective on the fine
+ * level's team. */
 starmg_status galerkin_product(const struct rows *fine, const struct transfer *transfer,
                                struct rows **coarse);
 

@@ -7,6 +7,7 @@ core_sources += \
 	src/assembly/sparse/detected_grid.c src/assembly/sparse/detected_grid.h \
 	src/assembly/sparse/disorder.c src/assembly/sparse/disorder.h \
 	src/assembly/sparse/empty_rows.c src/assembly/sparse/empty_rows.h \
+	src/assembly/sparse/faces.c src/assembly/sparse/faces.h \
 	src/assembly/sparse/held_rows.c src/assembly/sparse/held_rows.h \
 	src/assembly/sparse/ilu.c src/assembly/sparse/ilu.h \
 	src/assembly/sparse/intake.c src/assembly/sparse/intake.h \
@@ -21,6 +22,7 @@ core_sources += \
 	src/assembly/sparse/rows.c src/assembly/sparse/rows.h \
 	src/assembly/sparse/scotch_cut.c src/assembly/sparse/scotch_cut.h \
 	src/assembly/sparse/sharing.c src/assembly/sparse/sharing.h \
+	src/assembly/sparse/slicing.c src/assembly/sparse/slicing.h \
 	src/assembly/sparse/subdomain_map.c src/assembly/sparse/subdomain_map.h \
 	src/assembly/sparse/survey.c src/assembly/sparse/survey.h \
 	src/assembly/sparse/tally.c src/assembly/sparse/tally.h

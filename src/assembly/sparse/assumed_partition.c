@@ -15,11 +15,16 @@ static starmg_status open_range(void *context, int local)
     const struct assumed_partition *assumed = context;
     const struct given_rows rows = assumed_rows(assumed, local);
     const int64_t size = assumed->layout->unknowns;
-    for (int64_t i = 0; i < rows.rows; i++)
-        for (int64_t k = rows.start[i]; k < rows.start[i + 1]; k++)
-            if ((uint64_t)rows.column[k] >= (uint64_t)size)
-                return intake_refuse_column(assumed_first_row(assumed, local) + i, rows.column[k],
-                                            size);
+    const int64_t end = rows.rows > 0 ? index_at(rows.start, rows.rows) : 0;
+    uint64_t outside = 0;
+    for (int64_t k = rows.rows > 0 ? index_at(rows.start, 0) : 0; k < end; k++)
+        outside |= (uint64_t)index_at(rows.column, k) |
+                   ((uint64_t)size - 1 - (uint64_t)index_at(rows.column, k));
+    for (int64_t i = 0; outside >> 63 && i < rows.rows; i++)
+        for (int64_t k = index_at(rows.start, i); k < index_at(rows.start, i + 1); k++)
+            if ((uint64_t)index_at(rows.column, k) >= (uint64_t)size)
+                return intake_refuse_column(assumed_first_row(assumed, local) + i,
+                                            index_at(rows.column, k), size);
     return ALLOCATE(assumed->facts[local], rows.rows);
 }
 
@@ -63,7 +68,8 @@ struct given_rows assumed_rows(const struct assumed_partition *assumed, int loca
     struct given_rows rows = assumed->given;
     rows.rows = assumed->layout->length[local];
     if (rows.rows > 0)
-        rows.start += assumed_first_row(assumed, local) - assumed_first_row(assumed, 0);
+        rows.start = indices_from(rows.start, assumed_first_row(assumed, local) -
+                                                  assumed_first_row(assumed, 0));
     return rows;
 }
 

@@ -51,16 +51,15 @@ static starmg_status update_vector(struct job *job, starmg_status (*phase)(void 
     return rows_share_arrays(job->rows, job->vector, sizeof(double));
 }
 
-/* a_ij becomes factor left_i a_ij right_j, where NULL is all ones. A 0 in `right` spares the
+/* a_ij becomes left_i a_ij right_j, where NULL is all ones. A 0 in `right` spares the
  * diagonal. */
-static starmg_status scale_tile(struct rows_tile *tile, double factor, const double *left,
-                                const double *right)
+static starmg_status scale_tile(struct rows_tile *tile, const double *left, const double *right)
 {
     const struct csr a = tile->csr;
     if (!tile->scaled)
         TRY(ALLOCATE(tile->scaled, a.start[a.rows]));
     for (int32_t i = 0; i < a.rows; i++) {
-        const double row_factor = left ? factor * left[i] : factor;
+        const double row_factor = left ? left[i] : 1;
         for (int32_t k = a.start[i]; k < a.start[i + 1]; k++) {
             const int32_t j = a.column[k];
             const bool spared = !right || (j == i && right[j] == 0);
@@ -71,22 +70,46 @@ static starmg_status scale_tile(struct rows_tile *tile, double factor, const dou
     return STARMG_OK;
 }
 
+static starmg_status negate_values(void *rows, int local)
+{
+    struct rows_tile *tile = &((struct rows *)rows)->tiles[local];
+    const int64_t entries = tile->csr.start[tile->csr.rows];
+    if (!tile->scaled)
+        TRY(ALLOCATE(tile->scaled, entries));
+    for (int64_t k = 0; k < entries; k++)
+        tile->scaled[k] = -tile->csr.value[k];
+    tile->csr.value = tile->scaled;
+    return STARMG_OK;
+}
+
+/* What a survey has found stays true, but for the signs. */
 static starmg_status apply_sign(void *context, int local)
 {
-    const struct job *job = context;
-    return scale_tile(&job->rows->tiles[local], job->balance->sign, NULL, NULL);
+    struct rows_tile *tile = &((const struct job *)context)->rows->tiles[local];
+    for (int32_t i = 0; i < tile->csr.rows; i++) {
+        tile->diagonal[i] = -tile->diagonal[i];
+        tile->sum[i] = 0 - tile->sum[i];
+    }
+    return negate_values(((const struct job *)context)->rows, local);
+}
+
+starmg_status rows_settle_sign(struct rows *rows)
+{
+    const bool is_negated = rows->is_negated;
+    rows->is_negated = false;
+    return is_negated ? rows_phase(rows, "balance", negate_values, rows) : STARMG_OK;
 }
 
 static starmg_status apply_to_columns(void *context, int local)
 {
     const struct job *job = context;
-    return scale_tile(&job->rows->tiles[local], 1, NULL, job->vector[local]);
+    return scale_tile(&job->rows->tiles[local], NULL, job->vector[local]);
 }
 
 static starmg_status apply_to_both(void *context, int local)
 {
     const struct job *job = context;
-    return scale_tile(&job->rows->tiles[local], 1, job->vector[local], job->vector[local]);
+    return scale_tile(&job->rows->tiles[local], job->vector[local], job->vector[local]);
 }
 
 static starmg_status apply_to_rows(void *context, int local)
@@ -94,7 +117,7 @@ static starmg_status apply_to_rows(void *context, int local)
     const struct job *job = context;
     struct rows_tile *tile = &job->rows->tiles[local];
     double *factors = job->vector[local], *earlier = job->balance->weights[local];
-    TRY(scale_tile(tile, 1, factors, NULL));
+    TRY(scale_tile(tile, factors, NULL));
     for (int32_t i = 0; earlier && i < tile->csr.rows; i++)
         factors[i] *= earlier[i];
     job->balance->weights[local] = factors;
@@ -135,8 +158,8 @@ static starmg_status make_diagonal_positive(struct job *job)
     struct balance *balance = job->balance;
     if (balance->survey.rows.negative == job->rows->layout->unknowns) {
         balance->sign = -1;
-        TRY(rows_phase(job->rows, "balance", apply_sign, job));
-        return resurvey(job);
+        balance->survey.rows.negative = 0;
+        return rows_phase(job->rows, "balance", apply_sign, job);
     }
     TRY(start_from_diagonal(job, 0));
     return weigh_rows(job);
@@ -257,6 +280,13 @@ static starmg_status find_shape(struct job *job)
     return resurvey(job);
 }
 
+bool balance_seeks_shape(const struct rows *rows, const struct rows_survey *survey)
+{
+    const int64_t coupled = rows->layout->unknowns - survey->rows.pinned;
+    return rows->symmetric && rows->block_size == 0 &&
+           (double)survey->rows.deficient > SUSPICIOUS * (double)coupled;
+}
+
 static starmg_status run_steps(struct job *job)
 {
     const struct rows_survey *survey = &job->balance->survey;
@@ -268,9 +298,7 @@ static starmg_status run_steps(struct job *job)
     if (survey->rows.lopsided > 0)
         TRY(scale_unsymmetric(job));
     job->rows->symmetric = survey->rows.lopsided == 0;
-    const int64_t coupled = job->rows->layout->unknowns - survey->rows.pinned;
-    const bool seeks_shape = job->rows->symmetric && job->rows->block_size == 0;
-    if (seeks_shape && (double)survey->rows.deficient > SUSPICIOUS * (double)coupled)
+    if (balance_seeks_shape(job->rows, survey))
         TRY(find_shape(job));
     return rows_clean_sums(job->rows, survey);
 }

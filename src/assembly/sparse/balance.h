@@ -20,6 +20,12 @@ struct balance {
 starmg_status rows_balance(struct rows *rows, const struct rows_survey *survey,
                            struct balance *balance);
 
+/* Whether it would look for V, for rows that are balanced but for that. */
+bool balance_seeks_shape(const struct rows *rows, const struct rows_survey *survey);
+
+/* Does nothing unless the rows are negated. Collective. */
+starmg_status rows_settle_sign(struct rows *rows);
+
 /* Accepts a zeroed one, and zeroes it. */
 void balance_clear(const struct rows *rows, struct balance *balance);
 

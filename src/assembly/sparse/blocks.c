@@ -147,6 +147,8 @@ static starmg_status assemble(const struct mailbox *inbox, int64_t rows,
     TRY(rows_tile_begin(block, rows));
     TRY(rows_tile_reserve(block, find_rows(inbox, arrived), true));
     struct csr *a = &block->csr;
+    block->ghosts = 1;
+    TRY(ALLOCATE(a->border, rows));
     for (int32_t i = 0, k = 0; i < a->rows; i++) {
         const union record *record = arrived[i];
         for (int32_t n = 1; n <= record->head.length; n++) {
@@ -156,7 +158,7 @@ static starmg_status assemble(const struct mailbox *inbox, int64_t rows,
         if (record->head.outside > 0) {
             a->column[k] = a->rows;
             block->storage[k++] = record->head.outside;
-            a->border_count++;
+            a->border[a->border_count++] = i;
         }
         a->start[i + 1] = k;
         block->sum[i] = 0; /* only residuals need it */

@@ -12,8 +12,9 @@ static inline int64_t hub_threshold(int64_t entries, int64_t rows)
     return 64 + 16 * (entries / rows);
 }
 
-/* Lists the rows in their new order; `order` has room for one more. Columns are below `columns`,
- * and may repeat. */
-starmg_status breadth_first_order(const struct csr *pattern, int32_t columns, int32_t *order);
+/* Writes the pattern in the new order to `ordered`, which has room for it, and each row's place in
+ * that. Columns are below `columns` and may repeat; those that are not rows stay as they are. */
+starmg_status breadth_first_order(const struct csr *pattern, int32_t columns, struct csr ordered,
+                                  int32_t *place);
 
 #endif

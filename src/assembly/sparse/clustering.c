@@ -49,7 +49,7 @@ static void clear_parts(struct graph *graph)
     for (int local = 0; graph->parts && local < graph->assumed->layout->count; local++) {
         struct graph_part *part = &graph->parts[local];
         if (graph->finer) {
-            FREE_ALL((void *)part->start, (void *)part->neighbour);
+            FREE_ALL((void *)part->start.data, (void *)part->neighbour.data);
         }
         FREE_ALL(part->row, part->weight, part->cluster);
         *part = (struct graph_part){0};
@@ -71,7 +71,9 @@ static starmg_status graph_count(struct graph *graph)
     for (int local = 0; local < graph->assumed->layout->count; local++) {
         const struct graph_part *part = &graph->parts[local];
         sums[0] += part->vertices;
-        sums[1] += part->vertices > 0 ? part->start[part->vertices] - part->start[0] : 0;
+        sums[1] += part->vertices > 0
+                       ? index_at(part->start, part->vertices) - index_at(part->start, 0)
+                       : 0;
     }
     TRY(team_sum(graph->assumed->layout->team, sums, 2));
     graph->vertices = sums[0];
@@ -102,7 +104,8 @@ static starmg_status begin(void *context, int local)
     TRY(ALLOCATE(state->waiting, part->vertices));
     TRY(ALLOCATE(state->front, part->vertices));
     for (int32_t v = 0; v < part->vertices; v++) {
-        const bool hub = part->start[v + 1] - part->start[v] > search->most_neighbours;
+        const bool hub =
+            index_at(part->start, v + 1) - index_at(part->start, v) > search->most_neighbours;
         part->cluster[v] = hub ? HUB : UNREACHED;
         if (!hub)
             state->waiting[state->waiting_count++] = v;
@@ -148,19 +151,19 @@ static starmg_status post_offers(void *context, int local, struct mail *mail)
     const struct search_part state = search->parts[local];
     int64_t count = 0;
     for (int32_t i = 0; i < state.front_count; i++)
-        count += part.start[state.front[i] + 1] - part.start[state.front[i]];
+        count += index_at(part.start, state.front[i] + 1) - index_at(part.start, state.front[i]);
     struct message_list outgoing;
     TRY(messages_open(&outgoing, count));
     for (int32_t i = 0; i < state.front_count; i++) {
         if (i + LOOK_AHEAD < state.front_count) {
-            const int64_t *coming = part.start + state.front[i + LOOK_AHEAD];
-            __builtin_prefetch(part.neighbour + coming[0]);
-            __builtin_prefetch(part.neighbour + coming[1]);
+            const int64_t coming = state.front[i + LOOK_AHEAD];
+            __builtin_prefetch(indices_from(part.neighbour, index_at(part.start, coming)).data);
+            __builtin_prefetch(indices_from(part.neighbour, index_at(part.start, coming + 1)).data);
         }
         const int32_t v = state.front[i];
         const int64_t cluster = part.cluster[v];
-        for (int64_t k = part.start[v], end = part.start[v + 1]; k < end; k++)
-            messages_add(&outgoing, search->graph->assumed, part.neighbour[k], cluster,
+        for (int64_t k = index_at(part.start, v), end = index_at(part.start, v + 1); k < end; k++)
+            messages_add(&outgoing, search->graph->assumed, index_at(part.neighbour, k), cluster,
                          part.weight ? part.weight[k] : 1);
     }
     return messages_post(&outgoing, mail, local);
@@ -239,9 +242,10 @@ static starmg_status grow(struct search *search, double seeds)
 static int32_t weight_of(const struct graph_part *part, int32_t v)
 {
     if (!part->row)
-        return (int32_t)fmin((double)(part->start[v + 1] - part->start[v] + 1), INT32_MAX);
-    int64_t k = part->start[v];
-    while (part->neighbour[k] != part->row[v])
+        return (int32_t)fmin((double)(index_at(part->start, v + 1) - index_at(part->start, v) + 1),
+                             INT32_MAX);
+    int64_t k = index_at(part->start, v);
+    while (index_at(part->neighbour, k) != part->row[v])
         k++;
     return part->weight[k];
 }
@@ -288,9 +292,9 @@ static starmg_status build_part(const struct tally *tally, int64_t light_weight,
     for (int32_t i = 0; i < tally->count; i++)
         loops += tally->edges[i].from == tally->edges[i].to;
     TRY(ALLOCATE_ZEROED(start, loops + 1));
-    part->start = start;
+    part->start.data = start;
     TRY(ALLOCATE(neighbour, tally->count));
-    part->neighbour = neighbour;
+    part->neighbour.data = neighbour;
     TRY(ALLOCATE(part->row, loops));
     TRY(ALLOCATE(part->weight, tally->count));
     for (int32_t i = 0, count = 0; i < tally->count; i++) {

@@ -8,7 +8,7 @@
 /* A vertex is called after one of the rows that it stands for, and lives in that row's range. */
 struct graph_part {
     int32_t vertices;
-    const int64_t *start, *neighbour;
+    struct indices start, neighbour;
     /* These two are NULL in the matrix's own graph, which borrows the two above. In the others,
      * neighbours ascend, each edge has its reverse, and a vertex's own weight is that of a loop. */
     int64_t *row; /* of each vertex, ascending */

@@ -8,9 +8,10 @@ enum { LONGEST_ROW = 32, MOST_POINTS = 7, ELSEWHERE = MOST_POINTS, SHORTEST_AXIS
 static int64_t next_column(const struct given_rows *rows, int64_t column, int64_t size)
 {
     int64_t next = size;
-    for (int64_t k = rows->start[0]; k < rows->start[1]; k++)
-        if (rows->value[k] != 0 && rows->column[k] > column && rows->column[k] < next)
-            next = rows->column[k];
+    for (int64_t k = index_at(rows->start, 0); k < index_at(rows->start, 1); k++)
+        if (rows->value[k] != 0 && index_at(rows->column, k) > column &&
+            index_at(rows->column, k) < next)
+            next = index_at(rows->column, k);
     return next;
 }
 
@@ -38,7 +39,7 @@ struct detected_grid detected_grid_guess(const struct given_rows *rows, int64_t 
 
 /* Which point each entry of a row is. */
 static void match_row(const struct detected_grid *detected_grid, int64_t row,
-                      const int64_t *columns, int64_t length, uint8_t *point_of)
+                      struct indices columns, int64_t length, uint8_t *point_of)
 {
     const int points = detected_grid_points(detected_grid);
     int64_t expected[MOST_POINTS] = {0};
@@ -59,7 +60,7 @@ static void match_row(const struct detected_grid *detected_grid, int64_t row,
     for (int64_t k = 0; k < length; k++) {
         point_of[k] = ELSEWHERE;
         for (int point = 0; point < points; point++)
-            if (exists[point] && columns[k] == expected[point])
+            if (exists[point] && index_at(columns, k) == expected[point])
                 point_of[k] = (uint8_t)point;
     }
 }
@@ -67,18 +68,18 @@ static void match_row(const struct detected_grid *detected_grid, int64_t row,
 /* How many rows from i on, up to `most`, have its length. */
 static int64_t count_as_long(const struct given_rows *rows, int64_t i, int64_t most)
 {
-    const int64_t length = rows->start[i + 1] - rows->start[i];
+    const int64_t length = given_length(rows, i);
     int64_t count = 1;
-    while (count < most && rows->start[i + count + 1] - rows->start[i + count] == length)
+    while (count < most && given_length(rows, i + count) == length)
         count++;
     return count;
 }
 
-static bool pattern_repeats(const int64_t *columns, int64_t length, int64_t count)
+static bool pattern_repeats(struct indices columns, int64_t length, int64_t count)
 {
     uint64_t difference = 0;
     for (int64_t k = length; k < count * length; k++)
-        difference |= (uint64_t)columns[k] - (uint64_t)columns[k - length] - 1;
+        difference |= (uint64_t)index_at(columns, k) - (uint64_t)index_at(columns, k - length) - 1;
     return difference == 0;
 }
 
@@ -121,8 +122,8 @@ bool detected_grid_read(const struct detected_grid *detected_grid, const struct 
     bool is_regular = true;
     for (int64_t done = 0, run = 0; done < lines->count * width; done += run) {
         const int64_t i = lines->first * width + done, position = done % width;
-        const int64_t length = rows->start[i + 1] - rows->start[i], left = width - 1 - position;
-        const int64_t *columns = rows->column + rows->start[i];
+        const int64_t length = given_length(rows, i), left = width - 1 - position;
+        const struct indices columns = indices_from(rows->column, index_at(rows->start, i));
         if (length > LONGEST_ROW)
             return false;
         /* Trying runs again and again would take quadratic time. */
@@ -134,11 +135,11 @@ bool detected_grid_read(const struct detected_grid *detected_grid, const struct 
             run = 1;
         }
         for (int64_t k = 0; k < length; k++)
-            if (columns[k] < 0 || columns[k] > size - run)
+            if (index_at(columns, k) < 0 || index_at(columns, k) > size - run)
                 return false;
         uint8_t point_of[LONGEST_ROW];
         match_row(detected_grid, lines->offset + i, columns, length, point_of);
-        if (!copy_rows(rows->value + rows->start[i], length, point_of, run,
+        if (!copy_rows(rows->value + index_at(rows->start, i), length, point_of, run,
                        detected_grid_points(detected_grid),
                        points + done * detected_grid_points(detected_grid)))
             return false;

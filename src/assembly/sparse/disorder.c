@@ -26,29 +26,33 @@ static int64_t sampled_row(const struct probe *probe, int sample)
 }
 
 /* The length of a row; 0 if it is another rank's, or if its starts are wrong. */
-static int64_t find_row(const struct probe *probe, int64_t row, const int64_t **columns)
+static int64_t find_row(const struct probe *probe, int64_t row, struct indices *columns)
 {
     const struct given_rows *given = &probe->given;
-    const int64_t i = row - probe->first_row, *start = given->start;
-    if (i < 0 || i >= given->rows || start[0] != 0 || start[i] < 0 || start[i] >= start[i + 1] ||
-        start[i + 1] > start[given->rows])
+    const int64_t i = row - probe->first_row;
+    const struct indices start = given->start;
+    if (i < 0 || i >= given->rows || index_at(start, 0) != 0 || index_at(start, i) < 0 ||
+        index_at(start, i) >= index_at(start, i + 1) ||
+        index_at(start, i + 1) > index_at(start, given->rows))
         return 0;
-    *columns = given->column + start[i];
-    return start[i + 1] - start[i];
+    *columns = indices_from(given->column, index_at(start, i));
+    return index_at(start, i + 1) - index_at(start, i);
 }
 
 /* One of the row's columns beside the diagonal, whatever their order, or -1. */
 static int64_t sampled_column(const struct probe *probe, int sample)
 {
-    const int64_t row = sampled_row(probe, sample), *columns = NULL;
+    const int64_t row = sampled_row(probe, sample);
+    struct indices columns = {0};
     int64_t chosen = -1, highest = -1;
     for (int64_t k = find_row(probe, row, &columns) - 1; k >= 0; k--) {
-        if (columns[k] == row || columns[k] < 0 || columns[k] >= probe->size)
+        if (index_at(columns, k) == row || index_at(columns, k) < 0 ||
+            index_at(columns, k) >= probe->size)
             continue;
-        const int64_t draw = row_hash(columns[k], sample % 256);
+        const int64_t draw = row_hash(index_at(columns, k), sample % 256);
         if (draw > highest) {
             highest = draw;
-            chosen = columns[k];
+            chosen = index_at(columns, k);
         }
     }
     return chosen;
@@ -59,10 +63,11 @@ static int64_t recent_readers(const struct probe *probe, int64_t row, int64_t co
 {
     int64_t readers = 0;
     for (int64_t earlier = row - RECENT; earlier < row; earlier++) {
-        const int64_t *columns = NULL;
+        struct indices columns = {0};
         bool reads = false;
         for (int64_t k = find_row(probe, earlier, &columns) - 1; k >= 0; k--)
-            reads |= columns[k] >= column - reach && columns[k] <= column + reach;
+            reads |=
+                index_at(columns, k) >= column - reach && index_at(columns, k) <= column + reach;
         readers += reads;
     }
     return readers;

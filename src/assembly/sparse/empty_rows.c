@@ -39,6 +39,8 @@ static starmg_status fill_tile(void *context, int local)
         return STARMG_OK;
     const int64_t entries = given.start[given.rows] + count;
     TRY(rows_check_entries(entries));
+    memory_free(tile->scaled); /* which is too short */
+    tile->scaled = NULL;
     tile->filled.given = given;
     tile->csr.start = tile->csr.column = NULL;
     TRY(ALLOCATE(tile->csr.start, given.rows + 1));

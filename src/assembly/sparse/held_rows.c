@@ -7,6 +7,7 @@
 #include "assembly/sparse/held_rows.h"
 #include "runtime/memory.h"
 #include <math.h>
+#include <string.h>
 
 /* Where heavy rows begin: times the smallest diagonal for a dominant row and for a band, and times
  * the median one for a row that is anchored. */
@@ -48,7 +49,8 @@ static bool is_dominant(const struct job *job, const struct rows_tile *tile, int
         return csr_row_is_pinned(a, i);
     double opposed = 0;
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
-        opposed += (a->value[k] < 0) != (diagonal < 0) ? fabs(a->value[k]) : 0;
+        opposed +=
+            (a->value[k] < 0) != (rows_sign(job->rows) * diagonal < 0) ? fabs(a->value[k]) : 0;
     return fabs(diagonal) >= job->dominance * opposed;
 }
 
@@ -57,9 +59,16 @@ static bool is_anchored(const struct rows_tile *tile, int32_t i)
     return fabs(tile->sum[i]) >= ANCHORED * fabs(tile->diagonal[i]);
 }
 
+static int exponent_of(double value)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return (int)(bits << 1 >> 53);
+}
+
 static int band_of(const struct job *job, double diagonal)
 {
-    const int band = (ilogb(diagonal) - job->least_exponent) / BAND_BITS;
+    const int band = (exponent_of(diagonal) - job->least_exponent) / BAND_BITS;
     return band < BANDS ? band : BANDS - 1;
 }
 
@@ -172,7 +181,7 @@ static starmg_status mark(struct job *job, bool by_bands, int64_t *count)
 }
 
 starmg_status rows_find_held(const struct rows *rows, const struct rows_survey *survey,
-                             struct vector **held)
+                             struct vector **held, bool *any)
 {
     const double range = survey->largest / survey->smallest;
     int64_t count = 0;
@@ -180,14 +189,11 @@ starmg_status rows_find_held(const struct rows *rows, const struct rows_survey *
         if (!*held)
             TRY(vector_create(rows->layout, PRECISION_DOUBLE, held));
         vector_touch(*held);
-        struct job job = {rows, survey, ilogb(survey->smallest), DOMINANCE, .held = *held};
+        struct job job = {rows, survey, exponent_of(survey->smallest), DOMINANCE, .held = *held};
         const starmg_status status = mark(&job, range >= WIDE_RANGE, &count);
         FREE_ALL(job.tallies, job.imbalances);
         TRY(status);
     }
-    if (count == 0 || count == rows->layout->unknowns) {
-        vector_destroy(*held);
-        *held = NULL;
-    }
+    *any = count > 0 && count < rows->layout->unknowns;
     return STARMG_OK;
 }

@@ -5,9 +5,9 @@
 #include "assembly/sparse/survey.h"
 #include "data/vector.h"
 
-/* Sets a system's `held`, or destroys it if there are none. The rows are as they were surveyed.
- * Collective. */
+/* Writes a system's `held`, which it creates if need be, unless it clears *any. The rows are as
+ * they were surveyed. Collective. */
 starmg_status rows_find_held(const struct rows *rows, const struct rows_survey *survey,
-                             struct vector **held);
+                             struct vector **held, bool *any);
 
 #endif

@@ -81,47 +81,55 @@ struct intake {
  * arrays follow it. */
 static int64_t entries_of(const struct given_rows *piece)
 {
-    return piece->start[piece->rows] - piece->start[0];
+    return index_at(piece->start, piece->rows) - index_at(piece->start, 0);
+}
+
+/* Whole doubles. */
+static size_t starts_bytes(const struct given_rows *piece)
+{
+    return (size_t)(piece->rows / 2 + 1) * 2 * index_bytes(piece->start);
 }
 
 static void point_into_parcel(struct given_rows *piece)
 {
-    piece->start = (const int64_t *)(piece + 1);
-    piece->column = piece->start + piece->rows + 1;
-    piece->value = (const double *)(piece->column + entries_of(piece));
+    piece->start.data = piece + 1;
+    piece->value = (const double *)((const char *)(piece + 1) + starts_bytes(piece));
+    piece->column.data = piece->value + entries_of(piece);
 }
 
 static starmg_status post_piece(struct mail *mail, int tile, struct given_rows piece)
 {
     const bool stays = layout_is_local(mail->receivers, tile);
-    const size_t starts = (size_t)(piece.rows + 1) * sizeof *piece.start;
-    const size_t columns = (size_t)entries_of(&piece) * sizeof *piece.column;
+    const size_t starts = starts_bytes(&piece);
+    const size_t columns = (size_t)entries_of(&piece) * index_bytes(piece.column);
     const size_t values = (size_t)entries_of(&piece) * sizeof *piece.value;
     char *parcel = mail_post(mail, 0, tile, sizeof piece + (stays ? 0 : starts + columns + values));
     if (!parcel)
         return STARMG_FAILURE;
     memcpy(parcel, &piece, sizeof piece);
     if (!stays) {
-        memcpy(parcel + sizeof piece, piece.start, starts);
-        memcpy(parcel + sizeof piece + starts, piece.column, columns);
-        memcpy(parcel + sizeof piece + starts + columns, piece.value, values);
+        memcpy(parcel + sizeof piece, piece.start.data,
+               (size_t)(piece.rows + 1) * index_bytes(piece.start));
+        memcpy(parcel + sizeof piece + starts, piece.value, values);
+        memcpy(parcel + sizeof piece + starts + values, piece.column.data, columns);
     }
     return STARMG_OK;
 }
 
 starmg_status intake_check_starts(const struct given_rows *given, int64_t first_row)
 {
-    if (given->start[0] != 0)
+    if (index_at(given->start, 0) != 0)
         return fail(STARMG_BAD_INPUT,
                     "row %" PRId64 " starts at entry %" PRId64
                     ", but row_start must begin with 0 on each rank",
-                    first_row + 1, given->start[0]);
+                    first_row + 1, index_at(given->start, 0));
     for (int64_t i = 0; i < given->rows; i++)
-        if (given->start[i + 1] < given->start[i])
+        if (index_at(given->start, i + 1) < index_at(given->start, i))
             return fail(STARMG_BAD_INPUT,
                         "row %" PRId64 " ends before it starts: row_start falls from %" PRId64
                         " to %" PRId64,
-                        first_row + i + 1, given->start[i], given->start[i + 1]);
+                        first_row + i + 1, index_at(given->start, i),
+                        index_at(given->start, i + 1));
     return STARMG_OK;
 }
 
@@ -142,15 +150,18 @@ static starmg_status post_pieces(void *context, int local, struct mail *mail)
     const int64_t first_row = tiling->rank_first[rank];
     if (given->rows == 0)
         return STARMG_OK;
-    TRY(intake_check_starts(given, first_row));
+    if (intake->rows->nonzeros == 0)
+        TRY(intake_check_starts(given, first_row));
     const int last = row_tiling_find(tiling, first_row + given->rows - 1);
     for (int tile = row_tiling_find(tiling, first_row); tile <= last; tile++) {
         const struct overlap shared = overlap_of(tiling, rank, tile);
-        const int64_t *start = given->start + (shared.first - first_row);
-        if (shared.count > 0)
-            TRY(post_piece(mail, tile,
-                           (struct given_rows){shared.count, start, given->column + *start,
-                                               given->value + *start}));
+        if (shared.count <= 0)
+            continue;
+        const struct indices start = indices_from(given->start, shared.first - first_row);
+        const int64_t first = index_at(start, 0);
+        TRY(post_piece(mail, tile,
+                       (struct given_rows){shared.count, start, indices_from(given->column, first),
+                                           given->value + first}));
     }
     return STARMG_OK;
 }
@@ -164,36 +175,82 @@ struct builder {
     bool unsorted;
 };
 
+/* Returns whether the columns are all the tile's own, and sets *unsorted unless they rise within
+ * each row. Without branches, so that it vectorises. */
+static bool scan_piece(const struct builder *builder, const struct given_rows *piece,
+                       bool *unsorted)
+{
+    const struct indices given = piece->column;
+    const int64_t entries = entries_of(piece), before = index_at(piece->start, 0);
+    const int64_t first = builder->first_row, last = first + builder->tile->csr.rows - 1;
+    int64_t outside = 0, falls = 0;
+    for (int64_t k = 0; k < entries; k++) {
+        const uint64_t j = (uint64_t)index_at(given, k);
+        outside |= (int64_t)(j | (j - (uint64_t)first) | ((uint64_t)last - j));
+    }
+    for (int64_t k = 1; k < entries; k++)
+        falls +=
+            (int64_t)(((uint64_t)index_at(given, k) - (uint64_t)index_at(given, k - 1) - 1) >> 63);
+    for (int64_t i = 1, k = 0; i < piece->rows; i++) {
+        const int64_t next = index_at(piece->start, i) - before;
+        if (next > k && next < entries)
+            falls -= index_at(given, next) <= index_at(given, next - 1);
+        k = next;
+    }
+    *unsorted |= falls != 0;
+    return outside >= 0;
+}
+
+static starmg_status name_foreign(struct builder *builder, const struct given_rows *piece,
+                                  const int32_t *start, int32_t *column)
+{
+    const int64_t size = builder->tiling->rank_first[builder->tiling->ranks];
+    const int32_t rows = builder->tile->csr.rows;
+    for (int64_t k = 0, entries = entries_of(piece); k < entries; k++) {
+        const int64_t j = index_at(piece->column, k);
+        if ((uint64_t)j - (uint64_t)builder->first_row < (uint64_t)rows)
+            continue;
+        if (j < 0 || j >= size) {
+            int64_t i = 0;
+            while (start[i + 1] - start[0] <= k)
+                i++;
+            return intake_refuse_column(builder->first_row + builder->done + i, j, size);
+        }
+        TRY(names_find(&builder->foreign, j, &column[k]));
+        column[k] += rows;
+    }
+    return STARMG_OK;
+}
+
 static starmg_status add_piece(struct builder *builder, const struct given_rows *piece)
 {
     const struct csr a = builder->tile->csr;
-    const int64_t size = builder->tiling->rank_first[builder->tiling->ranks];
-    const int64_t first_row = builder->first_row, *given = piece->column;
+    const struct given_rows given = *piece;
+    const int64_t entries = entries_of(piece), first_row = builder->first_row;
     int32_t *start = a.start + builder->done, *column = a.column + *start;
-    bool unsorted = false;
-    for (int64_t i = 0, k = 0; i < piece->rows; i++) {
-        int64_t last = -1;
-        for (const int64_t end = piece->start[i + 1] - piece->start[0]; k < end; k++) {
-            const uint64_t place = (uint64_t)given[k] - (uint64_t)first_row;
-            unsorted |= given[k] <= last;
-            last = given[k];
-            if (place < (uint64_t)a.rows) {
-                column[k] = (int32_t)place;
-                continue;
-            }
-            if (last < 0 || last >= size)
-                return intake_refuse_column(first_row + builder->done + i, last, size);
-            TRY(names_find(&builder->foreign, last, &column[k]));
-            column[k] += a.rows;
-        }
-        start[i + 1] = start[0] + (int32_t)k;
-    }
+    const int64_t shift = *start - index_at(given.start, 0);
+    for (int64_t i = 1; i <= given.rows; i++)
+        start[i] = (int32_t)(index_at(given.start, i) + shift);
+    for (int64_t k = 0; k < entries; k++)
+        column[k] = (int32_t)((uint64_t)index_at(given.column, k) - (uint64_t)first_row);
+    if (!scan_piece(builder, piece, &builder->unsorted))
+        TRY(name_foreign(builder, piece, start, column));
     if (builder->tile->storage)
         memcpy(builder->tile->storage + *start, piece->value,
-               (size_t)entries_of(piece) * sizeof *piece->value);
+               (size_t)entries * sizeof *piece->value);
     builder->done += (int32_t)piece->rows;
-    builder->unsorted |= unsorted;
     return STARMG_OK;
+}
+
+/* A tile that is the whole of a matrix with 32-bit indices needs no pattern of its own. */
+static bool borrow_pattern(const struct builder *builder, const struct given_rows *piece)
+{
+    bool unsorted = false;
+    if (builder->tiling->tiles > 1 || !piece->start.narrow || !piece->column.narrow ||
+        !scan_piece(builder, piece, &unsorted) || unsorted)
+        return false;
+    rows_tile_borrow(builder->tile, piece->start.data, piece->column.data);
+    return true;
 }
 
 static starmg_status build_tile(struct builder *builder, int64_t rows, const struct mailbox *inbox,
@@ -205,6 +262,9 @@ static starmg_status build_tile(struct builder *builder, int64_t rows, const str
         entries += entries_of(inbox->parcels[i].data);
     TRY(rows_tile_begin(tile, rows));
     tile->csr.value = borrowed;
+    TRY(rows_check_entries(entries));
+    if (borrowed && borrow_pattern(builder, inbox->parcels->data))
+        return STARMG_OK;
     TRY(rows_tile_reserve(tile, entries, !borrowed));
     for (int i = 0; i < inbox->count; i++)
         TRY(add_piece(builder, inbox->parcels[i].data));
@@ -255,6 +315,26 @@ static starmg_status deliver(struct intake *intake, struct layout **callers)
         return STARMG_OK;
     TRY(rows_connect(rows));
     return rows_count(rows);
+}
+
+bool intake_borrows(const struct row_tiling *tiling, const struct rows *rows)
+{
+    bool borrows = tiling->per_rank > 0 || tiling->ranks == 1;
+    for (int local = 0; local < rows->layout->count; local++)
+        borrows &= !rows->tiles[local].storage || rows->tiles[local].csr.rows == 0;
+    return borrows;
+}
+
+void intake_borrow(const double *values, struct rows *rows)
+{
+    for (int local = 0; local < rows->layout->count; local++) {
+        struct rows_tile *tile = &rows->tiles[local];
+        rows_tile_restore(tile);
+        if (tile->csr.rows == 0)
+            continue;
+        tile->csr.value = values;
+        values += tile->csr.start[tile->csr.rows];
+    }
 }
 
 /* Nonzeros that are counted mark a pattern that is complete. */

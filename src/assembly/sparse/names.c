@@ -48,32 +48,6 @@ starmg_status names_find(struct names *names, int64_t name, int32_t *number)
     return STARMG_OK;
 }
 
-/* Most names are in their first slot. A pass without branches finds those, with many loads in
- * flight, and lists the others. */
-starmg_status names_find_all(struct names *names, const int64_t *list, int64_t count,
-                             int32_t *numbers)
-{
-    enum { BATCH = 512 };
-    if (count > 0)
-        TRY(names_find(names, list[0], numbers));
-    for (int64_t first = 1; first < count; first += BATCH) {
-        const int64_t end = first + BATCH < count ? first + BATCH : count;
-        const struct names table = *names;
-        int64_t missed[BATCH] = {0}, misses = 0;
-        for (int64_t i = first; i < end; i++) {
-            const int32_t slot = table.slot[first_place(&table, list[i])];
-            numbers[i] = slot - (slot > 0);
-        }
-        for (int64_t i = first; i < end; i++) {
-            missed[misses] = i;
-            misses += table.name[numbers[i]] != list[i];
-        }
-        for (int64_t i = 0; i < misses; i++)
-            TRY(names_find(names, list[missed[i]], &numbers[missed[i]]));
-    }
-    return STARMG_OK;
-}
-
 void names_destroy(struct names *names)
 {
     FREE_ALL(names->name, names->slot);

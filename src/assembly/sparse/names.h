@@ -15,10 +15,6 @@ struct names {
 /* Adds the name if it is new. */
 starmg_status names_find(struct names *names, int64_t name, int32_t *number);
 
-/* The same for many names, and faster where the table outgrows the cache. */
-starmg_status names_find_all(struct names *names, const int64_t *list, int64_t count,
-                             int32_t *numbers);
-
 void names_destroy(struct names *names);
 
 /* For qsort and bsearch. */

@@ -38,12 +38,12 @@ static starmg_status post_graph(void *context, int local, struct mail *mail)
 {
     const struct graph_part *part = &((const struct job *)context)->coarsest->parts[local];
     struct edge *edge =
-        mail_post(mail, local, 0, (size_t)part->start[part->vertices] * sizeof *edge);
+        mail_post(mail, local, 0, (size_t)index_at(part->start, part->vertices) * sizeof *edge);
     if (!edge)
         return STARMG_FAILURE;
     for (int32_t v = 0; v < part->vertices; v++)
-        for (int64_t k = part->start[v]; k < part->start[v + 1]; k++)
-            *edge++ = (struct edge){part->row[v], part->neighbour[k], part->weight[k]};
+        for (int64_t k = index_at(part->start, v); k < index_at(part->start, v + 1); k++)
+            *edge++ = (struct edge){part->row[v], index_at(part->neighbour, k), part->weight[k]};
     return STARMG_OK;
 }
 

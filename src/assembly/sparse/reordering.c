@@ -33,7 +33,7 @@ struct arrivals {
 struct move {
     struct reordering *self;
     struct layout *layout;
-    const void *entries;   /* the caller's columns or values */
+    const double *values;  /* the caller's; NULL while the pattern moves */
     struct names *foreign; /* of each local tile: the caller's rows, and later their new names */
 };
 
@@ -47,7 +47,7 @@ static starmg_status form_batches(const struct assumed_partition *assumed, int l
     int count = 0;
     for (int32_t i = 0; i < rows.rows; i++) {
         count += by_tile[tile_of[i]].rows++ == 0;
-        by_tile[tile_of[i]].entries += rows.start[i + 1] - rows.start[i];
+        by_tile[tile_of[i]].entries += given_length(&rows, i);
     }
     TRY(ALLOCATE(departures->batches, count));
     TRY(ALLOCATE(departures->place, rows.rows));
@@ -63,29 +63,37 @@ static starmg_status form_batches(const struct assumed_partition *assumed, int l
     return STARMG_OK;
 }
 
-/* A parcel for each batch. Columns and values both have 8 bytes. */
+/* A parcel of columns or of values, 8 bytes each, for each batch that leaves the rank. A tile on
+ * this rank reads the caller's arrays. */
 static starmg_status post_entries(void *context, int local, struct mail *mail)
 {
     const struct move *move = context;
     const struct departures *departures = &move->self->departures[local];
-    const int64_t *start = assumed_rows(move->self->assumed, local).start;
+    const struct given_rows rows = assumed_rows(move->self->assumed, local);
     const int32_t *place = departures->place;
-    for (int i = 0; i < departures->batch_count; i++) {
+    for (int i = 0; i < departures->batch_count; place += departures->batches[i++].rows) {
         const struct batch batch = departures->batches[i];
-        char *next = mail_post(mail, local, batch.partner, (size_t)batch.entries * 8);
+        if (layout_is_local(mail->receivers, batch.partner))
+            continue;
+        union {
+            int64_t column;
+            double value;
+        } *next = mail_post(mail, local, batch.partner, (size_t)batch.entries * sizeof *next);
         if (!next)
             return STARMG_FAILURE;
-        for (const int32_t *end = place + batch.rows; place < end; place++) {
-            const size_t bytes = (size_t)(start[*place + 1] - start[*place]) * 8;
-            memcpy(next, (const char *)move->entries + start[*place] * 8, bytes);
-            next += bytes;
-        }
+        for (int32_t n = 0; n < batch.rows; n++)
+            for (int64_t k = index_at(rows.start, place[n]),
+                         end = index_at(rows.start, place[n] + 1);
+                 k < end; k++)
+                if (move->values)
+                    next++->value = move->values[k];
+                else
+                    next++->column = index_at(rows.column, k);
     }
     return STARMG_OK;
 }
 
-/* Each batch is two parcels: a message for each row, with its length as the weight, and then the
- * columns. */
+/* Each batch has a message for each row, with its length as the weight, before its columns. */
 static starmg_status post_patterns(void *context, int local, struct mail *mail)
 {
     const struct move *move = context;
@@ -97,8 +105,8 @@ static starmg_status post_patterns(void *context, int local, struct mail *mail)
         form_batches(assumed, local, move->layout->total_tiles, by_tile, departures);
     memory_free(by_tile);
     TRY(status);
-    const int64_t *start = assumed_rows(assumed, local).start,
-                  first_row = assumed_first_row(assumed, local);
+    const struct given_rows rows = assumed_rows(assumed, local);
+    const int64_t first_row = assumed_first_row(assumed, local);
     const int32_t *place = departures->place;
     for (int i = 0; i < departures->batch_count; i++) {
         const struct batch batch = departures->batches[i];
@@ -108,7 +116,7 @@ static starmg_status post_patterns(void *context, int local, struct mail *mail)
             return STARMG_FAILURE;
         for (const int32_t *end = place + batch.rows; place < end; place++)
             *message++ = (struct row_message){first_row + *place, *place,
-                                              (int32_t)(start[*place + 1] - start[*place])};
+                                              (int32_t)given_length(&rows, *place)};
     }
     return post_entries(context, local, mail);
 }
@@ -124,77 +132,122 @@ static starmg_status read_names(void *context, int local, struct mailbox *inbox)
 /* A tile's rows in the order of their arrival. */
 struct heap {
     struct csr pattern;
-    struct names known; /* the caller's index of each row, and then of each other column */
-    int32_t *order;
+    int64_t *name; /* the caller's index of each */
+    /* The columns are numbered by `known`, or if the rows lie close among the caller's, those from
+     * `lowest` on by a table and only the others by `known`, which then begins with no rows. */
+    struct names known;
+    int64_t lowest, span;
+    int32_t *table; /* -1 where there is no row */
 };
 
-static starmg_status make_room(const struct mailbox *inbox, struct arrivals *arrivals,
-                               struct rows_tile *tile)
+static bool is_from_here(const struct move *move, int range)
 {
-    int64_t rows = 0, entries = 0;
-    TRY(ALLOCATE(arrivals->batches, inbox->count / 2));
-    for (const struct parcel *pair = inbox->parcels; pair < inbox->parcels + inbox->count;
-         pair += 2) {
-        const struct batch batch = {pair->from,
-                                    (int32_t)(pair[0].bytes / sizeof(struct row_message)),
-                                    (int64_t)(pair[1].bytes / sizeof(int64_t))};
-        arrivals->batches[arrivals->batch_count++] = batch;
-        rows += batch.rows;
-        entries += batch.entries;
-    }
-    TRY(rows_tile_begin(tile, rows));
-    TRY(rows_tile_reserve(tile, entries, true));
-    TRY(ALLOCATE(arrivals->place, rows));
-    return ALLOCATE(arrivals->range_place, rows);
+    return layout_is_local(move->self->assumed->layout, range);
 }
 
-static starmg_status pile_up(const struct mailbox *inbox, const struct rows_tile *tile,
-                             struct arrivals *arrivals, struct heap *heap)
+/* The caller's rows of a range on this rank. */
+static struct given_rows rows_here(const struct move *move, int range)
 {
+    const struct assumed_partition *assumed = move->self->assumed;
+    return assumed_rows(assumed, range - assumed->layout->first_tile);
+}
+
+static const struct parcel *next_batch(const struct move *move, const struct parcel *messages)
+{
+    return messages + (is_from_here(move, messages->from) ? 1 : 2);
+}
+
+static starmg_status list_rows(const struct move *move, const struct mailbox *inbox,
+                               struct arrivals *arrivals, struct rows_tile *tile, struct heap *heap)
+{
+    const struct parcel *end = inbox->parcels + inbox->count;
+    int64_t rows = 0, entries = 0;
+    TRY(ALLOCATE(arrivals->batches, inbox->count));
+    for (const struct parcel *parcel = inbox->parcels; parcel < end;
+         parcel = next_batch(move, parcel)) {
+        const int32_t count = (int32_t)(parcel->bytes / sizeof(struct row_message));
+        arrivals->batches[arrivals->batch_count++] = (struct batch){parcel->from, .rows = count};
+        rows += count;
+    }
+    TRY(rows_tile_begin(tile, rows));
+    TRY(ALLOCATE(arrivals->place, rows));
+    TRY(ALLOCATE(arrivals->range_place, rows));
+    TRY(ALLOCATE(heap->name, rows));
     struct csr *a = &heap->pattern;
-    TRY(ALLOCATE(a->start, tile->csr.rows + 1));
-    TRY(ALLOCATE(a->column, tile->capacity));
+    TRY(ALLOCATE(a->start, rows + 1));
     a->start[0] = 0;
-    for (int i = 0; i < inbox->count; i += 2) {
-        const struct row_message *end = messages_end(&inbox->parcels[i]);
-        for (const struct row_message *message = inbox->parcels[i].data; message < end; message++) {
-            int32_t row = 0;
-            TRY(names_find(&heap->known, message->subject, &row));
-            arrivals->range_place[row] = message->place;
-            a->start[row + 1] = a->start[row] + message->weight;
+    for (const struct parcel *parcel = inbox->parcels; parcel < end;
+         parcel = next_batch(move, parcel))
+        for (const struct row_message *message = parcel->data; message < messages_end(parcel);
+             message++) {
+            heap->name[a->rows] = message->subject;
+            arrivals->range_place[a->rows] = message->place;
+            a->start[++a->rows] = (int32_t)(entries += message->weight);
         }
+    TRY(rows_tile_reserve(tile, entries, false));
+    return ALLOCATE(a->column, entries);
+}
+
+/* The names ascend. */
+static starmg_status index_rows(struct heap *heap)
+{
+    enum { SPARSEST = 16 };
+    const int32_t rows = heap->pattern.rows;
+    const int64_t span = heap->name[rows - 1] - heap->name[0] + 1;
+    if (span > (int64_t)SPARSEST * rows) {
+        for (int32_t row = 0, number = 0; row < rows; row++)
+            TRY(names_find(&heap->known, heap->name[row], &number));
+        return STARMG_OK;
     }
-    a->rows = tile->csr.rows;
-    bool unsorted = false;
-    for (int32_t i = 0, row = 0; i < arrivals->batch_count; i++) {
-        const int64_t *given = inbox->parcels[2 * i + 1].data;
-        const int32_t first = a->start[row];
-        TRY(names_find_all(&heap->known, given, arrivals->batches[i].entries, a->column + first));
-        for (const int32_t end = row + arrivals->batches[i].rows; row < end; row++)
-            for (int32_t k = a->start[row] + 1; k < a->start[row + 1]; k++)
-                unsorted |= given[k - first] <= given[k - first - 1];
-    }
-    arrivals->unsorted = unsorted;
+    heap->lowest = heap->name[0];
+    heap->span = span;
+    TRY(ALLOCATE(heap->table, span));
+    memset(heap->table, -1, (size_t)span * sizeof *heap->table);
+    for (int32_t row = 0; row < rows; row++)
+        heap->table[heap->name[row] - heap->lowest] = row;
     return STARMG_OK;
 }
 
-static void permute(const struct heap *heap, int32_t *place, struct csr to, int64_t *origin)
+static starmg_status number_columns(struct heap *heap, int32_t row, struct indices given,
+                                    bool *unsorted)
 {
-    enum { LOOK_AHEAD = 8 };
-    const struct csr from = heap->pattern;
-    for (int32_t i = 0; i < to.rows; i++) {
-        const int32_t row = heap->order[i];
-        place[row] = i;
-        origin[i] = heap->known.name[row];
-        to.start[i + 1] = to.start[i] + from.start[row + 1] - from.start[row];
+    const struct csr a = heap->pattern;
+    const uint64_t lowest = (uint64_t)heap->lowest, span = (uint64_t)heap->span;
+    const int32_t *table = heap->table;
+    int32_t *column = a.column + a.start[row];
+    bool falls = false;
+    for (int64_t k = 0, last = -1, length = a.start[row + 1] - a.start[row]; k < length; k++) {
+        const int64_t j = index_at(given, k);
+        falls |= j <= last;
+        last = j;
+        column[k] = (uint64_t)j - lowest < span ? table[(uint64_t)j - lowest] : -1;
+        if (column[k] < 0) {
+            TRY(names_find(&heap->known, j, &column[k]));
+            column[k] += table ? a.rows : 0;
+        }
     }
-    for (int32_t i = 0; i < to.rows; i++) {
-        if (i + LOOK_AHEAD < to.rows)
-            __builtin_prefetch(from.column + from.start[heap->order[i + LOOK_AHEAD]]);
-        const int32_t *column = from.column + from.start[heap->order[i]];
-        for (int32_t k = to.start[i]; k < to.start[i + 1]; k++, column++)
-            to.column[k] = *column < to.rows ? place[*column] : *column;
+    *unsorted |= falls;
+    return STARMG_OK;
+}
+
+static starmg_status pile_up(const struct move *move, const struct mailbox *inbox,
+                             struct arrivals *arrivals, struct heap *heap)
+{
+    const struct parcel *parcel = inbox->parcels;
+    for (int32_t i = 0, row = 0; i < arrivals->batch_count;
+         i++, parcel = next_batch(move, parcel)) {
+        const bool here = is_from_here(move, parcel->from);
+        const struct given_rows rows =
+            here ? rows_here(move, parcel->from) : (struct given_rows){0};
+        const struct indices columns = here ? rows.column : (struct indices){parcel[1].data, false};
+        const int32_t *start = heap->pattern.start, first = start[row];
+        for (const int32_t end = row + arrivals->batches[i].rows; row < end; row++) {
+            const int64_t k =
+                here ? index_at(rows.start, arrivals->range_place[row]) : start[row] - first;
+            TRY(number_columns(heap, row, indices_from(columns, k), &arrivals->unsorted));
+        }
     }
+    return STARMG_OK;
 }
 
 static starmg_status settle(const struct move *move, int local, const struct mailbox *inbox,
@@ -202,22 +255,24 @@ static starmg_status settle(const struct move *move, int local, const struct mai
 {
     struct arrivals *arrivals = &move->self->arrivals[local];
     struct rows_tile *tile = &move->self->rows->tiles[local];
-    TRY(make_room(inbox, arrivals, tile));
-    TRY(pile_up(inbox, tile, arrivals, heap));
-    const int32_t rows = tile->csr.rows, columns = heap->known.count;
+    TRY(list_rows(move, inbox, arrivals, tile, heap));
+    const int32_t rows = tile->csr.rows;
     move->layout->length[local] = rows;
-    if (!heap->known.name)
-        return STARMG_OK; /* no rows came */
-    TRY(ALLOCATE(heap->order, rows + 1));
-    TRY(breadth_first_order(&heap->pattern, columns, heap->order));
-    int64_t *origin = NULL;
-    TRY(ALLOCATE(origin, columns));
-    move->self->origins[local] = origin;
-    permute(heap, arrivals->place, tile->csr, origin);
+    if (rows == 0)
+        return STARMG_OK;
+    TRY(index_rows(heap));
+    TRY(pile_up(move, inbox, arrivals, heap));
+    const int32_t first_foreign = heap->table ? 0 : rows;
     struct names *foreign = &move->foreign[local];
-    TRY(ALLOCATE(foreign->name, columns - rows));
-    foreign->count = columns - rows;
-    memcpy(foreign->name, heap->known.name + rows, (size_t)foreign->count * sizeof(int64_t));
+    TRY(ALLOCATE(foreign->name, heap->known.count - first_foreign));
+    for (int32_t n = first_foreign; n < heap->known.count; n++)
+        foreign->name[foreign->count++] = heap->known.name[n];
+    TRY(breadth_first_order(&heap->pattern, rows + foreign->count, tile->csr, arrivals->place));
+    int64_t *origin = NULL;
+    TRY(ALLOCATE(origin, rows + foreign->count));
+    move->self->origins[local] = origin;
+    for (int32_t row = 0; row < rows; row++)
+        origin[arrivals->place[row]] = heap->name[row];
     return STARMG_OK;
 }
 
@@ -225,7 +280,7 @@ static starmg_status read_patterns(void *context, int local, struct mailbox *inb
 {
     struct heap heap = {0};
     const starmg_status status = settle(context, local, inbox, &heap);
-    FREE_ALL(heap.pattern.start, heap.pattern.column, heap.order);
+    FREE_ALL(heap.pattern.start, heap.pattern.column, heap.name, heap.table);
     names_destroy(&heap.known);
     return status;
 }
@@ -277,6 +332,7 @@ static starmg_status finish_tile(void *context, int local)
 
 static starmg_status read_values(void *context, int local, struct mailbox *inbox)
 {
+    enum { LOOK_AHEAD = 8 };
     const struct move *move = context;
     struct arrivals *arrivals = &move->self->arrivals[local];
     struct rows_tile *tile = &move->self->rows->tiles[local];
@@ -284,11 +340,26 @@ static starmg_status read_values(void *context, int local, struct mailbox *inbox
     const struct csr a = tile->csr, repeated = arrivals->repeated;
     if (repeated.start)
         copy_pattern(repeated, a);
-    const int32_t *place = arrivals->place;
-    for (int i = 0; i < inbox->count; i++) {
-        const double *value = inbox->parcels[i].data;
-        for (const int32_t *end = place + arrivals->batches[i].rows; place < end; place++) {
+    if (!tile->storage)
+        TRY(ALLOCATE(tile->storage, tile->capacity));
+    const struct parcel *parcel = inbox->parcels;
+    for (int32_t i = 0, row = 0; i < arrivals->batch_count; i++) {
+        const struct batch batch = arrivals->batches[i];
+        const bool here = is_from_here(move, batch.partner);
+        const struct indices start =
+            here ? rows_here(move, batch.partner).start : (struct indices){0};
+        const double *value = here ? NULL : parcel++->data;
+        for (const int32_t end = row + batch.rows; row < end; row++) {
+            const int32_t *place = arrivals->place + row;
+            if (row + 2 * LOOK_AHEAD < end) {
+                __builtin_prefetch(a.start + place[2 * LOOK_AHEAD]);
+                for (int32_t k = a.start[place[LOOK_AHEAD]]; k < a.start[place[LOOK_AHEAD] + 1] + 7;
+                     k += 8)
+                    __builtin_prefetch(tile->storage + k);
+            }
             const int32_t length = a.start[*place + 1] - a.start[*place];
+            if (here)
+                value = move->values + index_at(start, arrivals->range_place[row]);
             memcpy(tile->storage + a.start[*place], value, (size_t)length * sizeof *value);
             value += length;
         }
@@ -326,7 +397,7 @@ starmg_status reordering_create(struct assumed_partition *assumed, struct layout
                                 struct rows *rows, struct reordering *reordering)
 {
     *reordering = (struct reordering){.assumed = assumed, .rows = rows};
-    struct move move = {reordering, layout, assumed->given.column, NULL};
+    struct move move = {reordering, layout, NULL, NULL};
     const starmg_status status = move_patterns(&move);
     for (int local = 0; move.foreign && local < layout->count; local++)
         names_destroy(&move.foreign[local]);
@@ -336,7 +407,7 @@ starmg_status reordering_create(struct assumed_partition *assumed, struct layout
 
 starmg_status reordering_load(struct reordering *reordering, const double *values)
 {
-    struct move move = {.self = reordering, .entries = values};
+    struct move move = {.self = reordering, .values = values};
     TRY(mail_round_run(&(struct mail_round){"reorder", reordering->assumed->layout,
                                             reordering->rows->layout, post_entries, read_values,
                                             &move}));

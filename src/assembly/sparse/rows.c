@@ -18,17 +18,18 @@ void rows_tile_restore(struct rows_tile *tile)
     if (tile->filled.given.start) {
         FREE_ALL(tile->csr.start, tile->csr.column, tile->filled.values, tile->filled.list);
         tile->csr = tile->filled.given;
+        memory_free(tile->scaled);
+        tile->scaled = NULL;
     }
-    memory_free(tile->scaled);
-    tile->scaled = NULL;
     tile->filled = (struct filled_rows){0};
 }
 
 void rows_tile_clear(struct rows_tile *tile)
 {
     rows_tile_restore(tile);
-    FREE_ALL(tile->csr.start, tile->csr.column, tile->storage, tile->diagonal, tile->ghost_name,
-             tile->csr.border);
+    if (!tile->borrows_pattern)
+        FREE_ALL(tile->csr.start, tile->csr.column);
+    FREE_ALL(tile->storage, tile->scaled, tile->diagonal, tile->ghost_name, tile->csr.border);
     *tile = (struct rows_tile){.readers = tile->readers, .nodes = tile->nodes};
 }
 
@@ -43,6 +44,17 @@ void rows_destroy(struct rows *rows)
         FREE_ALL(tile->nodes.of_row, tile->nodes.near_null);
     }
     FREE_ALL(rows->tiles, rows);
+}
+
+void rows_drop_values(struct rows *rows)
+{
+    for (int local = 0; local < rows->layout->count; local++) {
+        struct rows_tile *tile = &rows->tiles[local];
+        if (tile->csr.value == tile->storage)
+            tile->csr.value = NULL;
+        memory_free(tile->storage);
+        tile->storage = NULL;
+    }
 }
 
 starmg_status rows_phase(const struct rows *rows, const char *name,
@@ -85,6 +97,14 @@ starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows)
     return STARMG_OK;
 }
 
+void rows_tile_borrow(struct rows_tile *tile, const int32_t *start, const int32_t *column)
+{
+    memory_free(tile->csr.start);
+    tile->csr.start = (int32_t *)start;
+    tile->csr.column = (int32_t *)column;
+    tile->borrows_pattern = true;
+}
+
 starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool with_values)
 {
     if (tile->csr.column && entries <= tile->capacity)
@@ -98,6 +118,15 @@ starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool wi
         tile->csr.value = tile->storage;
     }
     tile->capacity = (int64_t)capacity;
+    return STARMG_OK;
+}
+
+starmg_status rows_tile_trim(struct rows_tile *tile)
+{
+    tile->capacity = tile->csr.start[tile->csr.rows];
+    TRY(RESIZE(tile->csr.column, tile->capacity));
+    TRY(RESIZE(tile->storage, tile->capacity));
+    tile->csr.value = tile->storage;
     return STARMG_OK;
 }
 
@@ -203,6 +232,20 @@ starmg_status rows_tile_merge_repeats(struct rows_tile *tile)
     }
     memory_free(after);
     return status;
+}
+
+void rows_tile_set_diagonal(struct rows_tile *tile, int32_t i, double sum, double *value)
+{
+    const struct csr a = tile->csr;
+    int32_t place = a.start[i];
+    while (a.column[place] != i)
+        place++;
+    value[place] = 0;
+    double others = 0;
+    for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
+        others += value[k];
+    value[place] = tile->diagonal[i] = sum - others;
+    tile->sum[i] = sum;
 }
 
 int32_t rows_tile_run_end(const struct rows_tile *tile, int32_t first)

@@ -22,6 +22,7 @@ struct filled_rows {
 
 struct rows_tile {
     struct csr csr;
+    bool borrows_pattern;
     int64_t capacity; /* in entries */
     double *storage;  /* the values, unless they are borrowed */
     double *scaled;   /* what csr.value points to once they have been rescaled */
@@ -40,6 +41,9 @@ struct rows {
     const struct layout *layout;
     struct rows_tile *tiles;
     bool symmetric;
+    /* The values are still the negatives of what `diagonal` and `sum` describe. Only packing and a
+     * planned product take them so; all else needs rows_settle_sign first. */
+    bool is_negated;
     int64_t nonzeros; /* over all ranks */
 
     /* All 0 unless the rows are a system's; see near_null.h. */
@@ -53,6 +57,14 @@ static const double BLOCK_NOISE = 1e-11;
 
 starmg_status rows_create(const struct layout *layout, struct rows **rows);
 void rows_destroy(struct rows *rows);
+
+static inline double rows_sign(const struct rows *rows)
+{
+    return rows->is_negated ? -1 : 1;
+}
+
+/* Frees the values in `storage`, and keeps all else. */
+void rows_drop_values(struct rows *rows);
 
 /* phase_run for each local tile. */
 starmg_status rows_phase(const struct rows *rows, const char *name,
@@ -76,6 +88,9 @@ static inline bool csr_row_is_pinned(const struct csr *a, int32_t i)
 void rows_tile_clear(struct rows_tile *tile);
 starmg_status rows_tile_begin(struct rows_tile *tile, int64_t rows);
 
+/* In place of all that follows, for a tile without ghosts or repeats. */
+void rows_tile_borrow(struct rows_tile *tile, const int32_t *start, const int32_t *column);
+
 /* Puts back the matrix as it was given, before it takes new values. */
 void rows_tile_restore(struct rows_tile *tile);
 
@@ -84,6 +99,9 @@ starmg_status rows_check_entries(int64_t entries);
 
 /* Makes room for at least so many columns, and for their values in `storage` if asked. */
 starmg_status rows_tile_reserve(struct rows_tile *tile, int64_t entries, bool with_values);
+
+/* Gives back the room that its rows, which have values in `storage`, have not needed. */
+starmg_status rows_tile_trim(struct rows_tile *tile);
 
 /* The column of an unknown while tile `number` is being built. */
 static inline starmg_status rows_tile_column(const struct rows_tile *tile, int number,
@@ -102,6 +120,9 @@ starmg_status rows_tile_finish(struct rows_tile *tile, const struct names *forei
 
 /* Afterwards, where a row may repeat a column: sums the repeats, in `storage`. */
 starmg_status rows_tile_merge_repeats(struct rows_tile *tile);
+
+/* Gives a row, whose values are in `value`, the diagonal that makes it sum to `sum`. */
+void rows_tile_set_diagonal(struct rows_tile *tile, int32_t i, double sum, double *value);
 
 /* The ghost after the last one from the same tile as ghost `first`. */
 int32_t rows_tile_run_end(const struct rows_tile *tile, int32_t first);

@@ -1,15 +1,14 @@
 /* Symmetry is tested by (A - A^T) v for a random v, which needs no search for mirror entries. */
 #include "assembly/sparse/survey.h"
 #include "assembly/sparse/sharing.h"
+#include "codelets/sparse/kernels.h"
 #include "runtime/memory.h"
 #include <inttypes.h>
 #include <math.h>
-
-/* Row sums relative to the sum of magnitudes: the rounding of doubles, and of a file's 8 digits. */
-static const double ROUNDING = 1e-14, FILE_ROUNDING = 1e-7;
+#include <string.h>
 
 /* Relative to the diagonal. Conjugate gradients do not notice less asymmetry. */
-static const double DEFICIT = 0.05, ASYMMETRY = 1e-5;
+static const double ASYMMETRY = 1e-5;
 
 struct job {
     struct rows *rows;
@@ -17,11 +16,6 @@ struct job {
     struct rows_survey *parts; /* of each local tile */
     void **skews;              /* (A - A^T) v, for rows and ghosts */
 };
-
-static double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
 
 static float probe_of(int64_t name)
 {
@@ -55,36 +49,14 @@ static starmg_status refuse_row(const struct job *job, int local, int32_t i)
                 stored ? "a zero diagonal" : "no diagonal entry");
 }
 
-/* Returns the row's sum as the hierarchy is to see it. */
-static inline double count_row(struct rows_survey *part, double diagonal, double sum,
-                               double magnitude)
-{
-    const double size = fabs(diagonal), excess = diagonal < 0 ? -sum : sum;
-    const bool anchored = fabs(sum) > FILE_ROUNDING * magnitude;
-    const bool noticeable = fabs(sum) > ROUNDING * magnitude;
-    part->rows.negative += diagonal < 0;
-    part->rows.pinned += magnitude == size;
-    part->rows.empty += magnitude == 0;
-    part->rows.dominant += DOMINANCE * (magnitude - excess) <= 2 * size;
-    part->rows.outweighed += magnitude - 2 * size > FILE_ROUNDING * magnitude;
-
-    part->largest = larger(part->largest, size);
-    part->smallest = size > 0 && size < part->smallest ? size : part->smallest;
-    if (!noticeable)
-        return 0;
-    part->rows.anchored += anchored;
-    part->rows.above += !anchored & (excess > 0);
-    part->rows.below += !anchored & (excess < 0);
-    part->rows.deficient += excess < -DEFICIT * size;
-    return sum;
-}
-
 static inline __attribute__((always_inline)) starmg_status
 survey_rows(const struct job *job, int local, const float *probe, double *skew)
 {
     const struct rows_tile *tile = &job->rows->tiles[local];
     const struct csr a = tile->csr;
     struct rows_survey part = {.smallest = INFINITY};
+    enum { BLOCK = 256 };
+    double others[BLOCK];
     for (int32_t i = 0; i < a.rows; i++) {
         const double own_probe = probe ? probe[i] : 0;
         double sum = 0, magnitude = 0, product = 0;
@@ -105,7 +77,12 @@ survey_rows(const struct job *job, int local, const float *probe, double *skew)
         const double diagonal = tile->diagonal[i] = place >= 0 ? a.value[place] : 0;
         if (job->request.numbering && ((diagonal == 0 && magnitude != 0) || !isfinite(magnitude)))
             return refuse_row(job, local, i);
-        tile->sum[i] = count_row(&part, diagonal, sum, magnitude);
+        tile->sum[i] = sum;
+        others[i % BLOCK] = magnitude - fabs(diagonal);
+        const int32_t first = i - i % BLOCK;
+        if (i + 1 == first + BLOCK || i + 1 == a.rows)
+            survey_kernels()->count(i + 1 - first, tile->diagonal + first, tile->sum + first,
+                                    others, NEGLIGIBLE_SUM, &part);
     }
     job->parts[local] = part;
     return STARMG_OK;
@@ -144,30 +121,27 @@ static starmg_status count_lopsided(void *context, int local)
     return STARMG_OK;
 }
 
-static starmg_status combine(const struct job *job, struct rows_survey *all)
+starmg_status survey_combine(const struct layout *layout, const struct rows_survey *parts,
+                             int64_t *extra, int extra_count, struct rows_survey *all)
 {
-    const struct layout *layout = job->rows->layout;
+    enum { COUNTS = sizeof(struct row_counts) / sizeof(int64_t) };
     double extremes[] = {-INFINITY, 0};
-    *all = (struct rows_survey){0};
-    for (const struct rows_survey *part = job->parts; part < job->parts + layout->count; part++) {
-        all->rows.negative += part->rows.negative;
-        all->rows.pinned += part->rows.pinned;
-        all->rows.empty += part->rows.empty;
-        all->rows.dominant += part->rows.dominant;
-        all->rows.anchored += part->rows.anchored;
-        all->rows.above += part->rows.above;
-        all->rows.below += part->rows.below;
-        all->rows.deficient += part->rows.deficient;
-        all->rows.outweighed += part->rows.outweighed;
-        all->rows.lopsided += part->rows.lopsided;
-        extremes[0] = larger(extremes[0], -part->smallest);
-        extremes[1] = larger(extremes[1], part->largest);
+    int64_t sums[MOST_JOINT_NUMBERS] = {0};
+    for (const struct rows_survey *part = parts; part < parts + layout->count; part++) {
+        int64_t counts[COUNTS];
+        memcpy(counts, &part->rows, sizeof counts);
+        for (int n = 0; n < COUNTS; n++)
+            sums[n] += counts[n];
+        extremes[0] = fmax(extremes[0], -part->smallest);
+        extremes[1] = fmax(extremes[1], part->largest);
     }
-    TRY(team_sum(layout->team, (int64_t *)&all->rows, sizeof all->rows / sizeof(int64_t)));
-    TRY(team_max(layout->team, extremes, 2));
-    all->smallest = -extremes[0];
-    all->largest = extremes[1];
-
+    for (int n = 0; n < extra_count; n++)
+        sums[COUNTS + n] = extra[n];
+    TRY(team_max_and_sum(layout->team, extremes, 2, sums, COUNTS + extra_count));
+    for (int n = 0; n < extra_count; n++)
+        extra[n] = sums[COUNTS + n];
+    *all = (struct rows_survey){.smallest = -extremes[0], .largest = extremes[1]};
+    memcpy(&all->rows, sums, sizeof all->rows);
     return STARMG_OK;
 }
 
@@ -180,7 +154,7 @@ static starmg_status run_survey(struct job *job, struct rows_survey *survey)
         TRY(rows_return_sums(job->rows, job->skews));
         TRY(rows_phase(job->rows, "survey", count_lopsided, job));
     }
-    return combine(job, survey);
+    return survey_combine(job->rows->layout, job->parts, NULL, 0, survey);
 }
 
 starmg_status rows_survey(struct rows *rows, struct survey_request request,

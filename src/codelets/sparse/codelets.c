@@ -14,42 +14,26 @@ static void write_or_update(struct task *task, struct vector *x, int local, bool
     (overwrite ? task_write : task_update)(task, x, local);
 }
 
-/* Of a product with a tile's own columns, and with its ghosts. */
+/* Of a product with a tile's own columns. */
 static double own_flops(const struct sparse_tile *tile)
 {
-    const double apart = tile->bands.pitch > 0 ? 2.0 * tile->bands.count * tile->rows
-                         : tile->lower.start
-                             ? (double)tile->lower.start[tile->rows] + tile->upper.start[tile->rows]
-                             : 0;
-    return 2 * (apart + 3.0 * tile->rows);
-}
-
-static double border_flops(const struct sparse_tile *tile)
-{
-    return tile->border.start ? 2.0 * tile->border.start[tile->border_count + 1] : 0;
+    return 2 * (double)(tile->entries[PART_LOWER] + tile->entries[PART_UPPER] + tile->rows);
 }
 
 double sparse_product_flops(const struct sparse_tile *tile)
 {
-    return own_flops(tile) + border_flops(tile);
+    return own_flops(tile) + 2 * (double)tile->entries[PART_BORDER];
 }
 
-/* A product streams its entries and their columns, and `arrays` more of the tile's length. */
-static double matrix_bytes(const struct job *job, double flops, int arrays)
+/* A task streams as much of its tile as it does of a product's work. */
+static double matrix_bytes(const struct sparse_tile *tile, double flops)
 {
-    const struct sparse_tile *tile = job->tile;
-    const double real = (double)precision_bytes(job->precision);
-    const double share = flops / sparse_product_flops(tile);
-    const double apart = own_flops(tile) / 2 - 3.0 * tile->rows;
-    const double indices = tile->bands.pitch > 0 ? 0 : (apart + 2.0 * tile->rows) * sizeof(int32_t);
-    return tile->rows > 0
-               ? share * ((apart + 2.0 * tile->rows) * real + indices) + arrays * real * tile->rows
-               : 0;
+    return tile->rows > 0 ? flops / sparse_product_flops(tile) * (double)tile->bytes : 0;
 }
 
 static double transfer_bytes(const struct prolongation *prolongation)
 {
-    return (double)prolongation->rows * prolongation->width * sizeof(struct weight);
+    return (double)prolongation->sliced.bytes;
 }
 
 static double transfer_flops(const struct prolongation *prolongation)
@@ -64,14 +48,18 @@ static void run_sweep(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
     const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
-    if (job->from_zero)
+    if (job->from_zero) {
         kernels->sweep_from_zero(job->tile, job->backward, data[0], data[2]);
-    else
-        kernels->sweep(job->tile, job->backward, data[0], data[1], data[2]);
+        return;
+    }
+    const double sum = kernels->sweep(job->tile, job->backward, data[0], data[1], data[2]);
+    if (data[3])
+        *(double *)data[3] = sum;
 }
 
 void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero,
-                  const struct vector *b, const struct vector *ghosts, struct vector *x)
+                  const struct vector *b, const struct vector *ghosts, struct vector *x,
+                  struct scalars *sums)
 {
     static struct codelet codelet = {
         .name = "sparse_sweep", .run = run_sweep, .on_device = sparse_sweep_on};
@@ -82,9 +70,10 @@ void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero
         task_read(&task, b, local);
         task_read(&task, ghosts, local);
         write_or_update(&task, x, local, from_zero);
+        task_sum(&task, sums, local);
         job.tile = &tiles[local];
         task.flops = from_zero ? own_flops(job.tile) / 2 : sparse_product_flops(job.tile);
-        task.other_bytes = matrix_bytes(&job, task.flops, from_zero ? 1 : 2);
+        task.other_bytes = matrix_bytes(job.tile, task.flops);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -110,7 +99,7 @@ void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
         write_or_update(&task, x, local, !add);
         job.tile = &tiles[local];
         task.flops = own_flops(job.tile) / (how == BLOCK_FACTORED ? 1 : 2);
-        task.other_bytes = matrix_bytes(&job, task.flops, 1);
+        task.other_bytes = matrix_bytes(job.tile, task.flops);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -118,12 +107,9 @@ void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
 static void run_jacobi(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
-    const struct relaxation_kernels *kernels = relaxation_kernels_for(job->precision);
-
-    void *r = job->from_zero ? data[0] : scratch_get();
-    if (!job->from_zero)
-        kernels->residual(job->tile, data[0], data[2], data[1], r);
-    kernels->jacobi_step(job->tile, r, job->weight, job->from_zero, data[2]);
+    relaxation_kernels_for(job->precision)
+        ->jacobi(job->tile, job->weight, data[0], data[1], job->from_zero ? NULL : scratch_get(),
+                 data[2]);
 }
 
 void sparse_jacobi(const struct sparse_tile *tiles, double weight, bool from_zero,
@@ -141,7 +127,7 @@ void sparse_jacobi(const struct sparse_tile *tiles, double weight, bool from_zer
         write_or_update(&task, x, local, from_zero);
         job.tile = &tiles[local];
         task.flops = 5.0 * job.tile->rows + (from_zero ? 0 : sparse_product_flops(job.tile));
-        task.other_bytes = matrix_bytes(&job, task.flops - 5.0 * job.tile->rows, from_zero ? 1 : 2);
+        task.other_bytes = matrix_bytes(job.tile, task.flops - 5.0 * job.tile->rows);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -165,7 +151,7 @@ void sparse_residual(const struct sparse_tile *tiles, const struct vector *b, st
         task_write(&task, r, local);
         const struct job job = {.tile = &tiles[local], .precision = r->precision};
         task.flops = sparse_product_flops(job.tile);
-        task.other_bytes = matrix_bytes(&job, task.flops, 1);
+        task.other_bytes = matrix_bytes(job.tile, task.flops);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -179,7 +165,10 @@ static void run_restrict(void *const data[], const void *arguments)
         kernels->residual(job->tile, b, x, data[2], r);
     else if (x)
         kernels->swept_residual(job->tile, x, data[2], r);
-    transfer_kernels_for(job->precision)->restrict_to(job->prolongation, r, data[3]);
+    if (job->prolongation->blocks.size > 0)
+        transfer_kernels_for(job->precision)->restrict_to(job->prolongation, r, data[3]);
+    else
+        kernels->transfer(&job->prolongation->sliced_transpose, r, false, data[3]);
 }
 
 void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation *prolongations,
@@ -199,7 +188,7 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
         const double flops = job.tile ? sparse_product_flops(job.tile) / (b ? 1 : 2) : 0;
         task.flops = transfer_flops(job.prolongation) + flops;
         task.other_bytes =
-            transfer_bytes(job.prolongation) + (job.tile ? matrix_bytes(&job, flops, 1) : 0);
+            transfer_bytes(job.prolongation) + (job.tile ? matrix_bytes(job.tile, flops) : 0);
         task_submit(&task, &job, sizeof job);
     }
 }
@@ -207,7 +196,11 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
 static void run_prolong(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
-    transfer_kernels_for(job->precision)->prolong(job->prolongation, data[0], job->add, data[1]);
+    const struct prolongation *p = job->prolongation;
+    if (p->blocks.size > 0)
+        transfer_kernels_for(job->precision)->prolong(p, data[0], job->add, data[1]);
+    else
+        relaxation_kernels_for(job->precision)->transfer(&p->sliced, data[0], job->add, data[1]);
 }
 
 void sparse_prolong(const struct prolongation *prolongations, const struct vector *windows,
@@ -228,54 +221,27 @@ void sparse_prolong(const struct prolongation *prolongations, const struct vecto
     }
 }
 
-static void run_update_direction(void *const data[], const void *arguments)
+static void run_product(void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
-    const double beta = factor_value(job->beta, data[1]);
     *(double *)data[3] =
-        relaxation_kernels_for(job->precision)->update_direction(job->tile, data[0], beta, data[2]);
+        relaxation_kernels_for(job->precision)->product(job->tile, data[0], data[1], data[2]);
 }
 
-void sparse_update_direction(const struct sparse_tile *tiles, const struct vector *z,
-                             struct factor beta, struct vector *p, struct scalars *sums)
+void sparse_product(const struct sparse_tile *tiles, struct operand p, struct vector *q,
+                    struct scalars *sums)
 {
-    static struct codelet codelet = {.name = "sparse_update_direction",
-                                     .run = run_update_direction,
-                                     .on_device = sparse_update_direction_on};
-    struct job job = {.precision = p->precision, .beta = beta};
-    vector_touch(p);
-    for (int local = 0; local < p->layout->count; local++) {
-        struct task task = {.codelet = &codelet};
-        task_read(&task, z, local);
-        task_factor(&task, beta);
-        write_or_update(&task, p, local, beta.value == 0);
-        task_sum(&task, sums, local);
-        job.tile = &tiles[local];
-        task.flops = 4.0 * job.tile->rows + own_flops(job.tile) / 2;
-        task.other_bytes = matrix_bytes(&job, own_flops(job.tile) / 2, 1);
-        task_submit(&task, &job, sizeof job);
-    }
-}
-
-static void run_border_energy(void *const data[], const void *arguments)
-{
-    const struct job *job = arguments;
-    *(double *)data[2] +=
-        relaxation_kernels_for(job->precision)->border_energy(job->tile, data[0], data[1]);
-}
-
-void sparse_add_border_energy(const struct sparse_tile *tiles, struct operand p,
-                              struct scalars *sums)
-{
-    static struct codelet codelet = {.name = "sparse_border_energy",
-                                     .run = run_border_energy,
-                                     .on_device = sparse_border_energy_on};
-    for (int local = 0; local < p.own->layout->count; local++) {
+    static struct codelet codelet = {
+        .name = "sparse_product", .run = run_product, .on_device = sparse_product_on};
+    vector_touch(q);
+    for (int local = 0; local < q->layout->count; local++) {
         struct task task = {.codelet = &codelet};
         read_operand(&task, p, local);
-        task_use(&task, &sums->partial[local], STARPU_RW);
-        const struct job job = {.tile = &tiles[local], .precision = p.own->precision};
-        task.flops = border_flops(job.tile);
+        task_write(&task, q, local);
+        task_sum(&task, sums, local);
+        const struct job job = {.tile = &tiles[local], .precision = q->precision};
+        task.flops = sparse_product_flops(job.tile);
+        task.other_bytes = matrix_bytes(job.tile, task.flops);
         task_submit(&task, &job, sizeof job);
     }
 }

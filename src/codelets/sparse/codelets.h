@@ -17,8 +17,10 @@ struct operand {
 
 double sparse_product_flops(const struct sparse_tile *tile);
 
+/* If `sums` is not NULL, partial 0 is b.x afterwards; not from zero. */
 void sparse_sweep(const struct sparse_tile *tiles, bool backward, bool from_zero,
-                  const struct vector *b, const struct vector *ghosts, struct vector *x);
+                  const struct vector *b, const struct vector *ghosts, struct vector *x,
+                  struct scalars *sums);
 
 /* x += M^-1 r, or x = M^-1 r, which needs no scratch space. */
 void sparse_block_solve(const struct sparse_tile *tiles, enum block_solve how,
@@ -39,11 +41,9 @@ void sparse_restrict(const struct sparse_tile *tiles, const struct prolongation 
 void sparse_prolong(const struct prolongation *prolongations, const struct vector *windows,
                     bool add, struct vector *x);
 
-/* p = z + beta p. Partial 0 is p.Ap once the second call has added the couplings between tiles. */
-void sparse_update_direction(const struct sparse_tile *tiles, const struct vector *z,
-                             struct factor beta, struct vector *p, struct scalars *sums);
-void sparse_add_border_energy(const struct sparse_tile *tiles, struct operand p,
-                              struct scalars *sums);
+/* q = A p, and for a symmetric matrix partial 0 is p.Ap. */
+void sparse_product(const struct sparse_tile *tiles, struct operand p, struct vector *q,
+                    struct scalars *sums);
 
 /* x = M b on a layout of one tile. */
 void dense_apply(const double *matrix, const struct vector *b, struct vector *x);

@@ -106,131 +106,23 @@ static void advance(int32_t rows, double step, const void *direction, double *re
         x[i] += step * p[i];
 }
 
-/* Of a row: the diagonal, and the sums of magnitudes in other columns and in ghost columns. */
-struct row_sizes {
-    double diagonal, others, ghosts;
-};
-
-/* Relaxation converges on a positive definite matrix if twice each pivot exceeds the diagonal plus
- * the couplings that it treats as Jacobi does: all of them, or those across a border. Unsymmetric
- * sweeps are stable if the pivots dominate their rows. The rules change nothing where the plain
- * method is safe by a margin. */
-KERNEL_INLINE double pivot_of(struct row_sizes row, const struct packing *packing)
+static void add_terms(const struct weighted_terms *groups, int64_t count, double factor,
+                      const double *values, double *results)
 {
-    const double diagonal = fabs(row.diagonal);
-    double pivot = diagonal, least = 0;
-    if (packing->rule == PIVOT_JACOBI && packing->radius > 0)
-        pivot = diagonal * packing->radius / 2;
-    else if (packing->rule == PIVOT_JACOBI)
-        pivot = row.others > diagonal ? (diagonal + row.others) / 2 : diagonal;
-    else if (row.ghosts > 0)
-        least = (diagonal + row.ghosts) * (2.0 / 3);
-    if (packing->rule == PIVOT_UNSYMMETRIC_SWEEP && row.others > pivot)
-        pivot = row.others;
-    pivot /= packing->omega;
-    return pivot > least ? pivot : least;
-}
-
-/* Writes always and advances only if `taken`, which costs less than the unpredictable branch. */
-KERNEL_INLINE int64_t append(const struct sparse_part *part, int64_t count, bool taken,
-                             int32_t column, real value)
-{
-    part->column[count] = column;
-    ((real *)part->value)[count] = value;
-    return count + taken;
-}
-
-static void close_part(const struct sparse_part *part, int64_t rows, int64_t count)
-{
-    part->start[rows] = (int32_t)count;
-    for (int extra = 0; extra < SPARSE_OVERREAD; extra++)
-        append(part, count + extra, false, 0, 0);
-}
-
-struct ratios {
-    real least, most;
-};
-
-KERNEL_INLINE void note_ratio(struct ratios *ratios, real ratio)
-{
-    ratios->least = ratio < ratios->least ? ratio : ratios->least;
-    ratios->most = ratio > ratios->most ? ratio : ratios->most;
-}
-
-/* Returns the change, if the tile held values before. */
-KERNEL_INLINE double pack_rows(const struct csr a, const double *sum, const struct packing packing,
-                               const struct sparse_tile packed, bool banded)
-{
-    int64_t lower = 0, upper = 0, border = 0, border_rows = 1;
-    const bool compares = packed.change > 0;
-    struct ratios ratios = {1, 1};
-    packed.border_row[0] = -1;
-    packed.border.start[0] = packed.border.start[1] = 0;
-    for (int64_t i = 0; i < a.rows; i++) {
-        if (!banded) {
-            packed.lower.start[i] = (int32_t)lower;
-            packed.upper.start[i] = (int32_t)upper;
-        }
-        double near[4] = {0}, all = 0, ghosts = 0; /* columns i - 1 to i + 1, then any other */
-        for (int64_t k = a.start[i], end = a.start[i + 1]; k < end; k++) {
-            const int32_t j = a.column[k];
-            const double value = packing.gain * a.value[k];
-            all += fabs(value);
-            if (j >= a.rows) {
-                border = append(&packed.border, border, true, j - a.rows, (real)value);
-                ghosts += fabs(value);
-            } else if (banded) {
-                ((real *)packed.lower.value)[packed.bands.slot[j - i] * packed.bands.pitch + i] =
-                    (real)value;
-                if (j == i)
-                    near[1] = value;
-            } else {
-                const uint64_t place = (uint64_t)(j - i + 1);
-                near[place < 3 ? place : 3] = value;
-                lower = append(&packed.lower, lower, j < i - 1, j, (real)value);
-                upper = append(&packed.upper, upper, j > i + 1, j, (real)value);
-            }
-        }
-        if (border > packed.border.start[border_rows]) {
-            packed.border_row[border_rows++] = (int32_t)i;
-            packed.border.start[border_rows] = (int32_t)border;
-        }
-        /* A floating part of the matrix ends as a single coarse row of zeros, which stays 0. */
-        const double pivot =
-            pivot_of((struct row_sizes){near[1], all - fabs(near[1]), ghosts}, &packing);
-        const real row_sum = (real)(packing.gain * sum[i]);
-        if (compares)
-            note_ratio(&ratios, ((real *)packed.inverse)[i] * (real)pivot);
-        if (compares && row_sum != ((real *)packed.sum)[i])
-            note_ratio(&ratios, row_sum / ((real *)packed.sum)[i]);
-        ((real *)packed.inverse)[i] = (real)pivot > 0 ? (real)(1 / pivot) : 0;
-        ((real *)packed.slack)[i] = (real)(pivot - near[1]);
-        ((real *)packed.sum)[i] = row_sum;
-        if (!banded) {
-            ((real *)packed.previous)[i] = (real)near[0];
-            ((real *)packed.next)[i] = (real)near[2];
-        }
+    typedef float float_pair __attribute__((vector_size(8), aligned(sizeof(float)), may_alias));
+    for (const struct weighted_terms *group = groups; group < groups + count; group++) {
+        const float_pair *weight = (const float_pair *)group->weight;
+        const int32_t *index = group->index;
+        const pair sums =
+            __builtin_convertvector(weight[0], pair) * (pair){values[index[0]], values[index[1]]} +
+            __builtin_convertvector(weight[1], pair) * (pair){values[index[2]], values[index[3]]};
+        results[group->result] += factor * (sums[0] + sums[1]);
     }
-    packed.border_row[border_rows] = a.rows;
-    close_part(&packed.border, border_rows + 1, border);
-    if (!banded) {
-        close_part(&packed.lower, a.rows, lower);
-        close_part(&packed.upper, a.rows, upper);
-    }
-    return compares && ratios.least > 0 ? fmax(ratios.most, 1 / ratios.least) : INFINITY;
-}
-
-static void pack(const struct csr *a, const double *sum, const struct packing *packing,
-                 struct sparse_tile *tile)
-{
-    if (tile->bands.pitch > 0)
-        tile->change = pack_rows(*a, sum, *packing, *tile, true);
-    else
-        tile->change = pack_rows(*a, sum, *packing, *tile, false);
 }
 
 const struct csr_kernels KERNEL(csr_kernels) = {
     .residual = residual,
     .advance = advance,
-    .pack = pack,
+    .add_terms = add_terms,
+
 };

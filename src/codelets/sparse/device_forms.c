@@ -27,7 +27,7 @@ static int32_t choose_waves(const struct schedule *schedule, int32_t left,
     enum { NARROW = 2 * GROUP_SIZE, LONGEST_RUN = 4096 };
     for (launch->waves = 0; launch->waves < left && launch->waves < LONGEST_RUN; launch->waves++) {
         const int32_t wave = launch->first_wave + launch->waves * launch->direction;
-        const int32_t width = schedule->start[wave + 1] - schedule->start[wave];
+        const int32_t width = SLICE_ROWS * (schedule->start[wave + 1] - schedule->start[wave]);
         if (width > NARROW && launch->waves > 0)
             break;
         if (width > NARROW) {
@@ -46,35 +46,47 @@ static void sweep(struct device_tile a, bool backward, bool from_zero, void *b, 
     const struct schedule *schedule = device_schedule(a, &table);
     if (!schedule)
         return;
-    void *behind = device_part(a, backward ? PART_UPPER : PART_LOWER, schedule);
-    void *ahead = from_zero ? NULL : device_part(a, backward ? PART_LOWER : PART_UPPER, schedule);
-    void *border = from_zero ? NULL : device_part(a, PART_BORDER, schedule);
-    void *slack = from_zero ? NULL : device_diagonal(a, a.tile->slack);
-    void *inverse = device_diagonal(a, a.tile->inverse);
-    struct sweep_launch launch = {.rows = a.tile->rows, .direction = backward ? -1 : 1};
+    struct sweep_launch launch = {
+        .slices = a.tile->slices, .direction = backward ? -1 : 1, .from_zero = from_zero};
     for (int32_t left = schedule->waves; left > 0; left -= launch.waves) {
         launch.first_wave = backward ? left - 1 : schedule->waves - left;
         const int32_t items = choose_waves(schedule, left, &launch);
-        DEVICE_LAUNCH(a.device, kernel_in(a.real_bytes, "sweep"), items, launch, table, behind,
-                      ahead, border, inverse, slack, b, ghosts, x);
+        DEVICE_LAUNCH(a.device, kernel_in(a.real_bytes, "sweep"), items, launch, table,
+                      device_operator(a), b, ghosts, x);
     }
+}
+
+static int64_t lanes_of(struct device_tile a)
+{
+    return (int64_t)a.tile->slices * SLICE_ROWS;
 }
 
 /* Without `b`, that which a forward sweep from zero has left. Returns `r`. */
 static void *residual(struct device_tile a, void *b, void *x, void *ghosts, void *r)
 {
-    const struct rows_launch launch = {.rows = a.tile->rows};
-    DEVICE_LAUNCH(a.device, kernel_in(a.real_bytes, "residual"), launch.rows, launch,
-                  b ? device_part(a, PART_LOWER, NULL) : NULL, device_part(a, PART_UPPER, NULL),
-                  device_part(a, PART_BORDER, NULL),
-                  device_diagonal(a, b ? a.tile->sum : a.tile->slack), b, x, ghosts, r);
+    const struct slices_launch launch = {.slices = a.tile->slices};
+    DEVICE_LAUNCH(a.device, kernel_in(a.real_bytes, "residual"), lanes_of(a), launch,
+                  device_operator(a), b, x, ghosts, r);
     return r;
+}
+
+static void add_to(struct device_tile a, enum precision precision, void *change, void *x)
+{
+    const struct combination sum = {a.tile->rows, precision, precision, factor_of(1), factor_of(1)};
+    combine_on_device(a.device, (void *[COMBINED_BUFFERS]){x, change}, &sum);
 }
 
 void sparse_sweep_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
-    sweep(tile_of(device, job), job->backward, job->from_zero, data[0], data[1], data[2]);
+    const struct device_tile a = tile_of(device, job);
+    const struct rows_launch launch = {.rows = a.tile->rows};
+    sweep(a, job->backward, job->from_zero, data[0], data[1], data[2]);
+    if (!data[3])
+        return;
+    DEVICE_LAUNCH(device, kernel_in(a.real_bytes, "dot_product"), launch.rows, launch, data[0],
+                  data[2], device_partials(device, data[3]));
+    device_add_partials(device, launch.rows, 1, data[3], 0);
 }
 
 void sparse_block_solve_on(struct device *device, void *const data[], const void *arguments)
@@ -85,21 +97,20 @@ void sparse_block_solve_on(struct device *device, void *const data[], const void
     sweep(a, job->block == BLOCK_BACKWARD, true, data[0], NULL, z);
     if (job->block == BLOCK_FACTORED)
         sweep(a, true, true, NULL, NULL, z);
-    const struct combination sum = {a.tile->rows, job->precision, job->precision, factor_of(1),
-                                    factor_of(1)};
     if (job->add)
-        combine_on_device(device, (void *[COMBINED_BUFFERS]){data[1], z}, &sum);
+        add_to(a, job->precision, z, data[1]);
 }
 
 void sparse_jacobi_on(struct device *device, void *const data[], const void *arguments)
 {
     const struct job *job = arguments;
     const struct device_tile a = tile_of(device, job);
-
-    void *r = job->from_zero ? data[0] : residual(a, data[0], data[2], data[1], scratch_for(a));
-    const struct rows_launch launch = {job->weight, a.tile->rows, !job->from_zero};
-    DEVICE_LAUNCH(device, kernel_in(a.real_bytes, "jacobi_step"), launch.rows, launch,
-                  device_diagonal(a, a.tile->inverse), r, data[2]);
+    const struct slices_launch launch = {job->weight, a.tile->slices, true};
+    void *change = job->from_zero ? data[2] : scratch_for(a);
+    DEVICE_LAUNCH(device, kernel_in(a.real_bytes, "residual"), lanes_of(a), launch,
+                  device_operator(a), data[0], job->from_zero ? NULL : data[2], data[1], change);
+    if (!job->from_zero)
+        add_to(a, job->precision, change, data[2]);
 }
 
 void sparse_residual_on(struct device *device, void *const data[], const void *arguments)
@@ -126,31 +137,13 @@ void sparse_prolong_on(struct device *device, void *const data[], const void *ar
                   device_prolongation(device, job->prolongation, real_bytes), data[0], data[1]);
 }
 
-/* Sets the sum to the energy within the tile, or adds half of that across its border. */
-static void energy(struct device_tile a, bool across, void *p, void *ghosts, void *sum)
+void sparse_product_on(struct device *device, void *const data[], const void *arguments)
 {
-    const struct rows_launch launch = {.factor = across ? 0.5 : 1, .rows = a.tile->rows};
-    DEVICE_LAUNCH(a.device, kernel_in(a.real_bytes, "energy"), launch.rows, launch,
-                  device_part(a, across ? PART_BORDER : PART_LOWER, NULL),
-                  across ? NULL : device_diagonal(a, a.tile->sum), p, across ? ghosts : p,
-                  across ? sum : NULL, device_partials(a.device, sum));
-    device_add_partials(a.device, launch.rows, 1, sum, 0);
-}
-
-void sparse_update_direction_on(struct device *device, void *const data[], const void *arguments)
-{
-    const struct job *job = arguments;
-    combine_on_device(device,
-                      (void *[COMBINED_BUFFERS]){
-                          [COMBINED_Y] = data[2], [COMBINED_X] = data[0], [COMBINED_B] = data[1]},
-                      &(struct combination){job->tile->rows, job->precision, job->precision,
-                                            factor_of(1), job->beta});
-    energy(tile_of(device, job), false, data[2], NULL, data[3]);
-}
-
-void sparse_border_energy_on(struct device *device, void *const data[], const void *arguments)
-{
-    energy(tile_of(device, arguments), true, data[0], data[1], data[2]);
+    const struct device_tile a = tile_of(device, arguments);
+    const struct slices_launch launch = {.slices = a.tile->slices};
+    DEVICE_LAUNCH(device, kernel_in(a.real_bytes, "product"), lanes_of(a), launch,
+                  device_operator(a), data[0], data[1], data[2], device_partials(device, data[3]));
+    device_add_partials(device, lanes_of(a), 1, data[3], 0);
 }
 
 void csr_residual_on(struct device *device, void *const data[], const void *arguments)

@@ -12,7 +12,6 @@ struct job {
     bool backward, from_zero, add;
     enum block_solve block;
     double weight;
-    struct factor beta;
 };
 
 struct csr_job {
@@ -24,7 +23,7 @@ struct csr_job {
 };
 
 device_function sparse_sweep_on, sparse_block_solve_on, sparse_jacobi_on, sparse_residual_on,
-    sparse_restrict_on, sparse_prolong_on, sparse_update_direction_on, sparse_border_energy_on,
-    csr_residual_on, csr_advance_on, csr_pin_on;
+    sparse_restrict_on, sparse_prolong_on, sparse_product_on, csr_residual_on, csr_advance_on,
+    csr_pin_on;
 
 #endif

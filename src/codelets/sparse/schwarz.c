@@ -18,7 +18,7 @@ enum { REST, CORRECTION, WORK_VECTORS };
 
 static size_t vector_bytes(const struct sparse_tile *block, enum precision precision)
 {
-    return (size_t)(block->rows / WIDEST_STRIP + 1) * WIDEST_STRIP * precision_bytes(precision);
+    return (size_t)block->rows * precision_bytes(precision);
 }
 
 size_t sparse_schwarz_scratch(const struct sparse_tile *block, enum precision precision)
@@ -39,12 +39,9 @@ static void run_sweeps(void *const data[], const void *arguments)
     for (int n = 0; n < WORK_VECTORS; n++)
         work[n] = (char *)scratch_get() + (size_t)n * vector_bytes(job->block, job->precision);
     const unsigned before = denormals_flush(job->precision);
-    for (int step = 0; step < job->polynomial.degree; step++) {
-        if (step > 0)
-            kernels->residual(job->block, data[RIGHT_SIDE], work[CORRECTION], NULL, work[REST]);
-        kernels->jacobi_step(job->block, step > 0 ? work[REST] : data[RIGHT_SIDE],
-                             weight_of(job->polynomial, step), step == 0, work[CORRECTION]);
-    }
+    for (int step = 0; step < job->polynomial.degree; step++)
+        kernels->jacobi(job->block, weight_of(job->polynomial, step), data[RIGHT_SIDE], NULL,
+                        step > 0 ? work[REST] : NULL, work[CORRECTION]);
     denormals_restore(before);
     selection_copy(job->precision, work[CORRECTION], &job->own, data[SOLUTION], &job->own,
                    job->add);

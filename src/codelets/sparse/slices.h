@@ -1,4 +1,4 @@
-/* Brings any sparse matrix to a device as `struct slices`, once. */
+/* Brings a matrix that the host does not keep in slices to a device as such, once. */
 #ifndef STARMG_CODELETS_SPARSE_SLICES_H
 #define STARMG_CODELETS_SPARSE_SLICES_H
 
@@ -9,7 +9,7 @@ struct entry_sink {
     void *context;
 };
 
-/* Zeros are left out: they cost traffic, and would chain rows that are not coupled. */
+/* Zeros are left out, as they cost traffic. */
 static inline void sink_entry(struct entry_sink sink, int32_t row, int32_t column, double value)
 {
     if (value != 0)
@@ -22,7 +22,6 @@ struct slices_source {
     size_t real_bytes;
     void (*list)(const void *matrix, struct entry_sink sink); /* the rows in any order */
     const void *matrix;
-    const int32_t *place; /* of each row, or NULL for their own order */
 };
 
 /* NULL if there are no entries. */

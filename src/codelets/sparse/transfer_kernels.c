@@ -1,37 +1,7 @@
-/* Restriction, prolongation and the dense product of the coarsest level. */
+/* Restriction and prolongation in blocks, and the dense product of the coarsest level. */
 #include "codelets/kernel.h"
 #include "codelets/sparse/kernels.h"
 #include <string.h>
-
-/* All loads come before the stores, so that they do not wait for each other. The stores go
- * backwards, so that a column's true weight overwrites the zeros that repeat it. */
-KERNEL_INLINE void restrict_rows(const struct prolongation *p, int width, const real *restrict r,
-                                 real *restrict window)
-{
-    const struct weight *row = p->weights;
-    for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width) {
-        int64_t column[WIDEST_PROLONGATION] = {0};
-        real sum[WIDEST_PROLONGATION] = {0};
-        for (int w = 0; w < width; w++) {
-            column[w] = row[w].column;
-            sum[w] = window[column[w]] + row[w].value * r[i];
-        }
-        for (int w = width - 1; w >= 0; w--)
-            window[column[w]] = sum[w];
-    }
-}
-
-KERNEL_INLINE void prolong_rows(const struct prolongation *p, int width,
-                                const real *restrict window, bool add, real *restrict x)
-{
-    const struct weight *row = p->weights;
-    for (int64_t i = 0, rows = p->rows; i < rows; i++, row += width) {
-        real sum = row[0].value * window[row[0].column];
-        for (int w = 1; w < width; w++)
-            sum += row[w].value * window[row[w].column];
-        x[i] = add ? x[i] + sum : sum;
-    }
-}
 
 KERNEL_INLINE void restrict_blocks(const struct prolongation *p, int64_t size,
                                    const real *restrict r, real *restrict window)
@@ -62,7 +32,7 @@ KERNEL_INLINE void prolong_blocks(const struct prolongation *p, int64_t size,
     }
 }
 
-/* The usual widths are compiled as constants. */
+/* The usual size is compiled as a constant. */
 static void restrict_to(const struct prolongation *p, const void *r, void *window)
 {
     if (p->window == 0)
@@ -70,16 +40,8 @@ static void restrict_to(const struct prolongation *p, const void *r, void *windo
     memset(window, 0, (size_t)p->window * sizeof(real));
     if (p->blocks.size == SOLID_MODES)
         restrict_blocks(p, SOLID_MODES, r, window);
-    else if (p->blocks.size > 0)
-        restrict_blocks(p, p->blocks.size, r, window);
-    else if (p->width == 2)
-        restrict_rows(p, 2, r, window);
-    else if (p->width == 3)
-        restrict_rows(p, 3, r, window);
-    else if (p->width == 4)
-        restrict_rows(p, 4, r, window);
     else
-        restrict_rows(p, p->width, r, window);
+        restrict_blocks(p, p->blocks.size, r, window);
 }
 
 static void prolong(const struct prolongation *p, const void *window, bool add, void *x)
@@ -89,16 +51,8 @@ static void prolong(const struct prolongation *p, const void *window, bool add, 
             memset(x, 0, (size_t)p->rows * sizeof(real));
     } else if (p->blocks.size == SOLID_MODES) {
         prolong_blocks(p, SOLID_MODES, window, add, x);
-    } else if (p->blocks.size > 0) {
-        prolong_blocks(p, p->blocks.size, window, add, x);
-    } else if (p->width == 2) {
-        prolong_rows(p, 2, window, add, x);
-    } else if (p->width == 3) {
-        prolong_rows(p, 3, window, add, x);
-    } else if (p->width == 4) {
-        prolong_rows(p, 4, window, add, x);
     } else {
-        prolong_rows(p, p->width, window, add, x);
+        prolong_blocks(p, p->blocks.size, window, add, x);
     }
 }
 

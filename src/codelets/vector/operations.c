@@ -192,9 +192,9 @@ static void run_add_many(void *const data[], const void *arguments)
     list_operands(many, data, others);
     for (int i = 0; i < many->count; i++)
         factors[i] = many->scale * ((const double *)data[MANY_VALUES])[many->slot + i];
-    const double sum =
-        vector_kernels_for(many->precision)
-            ->add_many(many->length, data[MANY_VECTOR], many->count, factors, others);
+    const double sum = vector_kernels_for(many->precision)
+                           ->add_many(many->length, data[MANY_VECTOR], many->count, factors, others,
+                                      data[MANY_SUMS] != NULL);
     if (data[MANY_SUMS])
         *(double *)data[MANY_SUMS] = sum;
 }
@@ -288,6 +288,38 @@ void vector_add_many(struct vector *y, double a, int count, const struct vector 
         task_use(&task, &scalars->values, STARPU_R);
         submit_many(&task, (struct many){.scale = a, .count = count, .slot = slot}, y, others,
                     local);
+    }
+}
+
+static void run_norms(void *const data[], const void *arguments)
+{
+    const struct many *many = arguments;
+    vector_kernels_for(many->precision)
+        ->norms(many->length, data[MANY_VECTOR], many->scale, data[MANY_OTHERS],
+                (double *)data[MANY_SUMS] + 1);
+}
+
+static void norms_on_device(struct device *device, void *const data[], const void *arguments)
+{
+    const struct many *many = arguments;
+    void *others[MOST_DEVICE_SUMS];
+    const struct many_launch launch = list_on_device(many, data, 0, others);
+    DEVICE_LAUNCH(device, kernel_called("norms"), many->length, launch, data[MANY_VECTOR],
+                  others[0], device_partials(device, data[MANY_SUMS]));
+    device_add_partials(device, many->length, 2, data[MANY_SUMS], 1);
+}
+
+void vector_norms(const struct vector *x, double scale, const struct vector *weights,
+                  struct scalars *sums)
+{
+    static struct codelet codelet = {
+        .name = "norms", .run = run_norms, .on_device = norms_on_device};
+    for (int local = 0; local < x->layout->count; local++) {
+        struct task task = {.codelet = &codelet};
+        task_read(&task, x, local);
+        task_use(&task, &sums->partial[local], STARPU_RW);
+        task_use(&task, NULL, STARPU_R);
+        submit_many(&task, (struct many){.scale = scale, .count = 1}, x, &weights, local);
     }
 }
 

@@ -32,6 +32,11 @@ void vector_dots(const struct vector *x, double scale, int count,
 /* Partial 0 is x.y. */
 void vector_dot(const struct vector *x, const struct vector *y, struct scalars *sums);
 
+/* Partials 1 and 2 are the sums of the magnitudes and of the squares of scale x / weights, where
+ * `weights` may be NULL. Partial 0 stays. */
+void vector_norms(const struct vector *x, double scale, const struct vector *weights,
+                  struct scalars *sums);
+
 /* y += a (sum of others[i] times the value in slot `slot` + i); then, if `sum` is set, partial 0 is
  * y.y. */
 void vector_add_many(struct vector *y, double a, int count, const struct vector *const others[],

@@ -64,3 +64,18 @@ KERNEL add_many(struct many_launch m, GLOBAL void *y, GLOBAL const void *first,
     }
     add_to_partials(sum, room, partials, 0);
 }
+
+KERNEL norms(struct many_launch m, GLOBAL const void *x, GLOBAL const double *weights,
+             GLOBAL double *partials)
+{
+    SHARED double room[GROUP_SIZE];
+    double magnitudes = 0, squares = 0;
+    FOR_EACH (i, m.length) {
+        const double size =
+            fabs(m.scale * read_either(x, m.is_single, i) / entry_of(weights, 0, i));
+        magnitudes += size;
+        squares += size * size;
+    }
+    add_to_partials(magnitudes, room, partials, 0);
+    add_to_partials(squares, room, partials, 1);
+}

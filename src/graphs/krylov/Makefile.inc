@@ -3,7 +3,9 @@ core_sources += \
 	src/graphs/krylov/bicgstab.c \
 	src/graphs/krylov/cg.c src/graphs/krylov/cg.h \
 	src/graphs/krylov/fgmres.c \
+	src/graphs/krylov/gcr.c \
 	src/graphs/krylov/iteration.c src/graphs/krylov/iteration.h \
+	src/graphs/krylov/least_squares.c src/graphs/krylov/least_squares.h \
 	src/graphs/krylov/nonblocking.c src/graphs/krylov/nonblocking.h \
 	src/graphs/krylov/nullspace.c src/graphs/krylov/nullspace.h \
 	src/graphs/krylov/progress.c src/graphs/krylov/progress.h \

@@ -2,9 +2,11 @@
  *
  *     z = M r,  p = z + (r.z / the r.z before) p,  x += (r.z / p.Ap) p,  r = b - A x
  *
- * The residual is not updated but recomputed as b - A x, in the pass that moves x. That costs no
- * more memory traffic, every norm reported is a true one, and all vectors but x and b can be in the
- * cycle's precision: rounding them bends the direction a little, and cannot falsify the answer. */
+ * The residual is not updated but recomputed as b - A x, in the pass that moves x. So all vectors
+ * but x and b can be in the cycle's precision: rounding them bends the direction a little, and
+ * cannot falsify the answer. On a grid that costs no more memory traffic. A matrix in double is
+ * twice the cycle's, so there r -= step A p serves for three digits at a time, and never for the
+ * last step (van der Vorst and Ye, 2000). */
 #include "codelets/vector/operations.h"
 #include "graphs/krylov/iteration.h"
 #include <math.h>
@@ -36,15 +38,19 @@ static void derive_step(double *values)
 }
 
 /* Near the floor, rounding x undoes a part of each step, and the old directions then lead away from
- * the solution. The last digit is won without them. */
-static starmg_status notice_rounding(struct iteration *iteration, bool *near_floor)
+ * the solution. The last digit is won without them. A digit further up they are dropped once, if
+ * the residual has not fallen for twice as long. */
+static starmg_status notice_rounding(struct iteration *iteration, bool *near_floor, bool *restarts)
 {
     enum { IDLE_STEPS = 2, NEAR = 8 };
     const struct progress *progress = &iteration->progress;
+    *restarts = false;
     if (iteration->verdict != GOING_ON || progress->lowest == progress->first)
         return STARMG_OK;
     if (!*near_floor && progress->since_gain == IDLE_STEPS)
         return iteration_is_at_floor(iteration, progress->lowest / NEAR, near_floor);
+    if (!*near_floor && progress->since_gain == 2 * IDLE_STEPS)
+        return iteration_is_at_floor(iteration, progress->lowest / (NEAR * NEAR), restarts);
     /* A target that is close may still be met by chance. */
     bool at_floor = false;
     if (*near_floor && progress->since_gain == 2 * IDLE_STEPS &&
@@ -89,16 +95,33 @@ void cg_submit_step(struct iteration *iteration, struct directions *directions, 
     cg_submit_direction(iteration->finest, scalars, directions, afresh);
 }
 
+static bool can_recur(const struct iteration *iteration, const struct directions *directions)
+{
+    return iteration_has_product(iteration) && directions->other_r == directions->r;
+}
+
 starmg_status iterate_cg(struct iteration *iteration)
 {
+    const double reach = 1e-3;
+    const struct progress *progress = &iteration->progress;
     struct directions directions;
     TRY(directions_reserve(iteration, true, &directions));
     TRY(iteration_start(iteration, directions.r, true));
-    bool near_floor = false;
-    for (bool afresh = true; iteration->verdict == GOING_ON; afresh = near_floor) {
+    const bool recurs = can_recur(iteration, &directions);
+    bool near_floor = false, restarts = false;
+    double trusted = 0, rate = 0.5;
+    for (bool afresh = true; iteration->verdict == GOING_ON; afresh = near_floor || restarts) {
+        const double before = iteration->norm;
+        if (iteration->norm_is_true)
+            trusted = reach * before;
         cg_submit_step(iteration, &directions, afresh);
-        TRY(iteration_advance(iteration, directions.p, directions.r));
-        TRY(notice_rounding(iteration, &near_floor));
+        if (recurs && !near_floor && progress->since_gain == 0 &&
+            rate * before > fmax(trusted, progress->target))
+            TRY(iteration_recur(iteration, directions.p, directions.z, trusted, directions.r));
+        else
+            TRY(iteration_advance(iteration, directions.p, directions.r));
+        rate = iteration->norm / before;
+        TRY(notice_rounding(iteration, &near_floor, &restarts));
     }
     return STARMG_OK;
 }

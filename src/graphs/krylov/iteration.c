@@ -1,4 +1,5 @@
 #include "graphs/krylov/iteration.h"
+#include "codelets/sparse/codelets.h"
 #include "codelets/vector/operations.h"
 #include <float.h>
 #include <math.h>
@@ -35,6 +36,39 @@ static struct factor step_factor(const struct iteration *iteration, double sign)
                            iteration->workspace->scalars, SLOT_STEP};
 }
 
+/* Partial 0 is the square of r's norm. */
+static void reduce_norms(struct iteration *iteration, const struct vector *r, double scale,
+                         const struct vector *weights)
+{
+    struct scalars *scalars = iteration->workspace->scalars;
+    if (iteration->wants_one_norm)
+        vector_norms(r, scale, weights, scalars);
+    scalars_reduce(scalars, SLOT_NORM, iteration->wants_one_norm ? 3 : 1, NULL);
+}
+
+/* The margin is for a residual that was rounded to single precision. */
+static void take_spread(struct iteration *iteration, const double *values, double norm)
+{
+    if (!iteration->wants_one_norm)
+        return;
+    const double spread = (1 + 2e-7) * values[SLOT_MAGNITUDES] / sqrt(values[SLOT_SQUARES]);
+    if (isfinite(spread) && spread > 0) {
+        iteration->progress.target *= iteration->spread / spread;
+        iteration->spread = spread;
+    }
+    iteration->spread_norm = norm;
+}
+
+double iteration_norm_of(struct iteration *iteration, const struct vector *r, double scale)
+{
+    struct scalars *scalars = iteration->workspace->scalars;
+    vector_dots(r, scale, 1, &r, scalars);
+    reduce_norms(iteration, r, scale, NULL);
+    const double *values = scalars_wait(scalars), norm = sqrt(values[SLOT_NORM]);
+    take_spread(iteration, values, norm);
+    return norm;
+}
+
 static void submit_update(struct iteration *iteration, const struct vector *p, struct vector *r,
                           bool for_cycle)
 {
@@ -50,7 +84,7 @@ static void submit_update(struct iteration *iteration, const struct vector *p, s
                                                .scale = iteration->scale,
                                                .weighted = for_cycle,
                                                .sums = scalars});
-    scalars_reduce(scalars, SLOT_NORM, 1, NULL);
+    reduce_norms(iteration, r, 1, for_cycle ? system->weights : NULL);
     if (projects) {
         vector_dot(r, NULL, scalars);
         scalars_reduce(scalars, SLOT_SUM, 1, NULL);
@@ -71,6 +105,7 @@ static void take_norm(struct iteration *iteration, const double *values, bool fo
     const double square = values[SLOT_NORM] - outside * outside;
     iteration->norm = square < 0 ? 0 : sqrt(square);
     iteration->norm_is_true = !projects;
+    take_spread(iteration, values, iteration->norm);
 }
 
 static void update(struct iteration *iteration, const struct vector *p, struct vector *r,
@@ -103,9 +138,10 @@ starmg_status iteration_start(struct iteration *iteration, struct vector *r, boo
                      iteration->b);
         iteration->norm = iteration->norm_of_zero;
         iteration->norm_is_true = true;
-    } else {
+    } else if (!iteration->has_residual || !for_cycle) {
         iteration_measure(iteration, r, for_cycle);
     }
+    iteration->has_residual = false;
     return iteration_begin(iteration);
 }
 
@@ -214,10 +250,8 @@ starmg_status iteration_keep_best(struct iteration *iteration)
     return STARMG_OK;
 }
 
-starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
-                                struct vector *r)
+static starmg_status conclude_step(struct iteration *iteration, const struct vector *p)
 {
-    update(iteration, p, r, true);
     if (scalars_wait(iteration->workspace->scalars)[SLOT_STEP] == 0) {
         iteration->verdict = BROKE_DOWN;
         return STARMG_OK;
@@ -232,6 +266,33 @@ starmg_status iteration_advance(struct iteration *iteration, const struct vector
                        step_factor(iteration, -1), p, factor_of(1), NULL);
     }
     return judge(iteration, false);
+}
+
+starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
+                                struct vector *r)
+{
+    update(iteration, p, r, true);
+    return conclude_step(iteration, p);
+}
+
+void iteration_reduce_norm(struct iteration *iteration, const struct vector *r)
+{
+    reduce_norms(iteration, r, 1, NULL);
+    take_norm(iteration, scalars_wait(iteration->workspace->scalars), true);
+    iteration->norm_is_true = false;
+}
+
+starmg_status iteration_recur(struct iteration *iteration, const struct vector *p,
+                              const struct vector *q, double trusted, struct vector *r)
+{
+    struct scalars *scalars = iteration->workspace->scalars;
+    const double before = iteration->norm;
+    csr_advance(step_factor(iteration, 1), p, iteration->x);
+    vector_combine(r, (struct factor){-1, scalars, SLOT_STEP}, q, factor_of(1), scalars);
+    iteration_reduce_norm(iteration, r);
+    if (!(iteration->norm > fmax(trusted, iteration->progress.target) && iteration->norm < before))
+        update(iteration, NULL, r, true);
+    return conclude_step(iteration, p);
 }
 
 void iteration_launch(struct iteration *iteration, const struct vector *p, struct vector *r)

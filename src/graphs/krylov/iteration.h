@@ -35,10 +35,22 @@ struct iteration {
     bool listens_alone;
 
     double norm_of_zero; /* |b| if the next attempt may take b for its residual, or 0 */
+    bool has_residual;   /* the last attempt has left the next one its own, in WORK_RESIDUAL */
     double norm;         /* the last one */
     bool norm_is_true;   /* it is |b - A x| of the present x */
     double best_norm;
     bool best_is_kept; /* in WORK_BEST; otherwise x is the best */
+
+    /* Corrections to project on, in the cycle's precision, and the logarithm of what that gained.
+     */
+    struct vector *earlier[MOST_EARLIER];
+    int earlier_count;
+    double projected_gain;
+
+    /* Methods work in the 2-norm. For a tolerance in the 1-norm, `spread` is the ratio of that to
+     * the 2-norm for the residual whose norm was `spread_norm`, and the target follows it. */
+    bool wants_one_norm;
+    double spread, spread_norm;
 };
 
 /* Each runs an attempt from the present x until there is a verdict. Collective. */
@@ -49,9 +61,21 @@ starmg_status iterate_cg(struct iteration *iteration);
 starmg_status iterate_bicgstab(struct iteration *iteration);
 starmg_status iterate_fgmres(struct iteration *iteration);
 
+/* Projects on the earlier corrections. With `cycles`, which needs the product below, it goes on if
+ * only a few digits are wanted. It ends as TOO_SLOW where another method has to take over. */
+starmg_status iterate_gcr(struct iteration *iteration, bool cycles);
+
 /* One of those around an asynchronous additive cycle, so that it waits for no late correction. */
 starmg_status iterate_asynchronously(struct iteration *iteration,
                                      starmg_status (*iterate)(struct iteration *iteration));
+
+/* Whether the finest level's product may stand in for the system's, for a few digits. */
+static inline bool iteration_has_product(const struct iteration *iteration)
+{
+    return iteration->finest->fused->product && !iteration->system->weights &&
+           !iteration->system->has_near_null && iteration->null_norm == 0 &&
+           !iteration->listens_alone;
+}
 
 /* ---- For the methods ---- */
 
@@ -86,8 +110,16 @@ starmg_status iteration_judge(struct iteration *iteration);
 starmg_status iteration_advance(struct iteration *iteration, const struct vector *p,
                                 struct vector *r);
 
-/* The same in two halves, between which other work can be submitted, for a method that keeps its
- * best iterate beforehand and judges by itself. */
+/* The same by the recurrence r -= SLOT_STEP q, where q is the finest level's product with p. Where
+ * that brings the norm below `trusted`, or does not lower it, r is formed from x after all. */
+starmg_status iteration_recur(struct iteration *iteration, const struct vector *p,
+                              const struct vector *q, double trusted, struct vector *r);
+
+/* Sets `norm` from an r that such a recurrence has given, whose square is partial 0. Waits. */
+void iteration_reduce_norm(struct iteration *iteration, const struct vector *r);
+
+/* iteration_advance in two halves, between which other work can be submitted, for a method that
+ * keeps its best iterate beforehand and judges by itself. */
 void iteration_launch(struct iteration *iteration, const struct vector *p, struct vector *r);
 void iteration_read_norm(struct iteration *iteration);
 
@@ -110,6 +142,10 @@ starmg_status iteration_keep_best(struct iteration *iteration);
 /* Submits r = b - A x for any b and x, neither scaled nor weighted. */
 void iteration_plain_residual(struct iteration *iteration, const struct vector *b, struct vector *x,
                               struct vector *r);
+
+/* The 2-norm of scale r, for an r that is not weighted, and the spread too if it is wanted. Waits.
+ */
+double iteration_norm_of(struct iteration *iteration, const struct vector *r, double scale);
 
 void iteration_restore_best(struct iteration *iteration);
 

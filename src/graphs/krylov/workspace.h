@@ -6,7 +6,7 @@
 #include "data/scalars.h"
 #include "data/vector.h"
 
-enum { RESTART_LENGTH = 30 };
+enum { RESTART_LENGTH = 30, MOST_EARLIER = 8 };
 
 enum work_vector {
     WORK_BEST,         /* the best iterate */
@@ -16,14 +16,17 @@ enum work_vector {
     WORK_CORRECTION,
     WORK_PROBE,
     WORK_PROBE_IMAGE,
-    WORK_RESIDUAL,
+    WORK_START, /* x before a solve, and the corrections that earlier solves made */
+    WORK_EARLIER,
+    WORK_RESIDUAL = WORK_EARLIER + MOST_EARLIER,
     /* The running method's own: those in double, and those in the cycle's precision. */
     WORK_METHOD,
     WORK_CYCLE = WORK_METHOD + RESTART_LENGTH + 2,
     WORK_VECTORS = WORK_CYCLE + RESTART_LENGTH
 };
 
-enum work_slot { SLOT_NORM, SLOT_SUM, SLOT_STEP, SLOT_METHOD };
+/* The second and the third are those of vector_norms. */
+enum work_slot { SLOT_NORM, SLOT_MAGNITUDES, SLOT_SQUARES, SLOT_SUM, SLOT_STEP, SLOT_METHOD };
 
 struct workspace {
     const struct layout *layout;

@@ -1,5 +1,5 @@
 /* Gauss-Seidel, or SOR with omega above 1: x_i += omega (b - A x)_i / a_ii, for one unknown after
- * another. A level takes them colour by colour, or in their order within each tile. Sub-domains
+ * another. A level takes them colour by colour, or slice by slice within each tile. Sub-domains
  * take them in their natural order. */
 #include "assembly/sparse/packing.h"
 #include "graphs/smoothers/subdomains.h"
@@ -7,8 +7,8 @@
 static starmg_status take(struct subdomains *self, int local, const struct rows_tile *block)
 {
     const struct packing packing = {self->gain, sweep_pivot_rule(self->symmetric),
-                                    self->smoother.omega, 0};
-    return pack_tile(block, &packing, self->smoother.level->precision, &self->blocks[local]);
+                                    self->smoother.omega, .in_order = true};
+    return pack_tile(block, &packing, self->smoother.level->precision, NULL, &self->blocks[local]);
 }
 
 static void solve(struct subdomains *self, int first, bool reverse, const struct vector *r,

@@ -11,14 +11,15 @@
 static starmg_status take(struct subdomains *self, int local, const struct rows_tile *block)
 {
     const enum precision precision = self->smoother.level->precision;
-    const struct packing packing = {self->gain / self->smoother.omega, PIVOT_SYMMETRIC_SWEEP, 1, 0};
+    const struct packing packing = {self->gain / self->smoother.omega, PIVOT_SYMMETRIC_SWEEP, 1,
+                                    .in_order = true};
     struct rows_tile factored = *block;
     double *factors = NULL;
     TRY(ALLOCATE(factors, block->csr.start[block->csr.rows]));
     starmg_status status = ilu_factor(&factored.csr, self->symmetric, precision, factors);
     factored.csr.value = factors;
     if (status == STARMG_OK)
-        status = pack_tile(&factored, &packing, precision, &self->blocks[local]);
+        status = pack_tile(&factored, &packing, precision, NULL, &self->blocks[local]);
     memory_free(factors);
     return status;
 }

@@ -34,7 +34,7 @@ static void clear(struct smoother *smoother)
     vector_destroy(self->residual);
     layout_destroy(self->layout);
     for (int local = 0; self->blocks && local < smoother->level->layout->count; local++)
-        memory_free(self->blocks[local].memory);
+        packed_tile_clear(&self->blocks[local]);
     memory_free(self->blocks);
     *self = (struct schwarz){.smoother = *smoother, .layers = self->layers};
 }
@@ -42,7 +42,8 @@ static void clear(struct smoother *smoother)
 static starmg_status take_block(void *context, int local, const struct rows_tile *block)
 {
     struct schwarz *self = context;
-    return pack_tile(block, &self->packing, self->smoother.level->precision, &self->blocks[local]);
+    return pack_tile(block, &self->packing, self->smoother.level->precision, NULL,
+                     &self->blocks[local]);
 }
 
 static starmg_status make_room(struct schwarz *self, enum precision precision)
@@ -58,7 +59,7 @@ static starmg_status fill(struct smoother *smoother, const struct rows *rows, do
     const enum precision precision = smoother->level->precision;
     clear(smoother);
     TRY(ALLOCATE_ZEROED(self->blocks, rows->layout->count));
-    self->packing = (struct packing){gain, PIVOT_JACOBI, 1, rows->radius};
+    self->packing = (struct packing){gain, PIVOT_JACOBI, 1, .radius = rows->radius};
     /* Without overlap, a system's blocks overshoot at their borders by more than a factor of 2. */
     const bool compensates = rows->block_size > 0 && self->layers == 0;
     TRY(rows_overlap(

@@ -1,5 +1,6 @@
 #include "graphs/smoothers/subdomains.h"
 #include "assembly/sparse/blocks.h"
+#include "assembly/sparse/packing.h"
 #include "runtime/memory.h"
 #include "runtime/scratch.h"
 
@@ -58,7 +59,7 @@ void subdomains_destroy(struct smoother *smoother)
 {
     struct subdomains *self = (struct subdomains *)smoother;
     for (int local = 0; self->blocks && local < self->map.layout->count; local++)
-        memory_free(self->blocks[local].memory);
+        packed_tile_clear(&self->blocks[local]);
     memory_free(self->blocks);
     vector_destroy(self->moved_residual);
     vector_destroy(self->correction);
@@ -74,8 +75,7 @@ static starmg_status take_block(void *context, int local, const struct rows_tile
 {
     struct subdomains *self = context;
     /* Which rows have a ghost depends on the values. */
-    memory_free(self->blocks[local].memory);
-    self->blocks[local] = (struct sparse_tile){0};
+    packed_tile_clear(&self->blocks[local]);
     return self->take(self, local, block);
 }
 

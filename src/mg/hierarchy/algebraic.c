@@ -2,6 +2,7 @@
 #include "assembly/amg/growth.h"
 #include "assembly/amg/near_null.h"
 #include "assembly/amg/transfer.h"
+#include "assembly/sparse/balance.h"
 #include "codelets/vector/operations.h"
 #include "mg/hierarchy/agglomeration.h"
 #include "mg/levels/grid/coarse_grid.h"
@@ -22,7 +23,7 @@ static const double STALLED = 0.8;
 static struct cf_rule cf_rule_for(const struct rows *rows, int depth)
 {
     const double cover = rows->layout->unknowns < SMALL_LEVEL ? 0.45 : depth > 0 ? 0.25 : 0;
-    return (struct cf_rule){.strong = 0.2, .cover = cover};
+    return (struct cf_rule){.strong = 0.3, .cover = cover};
 }
 
 /* The weights in a row of a classical prolongation. Where short rows fill a volume, a third weight
@@ -119,16 +120,59 @@ starmg_status algebraic_review(struct level *level, struct stage *stage)
     return STARMG_OK;
 }
 
-starmg_status algebraic_fill(struct level *level, struct stage *stage)
+/* A plan's weights are in single precision. */
+static bool plans_products(const struct level *level)
+{
+    return level->algebraic->transfer->block_size == 0 && level->precision == PRECISION_SINGLE;
+}
+
+static starmg_status follow_plan(struct algebraic *self, const struct rows *rows)
+{
+    if (!self->plan || self->coarse_rows->symmetric != rows->symmetric) {
+        product_plan_destroy(self->plan);
+        self->plan = NULL;
+        TRY(transfer_transpose(self->transfer));
+        TRY(product_plan_create(rows, self->transfer, self->coarse_rows, &self->plan));
+    }
+    return product_plan_run(self->plan, rows);
+}
+
+static starmg_status multiply(struct level *level, const struct stage *stage)
 {
     struct algebraic *self = level->algebraic;
+    if (stage->refilled && plans_products(level))
+        return follow_plan(self, stage->rows);
     rows_destroy(self->coarse_rows); /* which a rank that is left out has kept */
     self->coarse_rows = NULL;
-    if (self->transfer)
-        TRY(galerkin_product(stage->rows, self->transfer, &self->coarse_rows));
-    if (self->transfer && self->tentative.factors)
-        TRY(near_null_pass_down(stage->rows, self->transfer, self->tentative.factors,
-                                self->coarse_rows));
+    TRY(rows_settle_sign(stage->rows));
+    TRY(transfer_transpose(self->transfer));
+    TRY(galerkin_product(stage->rows, self->transfer, &self->coarse_rows));
+    if (!stage->refilled)
+        TRY(transfer_pack(self->transfer, level->precision));
+    return self->tentative.factors ? near_null_pass_down(stage->rows, self->transfer,
+                                                         self->tentative.factors, self->coarse_rows)
+                                   : STARMG_OK;
+}
+
+starmg_status algebraic_fill(struct level *level, struct stage *stage)
+{
+    /* What a product and packing its result cost for each entry of the level, in those of a cycle.
+     */
+    const double product_cost = 1.5;
+    struct algebraic *self = level->algebraic;
+    const struct usage *usage = &stage->setup->usage;
+    bool renews = self->transfer != NULL;
+    if (renews && stage->refilled)
+        TRY(lag_is_over(&self->lag, stage->rows, stage->rows_gain, usage,
+                        product_cost * (double)level->nonzeros /
+                            (double)self->origin.finest_nonzeros,
+                        &renews));
+    stage->ends = !renews;
+    if (renews) {
+        TRY(multiply(level, stage));
+        transfer_drop_transpose(self->transfer);
+        TRY(lag_end(&self->lag, stage->rows, stage->rows_gain, usage));
+    }
     tentative_clear(&self->tentative);
     self->tentative = (struct tentative){0};
     return STARMG_OK;
@@ -147,13 +191,18 @@ starmg_status algebraic_hand_over(struct level *level, struct stage *next)
         next->dimensions = origin.mesh->dimensions;
     }
     next->rows = self->coarse_rows;
-    self->coarse_rows = NULL;
+    next->sheds_rows = plans_products(level);
+    if (!next->sheds_rows)
+        self->coarse_rows = NULL;
     return sparse_level_take(next, origin);
 }
 
 void algebraic_clear(struct algebraic *algebraic)
 {
     tentative_clear(&algebraic->tentative);
+    if (algebraic->transfer)
+        lag_clear(&algebraic->lag, algebraic->transfer->fine);
+    product_plan_destroy(algebraic->plan);
     rows_destroy(algebraic->coarse_rows);
     halo_destroy(algebraic->windows);
     transfer_destroy(algebraic->transfer);

@@ -3,9 +3,11 @@
 #ifndef STARMG_MG_HIERARCHY_ALGEBRAIC_H
 #define STARMG_MG_HIERARCHY_ALGEBRAIC_H
 
+#include "assembly/amg/planned_product.h"
 #include "assembly/amg/smoothed_aggregation.h"
 #include "codelets/sparse/codelets.h"
 #include "mg/hierarchy/builder.h"
+#include "mg/hierarchy/lag.h"
 
 /* Measured for a visit, as the cost model needs it. */
 static const double SECONDS_PER_ENTRY = 2.5e-9;
@@ -31,12 +33,14 @@ struct algebraic {
     struct halo *windows;
     struct mesh *coarse_mesh; /* of a Galerkin level */
 
-    /* On their way to the next level: */
-    struct tentative tentative;
-    struct rows *coarse_rows;
+    struct tentative tentative; /* on its way to the next level */
+    struct rows *coarse_rows;   /* likewise, unless a plan is to renew them */
+    struct product_plan *plan;  /* from their first renewal on */
+    struct lag lag;
 };
 
-/* For the kind of a level whose `algebraic` has its origin. The third forms the coarse operator. */
+/* For the kind of a level whose `algebraic` has its origin. The third forms the coarse operator,
+ * unless that may lag. */
 starmg_status algebraic_coarsen(struct level *level, struct stage *stage);
 starmg_status algebraic_review(struct level *level, struct stage *stage);
 starmg_status algebraic_fill(struct level *level, struct stage *stage);

@@ -86,7 +86,7 @@ static starmg_status complete(struct level *level, struct stage *stage)
 {
     if (level->kind->coarsen)
         TRY(level->kind->coarsen(level, stage));
-    if (level->nonlinear || !level->fused->update_direction ||
+    if (level->nonlinear || !(level->fused->update_direction || level->fused->product) ||
         (level->coarse_layout && !level->fused->descend))
         TRY(level_reserve_spare(level));
     return level->solves && level->operations->solve ? STARMG_OK : add_smoother(level, stage);
@@ -104,7 +104,9 @@ static starmg_status fill(struct level *level, struct stage *stage)
 
 static void release_rows(struct stage *stage)
 {
-    if (!stage->borrows_rows)
+    if (stage->sheds_rows && stage->rows)
+        rows_drop_values(stage->rows);
+    else if (!stage->borrows_rows)
         rows_destroy(stage->rows);
     stage->rows = NULL;
 }

@@ -22,12 +22,12 @@ struct stage {
     struct level **level;
 
     /* The level's operator, if somebody has needed it or it came that way. It is destroyed before
-     * the next level is begun, unless it is kept for `finish` or is borrowed. */
+     * the next level is begun, unless it is kept for `finish` or is borrowed. Of rows that it
+     * `sheds`, only the values are. */
     struct rows *rows;
-    bool keeps_rows, borrows_rows;
+    bool keeps_rows, borrows_rows, sheds_rows;
 
-    bool may_lag; /* the coarser levels may keep their values */
-    bool ends;    /* and they do */
+    bool ends; /* the coarser levels keep their values */
 
     /* For the smoother, from the kind: */
     struct tiling *tiling; /* if the unknowns are the cells of a grid */

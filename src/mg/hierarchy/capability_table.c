@@ -132,6 +132,8 @@ const struct refusal refusals[] = {
     {FOR_PRECONDITIONER, 0, "cycle=dynamic", "it looks at residuals, so it is not linear"},
     {FOR_PRECONDITIONER, 0, "smoother=krylov", "conjugate gradients are not linear"},
 
+    {FOR_SOLVE, ON_NONLINEAR, "projection!=0", "it combines corrections linearly"},
+
     {FOR_SUBMISSION, ON_NONLINEAR, "", "they are for linear problems only"},
     {FOR_SUBMISSION, 0, "adapt=on", "it finishes the operator during a solve"},
     {FOR_SUBMISSION, 0, "assembly!=auto|eager", "it finishes the operator during a solve"},
@@ -139,6 +141,9 @@ const struct refusal refusals[] = {
     {FOR_SUBMISSION, 0, "cycle=dynamic", "it waits for residuals"},
     {FOR_SUBMISSION, 0, "smoother=krylov", "it waits for residuals"},
     {FOR_SUBMISSION, 0, "krylov=bicgstab|fgmres", "it waits for residuals. Use cg, none or auto"},
+    {FOR_SUBMISSION, 0, "norm=1", "its tasks stop on the 2-norm"},
+    {FOR_SUBMISSION, 0, "relative-to=guess", "its tasks stop relative to b"},
+    {FOR_SUBMISSION, 0, "projection!=0", "it waits for residuals"},
     {FOR_SUBMISSION, 0, "trace!=off", "it is written at the end of a solve"},
     {FOR_SUBMISSION, 0, "graph!=off", "it is written at the end of a solve"},
 

@@ -14,10 +14,18 @@ struct findings {
     bool forward_only;   /* post-smoothing is not the adjoint of pre-smoothing */
 };
 
+/* What a hierarchy has been used for since it was built. */
+struct usage {
+    int64_t cycles;
+    int64_t misfits; /* rows whose couplings are now in other proportions, as far as is known */
+    bool renews_all; /* in the next refill, whatever a level's own estimate of its lag */
+};
+
 struct setup {
     const struct method *asked;
     struct method chosen; /* the same, with the choices that took the place of "auto" */
     struct findings found;
+    struct usage usage;
 };
 
 #endif

@@ -11,10 +11,12 @@ core_sources += \
 	src/mg/solver/platform.c \
 	src/mg/solver/precondition.c \
 	src/mg/solver/problem.h \
+	src/mg/solver/projection.c src/mg/solver/projection.h \
 	src/mg/solver/provisional.c \
 	src/mg/solver/record.c src/mg/solver/record.h \
 	src/mg/solver/setup.c \
 	src/mg/solver/solve.c src/mg/solver/solve.h \
 	src/mg/solver/solver.c src/mg/solver/solver.h \
 	src/mg/solver/strategy.c src/mg/solver/strategy.h \
-	src/mg/solver/submission.c
+	src/mg/solver/submission.c \
+	src/mg/solver/wear.c src/mg/solver/wear.h

@@ -17,7 +17,7 @@ static starmg_status tell(struct solve *solve, double norm, bool stepped)
     solve->listened = true;
 
     norm = solve->guess && !stepped ? solve->guess_norm : hypot(norm, solve->unreachable);
-    TRY(record_residual(&solver->record, solver->op->team, stepped, norm / solve->b_norm));
+    TRY(record_residual(&solver->record, solver->op->team, stepped, solve_relative(solve, norm)));
     label_iteration(report->iterations + 1);
     if (stepped && report->iterations == 1)
         report->first_iteration_seconds = runtime_seconds() - solve->began;
@@ -66,6 +66,29 @@ static bool residual_is_b(const struct solve *solve)
            !solve->solver->problem->operations->open && !cycle_asynchrony(solve->solver->cycle);
 }
 
+/* Projects, and solves by GCR if that suits. The verdict is TOO_SLOW if a method has to go on. */
+static starmg_status hurry(struct solve *solve)
+{
+    struct iteration *iteration = &solve->iteration;
+    const struct cycle_plan usual = iteration->plan;
+    struct cycle_plan plan;
+    const bool cycles = strategy_may_hurry(solve->solver, iteration, &plan);
+    iteration->verdict = TOO_SLOW;
+    if (!cycles && iteration->earlier_count == 0)
+        return STARMG_OK;
+    solve->has_guess |= iteration->earlier_count > 0;
+    iteration->plan = plan;
+    iteration->progress.allowed = solve->method.max_iterations;
+    TRY(iterate_gcr(iteration, cycles));
+    iteration->plan = usual;
+    iteration->earlier_count = 0;
+    if (cycles && iteration->verdict != TOO_SLOW && iteration->progress.done > 0) {
+        solve->method.krylov = KRYLOV_FGMRES;
+        solve->method.sweeps = (struct sweeps){plan.pre, plan.post};
+    }
+    return STARMG_OK;
+}
+
 static starmg_status attempt(struct solve *solve, int most)
 {
     struct iteration *iteration = &solve->iteration;
@@ -74,7 +97,14 @@ static starmg_status attempt(struct solve *solve, int most)
     TRY(strategy_choose(solver, &solve->method));
     strategy_arm(solver, &solve->method, iteration);
     const int limit = solve->method.max_iterations;
+    iteration->has_residual = false;
     iteration->norm_of_zero = *iterations == 0 && residual_is_b(solve) ? solve->b_norm : 0;
+
+    if (*iterations == 0 && !solve->silent) {
+        TRY(hurry(solve));
+        if (iteration->verdict != TOO_SLOW)
+            return STARMG_OK;
+    }
 
     /* On a non-linear system, full multigrid would replace the guess. */
     const bool keeps_guess = iteration->system->nonlinear && solve->has_guess;
@@ -109,8 +139,10 @@ static starmg_status attempt(struct solve *solve, int most)
 starmg_status solve_attempt(struct solve *solve, int most)
 {
     solve->iteration.listen = listen;
+    const int *iterations = &solve->solver->record.report.iterations, before = *iterations;
     TRY(attempt(solve, most));
     tasks_finish();
+    solve->solver->setup.usage.cycles += *iterations - before;
     const struct sweep_tally tally = cycle_take_tally(solve->iteration.cycle);
     if (!solve->silent)
         record_sweeps(&solve->solver->record, tally);
@@ -122,15 +154,17 @@ starmg_status solve_attempt(struct solve *solve, int most)
 static starmg_status set_aside(struct solve *solve, double part)
 {
     struct iteration *iteration = &solve->iteration;
-    const double negligible = 1e-3 * solve->tolerance;
+    const double negligible = 1e-3 * solve_tolerance(solve);
     const bool nearly = iteration->system->singularity == SINGULAR_NEARLY;
     iteration->b = solve->b;
     solve->unreachable = fabs(part) > negligible ? fabs(part) : 0;
     if (solve->unreachable > 0)
         TRY(nullspace_make_consistent(iteration, solve->b, part));
     iteration->null_norm = nearly ? nullspace_norm(iteration) : 0;
-    const double room = 1 - pow(solve->unreachable / solve->tolerance, 2);
-    iteration->progress.target = solve->tolerance * (nearly ? 0.5 : room > 1e-4 ? sqrt(room) : 1);
+    const double room = 1 - pow(solve->unreachable / solve_tolerance(solve), 2);
+    iteration->progress.target = solve_tolerance(solve) * (nearly        ? 0.5
+                                                           : room > 1e-4 ? sqrt(room)
+                                                                         : 1);
     return STARMG_OK;
 }
 
@@ -165,10 +199,10 @@ static starmg_status plan_next(struct solve *solve, double part, double before, 
     starmg_solver *solver = solve->solver;
     const enum verdict verdict = iteration->verdict;
     const bool gained = iteration->norm < 0.7 * before;
-    const bool blocked = fabs(part) > 0.8 * solve->tolerance &&
+    const bool blocked = fabs(part) > 0.8 * solve_tolerance(solve) &&
                          (verdict == REACHED || fabs(part) > 0.5 * iteration->norm);
     *again = false;
-    solve->inconsistent = blocked && fabs(part) > solve->tolerance;
+    solve->inconsistent = blocked && fabs(part) > solve_tolerance(solve);
     if (verdict == STOPPED || solver->record.report.iterations >= solve->method.max_iterations) {
         iteration->verdict = verdict == STOPPED ? STOPPED : EXHAUSTED;
         return STARMG_OK;
@@ -199,14 +233,6 @@ static starmg_status plan_next(struct solve *solve, double part, double before, 
     return strategy_escalate(solver, iteration->verdict, again);
 }
 
-static void remember_rate(const struct solve *solve)
-{
-    const struct progress *progress = &solve->iteration.progress;
-    starmg_solver *solver = solve->solver;
-    if (!solver->refilled && progress->done > 0 && progress->lowest > 0)
-        solver->fresh_rate = log(progress->first / progress->lowest) / progress->done;
-}
-
 starmg_status solve_iterate(struct solve *solve)
 {
     struct iteration *iteration = &solve->iteration;
@@ -219,10 +245,10 @@ starmg_status solve_iterate(struct solve *solve)
         TRY(solve_attempt(solve, INT32_MAX));
         iteration_restore_best(iteration);
         TRY(confirm(solve, &part));
-        if (iteration->norm <= solve->tolerance) {
-            remember_rate(solve);
+        bool met = false;
+        TRY(solve_is_met(solve, &met));
+        if (met)
             return STARMG_OK;
-        }
         TRY(plan_next(solve, part, iteration->progress.done > 0 || isfinite(before) ? before : 0,
                       &again));
         solve->outside = fabs(part);

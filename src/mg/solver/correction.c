@@ -38,6 +38,7 @@ static starmg_status open_correction(const struct solve *solve, struct solve *co
                                  .method = solve->method,
                                  .monitored = solve->monitored,
                                  .listened = true,
+                                 .corrects = true,
                                  .began = solve->began};
     TRY(workspace_vector(workspace, WORK_DEFECT, PRECISION_DOUBLE, &correction->b));
     return workspace_vector(workspace, WORK_CORRECTION, PRECISION_DOUBLE, &correction->x);
@@ -46,10 +47,7 @@ static starmg_status open_correction(const struct solve *solve, struct solve *co
 static starmg_status measure_correction(struct solve *correction)
 {
     vector_fill(correction->x, 0);
-    TRY(solve_measure(correction));
-    /* Its b_norm may be replaced, and is then not the norm of the first residual. */
-    correction->has_guess = true;
-    return STARMG_OK;
+    return solve_measure(correction);
 }
 
 /* Unscaled norms over the rows that hold no value. */
@@ -105,7 +103,7 @@ static starmg_status correct(struct solve *solve, struct solve *correction, stru
     correction->tolerance =
         scale * fmax(0.9 * target_of(solve, defect), DEEPEST_CORRECTION * defect.norm);
     if (defect.reference > 0)
-        correction->b_norm = scale * defect.reference;
+        correction->reference = scale * defect.reference;
     TRY(solve_iterate(correction));
     if (correction->iteration.norm < scale * defect.norm)
         vector_combine(solve->x, factor_of(1), correction->x, factor_of(1), NULL);
@@ -117,6 +115,12 @@ static starmg_status correct(struct solve *solve, struct solve *correction, stru
 starmg_status solve_other_rows(struct solve *solve)
 {
     struct iteration *iteration = &solve->iteration;
+    if (iteration->norm <= solve->solver->asked.atol * iteration->scale)
+        return STARMG_OK;
+    if (iteration->system->operations->find_held)
+        TRY(iteration->system->operations->find_held(iteration->system));
+    if (!iteration->system->held)
+        return STARMG_OK;
     double settled = ROUNDING;
     bool can_gain = true;
     for (double before = INFINITY;;) {
@@ -141,11 +145,11 @@ starmg_status solve_other_rows(struct solve *solve)
         before = defect.norm;
         TRY(correct(solve, &correction, defect));
         can_gain = correction.iteration.norm <= correction.tolerance;
-        if (can_gain && iteration->norm > solve->tolerance) {
+        if (can_gain && iteration->norm > solve_tolerance(solve)) {
             before = INFINITY;
             solve->has_guess = true;
             TRY(solve_iterate(solve));
-            if (iteration->norm > solve->tolerance)
+            if (iteration->norm > solve_tolerance(solve))
                 return STARMG_OK;
         }
     }

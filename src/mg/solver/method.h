@@ -94,7 +94,10 @@ struct observation {
 
 struct method {
     double rtol, atol;
+    enum { NORM_TWO, NORM_ONE } norm;
+    enum { RELATIVE_TO_B, RELATIVE_TO_GUESS } relative_to;
     int max_iterations;
+    int projection;
     enum coarsening coarsening;
     int aggregate_size;
     int direct_size; /* settled before any hierarchy is built */

@@ -30,7 +30,6 @@ static starmg_status prepare(struct observer *observer, const struct observation
 starmg_status observer_begin(struct observer *observer, const struct observation *paths,
                              struct team *team)
 {
-    TRY(team_check_alike(team, paths, sizeof *paths, "options"));
     if (!paths->trace[0] && !paths->graph[0])
         return STARMG_OK;
     TRY(team_agree(team, prepare(observer, paths, team)));

@@ -15,6 +15,8 @@ struct operator_kind {
                                     struct problem **problem);
     void (*release)(void *input); /* what is not that of `grid`; optional */
     unsigned traits;              /* see capabilities.h */
+    /* Optional: brings the input up to date with the caller's values, before a problem reads it. */
+    starmg_status (*refresh)(void *input);
 };
 
 struct starmg_operator {

@@ -1,4 +1,5 @@
 #include "mg/solver/option_table.h"
+#include "graphs/krylov/workspace.h"
 #include <float.h>
 #include <limits.h>
 
@@ -8,14 +9,23 @@
 /* clang-format off */
 const struct option option_table[] = {
     {{"rtol", "NUMBER", "1e-8",
-      "Stop at |b - A x| <= max(rtol |b|, atol), in the 2-norm"},
+      "Stop at |b - A x| <= max(rtol |b|, atol)"},
      NUMBER, SCOPE_SOLVE, FIELD(rtol), .most = DBL_MAX},
     {{"atol", "NUMBER", "0",
       "See rtol"},
      NUMBER, SCOPE_SOLVE, FIELD(atol), .most = DBL_MAX},
+    {{"norm", "2|1", "2",
+      "Of b and the residual: the root of the sum of squares, or the sum of magnitudes"},
+     CHOICE, SCOPE_SOLVE, FIELD(norm), .is_quiet = true},
+    {{"relative-to", "b|guess", "b",
+      "With guess, the first residual takes the place of b in rtol and the report"},
+     CHOICE, SCOPE_SOLVE, FIELD(relative_to), .is_quiet = true},
     {{"max-iterations", "N", "1000",
       "Give up after this many"},
      WHOLE, SCOPE_SOLVE, FIELD(max_iterations), .most = INT_MAX - 1},
+    {{"projection", "N", "0",
+      "Improve the guess by what the last N solves added to theirs, while that saves iterations"},
+     WHOLE, SCOPE_SOLVE, FIELD(projection), .most = MOST_EARLIER, .is_quiet = true},
 
     {{"coarsening", "auto|none|full|semi|semi-x|semi-y|semi-z|fitted|uniform|boxmg|"
       "aggregation|smoothed-aggregation|classical", "auto",

@@ -17,6 +17,7 @@ struct option {
     size_t offset;      /* in struct method; an option whose default is "auto" keeps that as 0 */
     double least, most; /* of each number */
     int longest;        /* list */
+    bool is_quiet;      /* a method's text leaves it out at its default, which is kept as 0 */
 };
 
 /* Ends with an entry without a name. */

@@ -1,4 +1,5 @@
 #include "mg/solver/option_table.h"
+#include "runtime/hash.h"
 #include "text/spelling.h"
 #include <float.h>
 #include <locale.h>
@@ -271,6 +272,17 @@ bool options_differ(const struct method *a, const struct method *b, enum scope s
     return false;
 }
 
+uint64_t options_hash(const struct method *method)
+{
+    uint64_t hash = HASH_START;
+    for (const struct option *option = option_table; option->public.name; option++) {
+        const char *value = (const char *)method + option->offset;
+        hash =
+            hash_bytes(hash, value, option->type == PATH ? strlen(value) + 1 : value_bytes(option));
+    }
+    return hash;
+}
+
 static bool is_unset(const struct option *option, const void *value)
 {
     static const char zeros[sizeof(struct whole_list)];
@@ -281,7 +293,8 @@ static bool is_unset(const struct option *option, const void *value)
 /* The shortest form that reads back the same. */
 static void write_number(double number, char *text, size_t capacity)
 {
-    for (int digits = 1; digits <= 17; digits++) {
+    snprintf(text, capacity, "%.*g", DBL_DIG, number);
+    for (int digits = strtod(text, NULL) == number ? 1 : DBL_DIG + 1; digits <= 17; digits++) {
         snprintf(text, capacity, "%.*g", digits, number);
         if (strtod(text, NULL) == number)
             break;
@@ -324,9 +337,11 @@ void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY])
     for (const struct option *option = option_table;
          option->public.name && used < METHOD_TEXT_CAPACITY; option++) {
         char value[OPTION_TEXT_CAPACITY];
-        if (option->type == PATH || is_unset(option, (const char *)method + option->offset))
+        const void *field = (const char *)method + option->offset;
+        if (option->type == PATH || is_unset(option, field) ||
+            (option->is_quiet && *(const int *)field == 0))
             continue;
-        write_value(option, (const char *)method + option->offset, value, sizeof value);
+        write_value(option, field, value, sizeof value);
         used += snprintf(text + used, (size_t)(METHOD_TEXT_CAPACITY - used), "%s%s=%s",
                          used > 0 ? " " : "", option->public.name, value);
     }

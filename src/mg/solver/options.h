@@ -29,4 +29,6 @@ void options_get(const struct method *method, const char *name, char text[OPTION
 /* As "name=value name=value ...", without paths and those that are "auto" or switched off. */
 void options_write(const struct method *method, char text[METHOD_TEXT_CAPACITY]);
 
+uint64_t options_hash(const struct method *method);
+
 #endif

@@ -52,6 +52,8 @@ static starmg_status apply(struct solve *solve, const double *r, double *z)
     double largest = 0;
     TRY(strategy_choose(solver, &solve->method));
     TRY(capabilities_check(&solve->method, solver_traits(solver), FOR_PRECONDITIONER));
+    TRY(wear_check_preconditioner(solver));
+    TRY(strategy_choose(solver, &solve->method));
     TRY(solve_open(solve, r, z));
     TRY(solve_check_finite(solve, solve->b, "vector to precondition", &largest));
     *iteration = (struct iteration){.system = solver->problem->system,
@@ -79,9 +81,8 @@ starmg_status solver_precondition(starmg_solver *solver, const double *r, double
     const starmg_status devices = devices_status();
     const starmg_status status =
         team_agree(solver->op->team, devices != STARMG_OK ? devices : applied);
-    vector_destroy(solve.b);
-    vector_destroy(solve.x);
-    if (status == STARMG_FAILURE)
+    solve_close(&solve);
+    if (status == STARMG_FAILURE || !solver->cycle)
         solver_discard(solver);
     return status;
 }

@@ -38,6 +38,9 @@ struct problem_operations {
      * anything else, and again after the values change. Optional if they are fixed. */
     starmg_status (*load)(struct problem *problem);
 
+    /* Optional, in the place of `load` for a refill of these levels: the same at less cost. */
+    starmg_status (*reload)(struct problem *problem, struct level *finest);
+
     /* Creates the finest level on the system's layout and has the builder descend from it, after
      * replacing "auto" in the setup's choices for the coarsening, the smoother, the sweeps and
      * omega. May be called again once the earlier levels are destroyed. In a refill, which follows

@@ -55,7 +55,7 @@ static starmg_status iterate(struct solve *solve)
     while (!solve->news.final) {
         TRY(solve_measure(solve));
         iteration->verdict = REACHED;
-        iteration->progress.target = solve->tolerance;
+        iteration->progress.target = solve_tolerance(solve);
         /* No collective can interrupt relaxed sweeps, so they come one cycle at a time. */
         if (solve->b_norm > 0)
             TRY(solve_attempt(solve, method_is_relaxed(&solve->solver->asked) ? 1 : INT32_MAX));
@@ -102,7 +102,7 @@ static starmg_status approach_solution(struct solve *solve, double reduction, bo
         return STARMG_OK;
     TRY(measure_residual(iteration));
     return record_residual(&solver->record, solver->op->team, false,
-                           iteration->norm / solve->b_norm);
+                           solve_relative(solve, iteration->norm));
 }
 
 static starmg_status move_to_new_mesh(struct solve *solve)

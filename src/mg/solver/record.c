@@ -130,8 +130,7 @@ starmg_status record_share(struct record *record, struct team *team)
                      (double)tally->most,   -(double)tally->least, report->first_iteration_seconds};
     int64_t counts[COUNTS + 2] = {[COUNTS] = tally->staleness.sum, tally->staleness.samples};
     memcpy(counts, record->counts, sizeof record->counts);
-    TRY(team_max(team, most, sizeof most / sizeof *most));
-    TRY(team_sum(team, counts, COUNTS + 2));
+    TRY(team_max_and_sum(team, most, sizeof most / sizeof *most, counts, COUNTS + 2));
     report->setup_seconds = most[0];
     report->solve_seconds = most[1];
     report->first_iteration_seconds = most[5];

@@ -5,6 +5,7 @@
 #include "mg/solver/strategy.h"
 #include "runtime/label.h"
 #include "runtime/runtime.h"
+#include "runtime/serial.h"
 
 static void discard_hierarchy(starmg_solver *solver)
 {
@@ -20,6 +21,7 @@ void solver_discard(starmg_solver *solver)
 {
     discard_hierarchy(solver);
     workspace_destroy(&solver->workspace);
+    solver->projection = (struct projection){0};
     submission_destroy(solver->submission);
     solver->submission = NULL;
     problem_destroy(solver->problem);
@@ -68,11 +70,11 @@ starmg_status solver_build_cycle(starmg_solver *solver, bool has_devices)
     const struct method *asked = &solver->asked;
     struct method *chosen = &solver->setup.chosen;
     solver->may_fuse = strategy_may_fuse(asked, system);
-    solver->setup = (struct setup){asked,
-                                   *asked,
-                                   {.traits = ON_NOT_HALVED | (has_devices ? ON_DEVICES : 0),
-                                    .shuns_geometry = solver->lessons.algebraic,
-                                    .may_fuse = solver->may_fuse && !has_devices}};
+    solver->setup =
+        (struct setup){asked, *asked,
+                       .found = {.traits = ON_NOT_HALVED | (has_devices ? ON_DEVICES : 0),
+                                 .shuns_geometry = solver->lessons.algebraic,
+                                 .may_fuse = solver->may_fuse && !has_devices}};
     chosen->precision = choose_precision(solver);
     chosen->tiles = system->layout->total_tiles;
     TRY(placement_settle(chosen, team->size));
@@ -101,7 +103,7 @@ static starmg_status build(starmg_solver *solver)
     discard_hierarchy(solver);
     solver->built_for = *asked;
     solver->refilled = false;
-    solver->fresh_rate = 0;
+    solver->wear = (struct wear){0};
     double has_devices = devices_kinds() != 0;
     TRY(team_max(solver->op->team, &has_devices, 1));
     TRY(solver_build_cycle(solver, has_devices > 0));
@@ -155,16 +157,29 @@ bool solver_is_current(const starmg_solver *solver)
     return changed[PROBLEM] + changed[VALUES] + changed[HIERARCHY] == 0;
 }
 
+/* Whether this rank needs StarPU to order its tasks. Until there is a problem, they may be many. */
+static bool needs_concurrency(const starmg_solver *solver, bool keeps_problem)
+{
+    const struct method *asked = &solver->asked;
+    if (method_is_relaxed(asked) || asked->smoother == SMOOTHER_OWN ||
+        asked->assembly > ASSEMBLY_EAGER || asked->observation.trace[0] ||
+        asked->observation.graph[0])
+        return true;
+    const bool by_tiles =
+        keeps_problem && !method_is_additive(asked) && asked->subdomains.count <= 0;
+    return !serial_suits(by_tiles ? solver->problem->system->layout->count : INT32_MAX);
+}
+
 static starmg_status update(starmg_solver *solver)
 {
     const starmg_operator *op = solver->op;
-    char options[METHOD_TEXT_CAPACITY] = {0};
-    options_write(&solver->asked, options);
-    TRY(team_check_alike(op->team, options, sizeof options, "options"));
-
-    double changed[CHANGES];
+    double changed[CHANGES + 1];
     find_changes(solver, changed);
-    TRY(team_max(op->team, changed, CHANGES));
+    changed[CHANGES] = needs_concurrency(solver, changed[PROBLEM] == 0);
+    TRY(team_max(op->team, changed, CHANGES + 1));
+    serial_switch(changed[CHANGES] == 0);
+    if (op->kind->refresh)
+        TRY(op->kind->refresh(op->input));
     solver->shape_version = op->shape_version;
     solver->pattern = op->pattern;
     solver->value_version = op->value_version;
@@ -173,19 +188,30 @@ static starmg_status update(starmg_solver *solver)
     if (problem && changed[PROBLEM] == 0 && changed[VALUES] > 0) {
         tasks_reclaim();
         offers_destroy(&solver->offers);
-        TRY(problem->operations->load(problem));
+        TRY(problem->operations->reload && changed[HIERARCHY] == 0
+                ? problem->operations->reload(problem, solver->finest)
+                : problem->operations->load(problem));
     }
     if (!problem || changed[PROBLEM] > 0 || problem->spent) {
         TRY(create_problem(solver));
+        double concurrent = needs_concurrency(solver, true);
+        TRY(team_max(op->team, &concurrent, 1));
+        serial_switch(concurrent == 0);
         return build(solver);
     }
     bool usable = changed[HIERARCHY] == 0 &&
                   choose_precision(solver) == solver->setup.chosen.precision &&
                   strategy_may_fuse(&solver->asked, problem->system) == solver->may_fuse;
+    if (usable && changed[VALUES] > 0 && wear_note_values(&solver->wear)) {
+        record_note(&solver->record,
+                    "The refilled hierarchy had grown slow, so it was set up anew.");
+        usable = false;
+    }
     if (usable && changed[VALUES] > 0) {
         struct stage stage = stage_first(&solver->setup, &solver->finest, &usable);
         TRY(problem->operations->descend(problem, &stage));
         solver->refilled = true;
+        solver->setup.usage.renews_all = false;
         if (usable) {
             additive_renew(solver->cycle->additive);
             record_note(&solver->record, "The hierarchy was refilled with the new values.");
@@ -216,6 +242,7 @@ static starmg_status follow_layout(starmg_solver *solver)
 {
     discard_hierarchy(solver);
     workspace_destroy(&solver->workspace);
+    solver->projection = (struct projection){0};
     TRY(workspace_create(solver->problem->system->layout, &solver->workspace));
     return build(solver);
 }

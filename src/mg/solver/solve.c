@@ -49,21 +49,40 @@ starmg_status solve_open(struct solve *solve, const double *b, double *x)
     return port_open(problem->port, x, &solve->x);
 }
 
+void solve_close(struct solve *solve)
+{
+    const struct problem *problem = solve->solver->problem;
+    struct port *port = problem->operations->open ? NULL : problem->port;
+    port_close(port, solve->b);
+    port_close(port, solve->x);
+}
+
 double solve_scale(double largest)
 {
     return ldexp(1, -(int)fmax(-1000, fmin(1000, logb(largest))));
 }
 
-starmg_status solve_measure_x(const struct solve *solve, double *norm)
+starmg_status solve_measure_x(struct solve *solve, double *norm)
 {
-    const struct iteration *iteration = &solve->iteration;
+    struct iteration *iteration = &solve->iteration;
     struct vector *r = NULL;
     TRY(workspace_vector(iteration->workspace, WORK_PROBE_IMAGE, PRECISION_DOUBLE, &r));
-    system_apply(iteration->system, solve->x, r);
-    vector_combine(r, factor_of(1), solve->b, factor_of(-1), NULL);
-    vector_dots(r, iteration->scale, 1, (const struct vector *[]){r},
-                iteration->workspace->scalars);
-    *norm = sqrt(workspace_sum(iteration->workspace));
+    if (iteration->system->nonlinear) {
+        iteration_plain_residual(iteration, solve->b, solve->x, r);
+    } else {
+        system_apply(iteration->system, solve->x, r);
+        vector_combine(r, factor_of(1), solve->b, factor_of(-1), NULL);
+    }
+    *norm = iteration_norm_of(iteration, r, iteration->scale);
+    return STARMG_OK;
+}
+
+starmg_status solve_is_met(struct solve *solve, bool *met)
+{
+    struct iteration *iteration = &solve->iteration;
+    if (iteration->wants_one_norm && iteration->spread_norm != iteration->norm)
+        TRY(solve_measure_x(solve, &iteration->norm));
+    *met = iteration->norm <= solve_tolerance(solve);
     return STARMG_OK;
 }
 
@@ -75,7 +94,7 @@ static starmg_status drop_hopeless_guess(struct solve *solve, double largest_x)
         return STARMG_OK;
     TRY(solve_measure_x(solve, &solve->guess_norm));
     if (!(solve->guess_norm < worst_guess * solve->b_norm) &&
-        !(solve->guess_norm <= solve->tolerance)) {
+        !(solve->guess_norm <= solve_tolerance(solve))) {
         record_note(&solve->solver->record,
                     "The guess was far worse than zero, so the solve started from zero.");
         vector_fill(solve->x, 0);
@@ -112,6 +131,25 @@ static starmg_status find_reference(struct solve *solve, struct vector **referen
     return solve_check_finite(solve, *reference, "residual of x = 0", largest);
 }
 
+/* An operator that is still being assembled has one first residual all the same. */
+static starmg_status set_tolerance(struct solve *solve)
+{
+    const struct method *asked = &solve->solver->asked;
+    struct iteration *iteration = &solve->iteration;
+    solve->reference = solve->b_norm * iteration->spread;
+    if (asked->relative_to == RELATIVE_TO_GUESS && !solve->corrects) {
+        double norm = solve->b_norm;
+        if (solve->first_norm == 0 && solve->has_guess)
+            TRY(solve_measure_x(solve, &norm));
+        if (solve->first_norm == 0)
+            solve->first_norm = norm * iteration->spread / iteration->scale;
+        if (solve->first_norm > 0 && isfinite(solve->first_norm * iteration->scale))
+            solve->reference = solve->first_norm * iteration->scale;
+    }
+    solve->tolerance = fmax(asked->rtol * solve->reference, asked->atol * iteration->scale);
+    return STARMG_OK;
+}
+
 starmg_status solve_measure(struct solve *solve)
 {
     starmg_solver *solver = solve->solver;
@@ -123,22 +161,22 @@ starmg_status solve_measure(struct solve *solve)
     TRY(solve_check_finite(solve, solve->b, "right-hand side", &largest_b));
     const double square = workspace_sum(&solver->workspace);
     TRY(solve_check_finite(solve, solve->x, "initial guess", &largest_x));
-    *iteration = (struct iteration){.system = solver->problem->system,
-                                    .workspace = &solver->workspace,
-                                    .b = solve->b,
-                                    .x = solve->x};
+    *iteration =
+        (struct iteration){.system = solver->problem->system,
+                           .workspace = &solver->workspace,
+                           .b = solve->b,
+                           .x = solve->x,
+                           .wants_one_norm = solver->asked.norm == NORM_ONE && !solve->corrects,
+                           .spread = 1};
     if (nonlinear)
         TRY(find_reference(solve, &reference, &largest_b));
     solve->has_guess = largest_x > 0;
     iteration->scale = solve_scale(largest_b);
     solve->b_norm = iteration->scale * sqrt(square);
-    if (nonlinear || largest_b > widest_square || largest_b < 1 / widest_square) {
-        vector_dots(reference, iteration->scale, 1, (const struct vector *[]){reference},
-                    solver->workspace.scalars);
-        solve->b_norm = sqrt(workspace_sum(&solver->workspace));
-    }
-    solve->tolerance =
-        fmax(solver->asked.rtol * solve->b_norm, solver->asked.atol * iteration->scale);
+    if (nonlinear || iteration->wants_one_norm || largest_b > widest_square ||
+        largest_b < 1 / widest_square)
+        solve->b_norm = iteration_norm_of(iteration, reference, iteration->scale);
+    TRY(set_tolerance(solve));
     return solve->b_norm > 0 && !nonlinear ? drop_hopeless_guess(solve, largest_x) : STARMG_OK;
 }
 
@@ -151,7 +189,7 @@ static starmg_status blame_floating_part(struct solve *solve)
         solve->iteration.verdict == STOPPED)
         return STARMG_OK;
     TRY(problem->operations->find_floating(problem, solve->b, solve->iteration.scale, &found));
-    if (!(found.outside > solve->tolerance))
+    if (!(found.outside > solve_tolerance(solve)))
         return STARMG_OK;
     /* Only its owner can name it, and the others add zeros. */
     int64_t words[sizeof solve->floating_place / sizeof(int64_t)] = {0};
@@ -162,6 +200,29 @@ static starmg_status blame_floating_part(struct solve *solve)
     solve->floating_parts = found.parts;
     solve->outside = found.outside;
     return STARMG_OK;
+}
+
+static starmg_status iterate_and_learn(struct solve *solve, bool *met)
+{
+    starmg_solver *solver = solve->solver;
+    struct iteration *iteration = &solve->iteration;
+    const starmg_report *report = &solver->record.report;
+    const bool has_guess = solve->has_guess;
+    TRY(projection_begin(&solver->projection, solver->asked.projection, has_guess,
+                         solver->finest->precision, iteration));
+    TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
+    TRY(solve_is_met(solve, met));
+    if (!*met)
+        return STARMG_OK;
+    /* An attempt on a hierarchy that was then replaced says nothing about the new one. */
+    const struct progress *progress = &iteration->progress;
+    const bool is_whole = solver->setup.usage.cycles >= report->iterations;
+    const double first = is_whole ? report->history[0] : solve_relative(solve, progress->first);
+    wear_note_solve(solver,
+                    log(first / solve_relative(solve, iteration->norm)) - iteration->projected_gain,
+                    is_whole ? report->iterations : progress->done);
+    const double rate = wear_fresh_rate(&solver->wear);
+    return projection_end(&solver->projection, has_guess, rate > 0 ? rate : 1, iteration);
 }
 
 static starmg_status solve_finally(struct solve *solve)
@@ -184,17 +245,20 @@ static starmg_status solve_finally(struct solve *solve)
                     "Warning: %" PRId64 " rows are not diagonally dominant, so nothing guarantees "
                     "that sweeps on old halos converge.",
                     iteration->system->outweighed_rows);
-    TRY(iteration->system->pins ? iterate_or_keep_guess(solve) : solve_iterate(solve));
-    if (iteration->norm <= solve->tolerance && iteration->system->held)
+    bool met = false;
+    TRY(iterate_and_learn(solve, &met));
+    if (met) {
         TRY(solve_other_rows(solve));
-    solver->record.report.converged = iteration->norm <= solve->tolerance && solve->other_rows == 0;
+        TRY(solve_is_met(solve, &met));
+    }
+    solver->record.report.converged = met && solve->other_rows == 0;
     if (!solver->record.report.converged)
         TRY(blame_floating_part(solve));
-    if (!(iteration->norm <= solve->tolerance) && iteration->verdict == AT_FLOOR &&
-        !solve->inconsistent && solve->floating_parts == 0)
+    if (!met && iteration->verdict == AT_FLOOR && !solve->inconsistent &&
+        solve->floating_parts == 0)
         TRY(solve_confirm_floor(solve));
     return record_residual(&solver->record, solver->op->team, false,
-                           iteration->norm / solve->b_norm);
+                           solve_relative(solve, iteration->norm));
 }
 
 static starmg_status run(struct solve *solve, const double *b, double *x)
@@ -228,8 +292,7 @@ starmg_status solver_run(starmg_solver *solver, const double *b, double *x)
     tasks_allow_devices(false);
     const starmg_status devices = devices_status();
     const starmg_status status = team_agree(solver->op->team, devices != STARMG_OK ? devices : ran);
-    vector_destroy(solve.b);
-    vector_destroy(solve.x);
+    solve_close(&solve);
     report->solve_seconds = runtime_seconds() - start - (report->setup_seconds - setup_before);
     if (status != STARMG_OK) {
         report->converged = false;

@@ -9,6 +9,12 @@ starmg_status solver_check(const starmg_solver *solver)
     return solver ? STARMG_OK : fail(STARMG_BAD_INPUT, "the solver is NULL");
 }
 
+starmg_status solver_check_options(const starmg_solver *solver)
+{
+    const uint64_t hash = options_hash(&solver->asked);
+    return team_check_alike(solver->op->team, &hash, sizeof hash, "options");
+}
+
 static starmg_status create(starmg_operator *op, starmg_solver **solver)
 {
     TRY(ALLOCATE_ZEROED(*solver, 1));
@@ -99,14 +105,16 @@ static starmg_status set_up_and_run(starmg_solver *solver, sequel *run, const do
     struct record *record = &solver->record;
     record_open(record);
     struct team *team = solver->op->team;
+    const struct observation paths = solver->asked.observation;
+    starmg_status status = solver_check_options(solver);
+    if (status == STARMG_OK)
+        status = observer_begin(&solver->observer, &paths, team);
+    if (status == STARMG_OK)
+        status = solver_prepare(solver);
     if (runtime_exceeds_thread_level(team))
         record_note(record, "Warning: MPI was started for one thread, but messages are sent from a "
                             "second, though never from two at once. Start it by MPI_Init_thread "
                             "with MPI_THREAD_SERIALIZED.");
-    const struct observation paths = solver->asked.observation;
-    starmg_status status = observer_begin(&solver->observer, &paths, team);
-    if (status == STARMG_OK)
-        status = solver_prepare(solver);
     if (status == STARMG_OK && run)
         status = run(solver, b, x);
     record_close(record, solves);

@@ -7,7 +7,9 @@
 #include "graphs/krylov/workspace.h"
 #include "mg/solver/observer.h"
 #include "mg/solver/operator.h"
+#include "mg/solver/projection.h"
 #include "mg/solver/record.h"
+#include "mg/solver/wear.h"
 
 /* What failed attempts have taught the automatic choices. It holds for later solves too. */
 struct lessons {
@@ -29,6 +31,7 @@ struct starmg_solver {
 
     struct problem *problem;
     struct workspace workspace;
+    struct projection projection;
     struct lessons lessons;
 
     struct setup setup;
@@ -37,7 +40,7 @@ struct starmg_solver {
     struct offer *offers;
     struct submission *submission;
     bool refilled;
-    double fresh_rate; /* log of the gain in an iteration, when the hierarchy was new; or 0 */
+    struct wear wear;
 };
 
 /* Of the operator and its problem; see capabilities.h. */
@@ -49,6 +52,9 @@ starmg_status solver_check(const starmg_solver *solver);
 bool solver_is_current(const starmg_solver *solver);
 
 /* All collective, between runtime_enter and runtime_leave. */
+
+/* That the ranks have the same. It comes before all that they decide. */
+starmg_status solver_check_options(const starmg_solver *solver);
 
 /* Brings the problem and the hierarchy up to date. On failure the solver has neither. */
 starmg_status solver_prepare(starmg_solver *solver);

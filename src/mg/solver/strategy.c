@@ -64,6 +64,9 @@ starmg_status strategy_choose(const starmg_solver *solver, struct method *method
     *method = solver->setup.chosen;
     method->rtol = asked->rtol;
     method->atol = asked->atol;
+    method->norm = asked->norm;
+    method->projection = asked->projection;
+    method->relative_to = asked->relative_to;
     method->max_iterations = asked->max_iterations;
     method->cycle = asked->cycle == CHOOSE_CYCLE ? choose_cycle(solver) : asked->cycle;
     const bool relaxed = method_is_relaxed(asked);
@@ -109,8 +112,7 @@ static bool can_leave_geometry(const starmg_solver *solver)
            coarsening != COARSENING_NONE && !method_is_algebraic(&solver->setup.chosen);
 }
 
-/* Its coarse unknowns and transfers were chosen for other values. */
-static bool can_refresh(const starmg_solver *solver)
+bool strategy_can_refresh(const starmg_solver *solver)
 {
     return solver->refilled &&
            (method_is_algebraic(&solver->setup.chosen) || solver->setup.chosen.stack.count > 0);
@@ -141,6 +143,18 @@ bool strategy_may_fuse(const struct method *asked, const struct system *system)
         is_all_automatic(asked) && asked->krylov == KRYLOV_AUTO && asked->cycle == CHOOSE_CYCLE;
     return (left_open || asked->cycle == CHOOSE_FUSED) && !method_is_relaxed(asked) &&
            !system->weights && system->singularity != SINGULAR_NEARLY;
+}
+
+/* Sweeps after the coarse correction leave a smaller residual than the same ones before it. */
+bool strategy_may_hurry(const starmg_solver *solver, const struct iteration *iteration,
+                        struct cycle_plan *plan)
+{
+    const struct method *asked = &solver->asked;
+    *plan = (struct cycle_plan){.shape = SHAPE_V, .post = 2};
+    return is_all_automatic(asked) && asked->krylov == KRYLOV_AUTO &&
+           asked->cycle == CHOOSE_CYCLE && !method_is_relaxed(asked) &&
+           solver->setup.chosen.coarsening == COARSENING_CLASSICAL &&
+           iteration_has_product(iteration);
 }
 
 struct cycle_plan strategy_cycle(const starmg_solver *solver, const struct method *method)
@@ -187,13 +201,13 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
     iteration->progress.patience = 0;
     /* Additive cycles take many iterations, and their residuals may rise for dozens. */
     if (method_is_additive(method)) {
-        const bool has_remedy = can_leave_geometry(solver) || can_refresh(solver) ||
+        const bool has_remedy = can_leave_geometry(solver) || strategy_can_refresh(solver) ||
                                 can_widen(solver) || can_leave_cg(solver);
         if (has_remedy && method->krylov != KRYLOV_NONE && method->coarsening != COARSENING_NONE)
             iteration->longest_stall = ADDITIVE_STALL;
         return;
     }
-    if (can_leave_geometry(solver) || can_refresh(solver))
+    if (can_leave_geometry(solver) || strategy_can_refresh(solver))
         iteration->longest_stall = 1;
     else if (can_widen(solver) && method->coarsening != COARSENING_NONE)
         iteration->longest_stall = PRECISION_STALL;
@@ -202,9 +216,9 @@ void strategy_arm(const starmg_solver *solver, const struct method *method,
     const double digits = fmin(2, fmax(1, -log(method->rtol) / eight_digits));
     if (can_leave_geometry(solver) && is_all_automatic(&solver->asked))
         iteration->progress.patience = GEOMETRIC_PATIENCE * digits;
-    else if (can_refresh(solver) && solver->fresh_rate > 0)
-        iteration->progress.patience = 2 * digits * eight_digits / solver->fresh_rate;
-    else if (can_refresh(solver))
+    else if (strategy_can_refresh(solver) && wear_fresh_rate(&solver->wear) > 0)
+        iteration->progress.patience = 2 * digits * eight_digits / wear_fresh_rate(&solver->wear);
+    else if (strategy_can_refresh(solver))
         iteration->progress.patience = REFILL_PATIENCE * digits;
 }
 
@@ -220,7 +234,7 @@ starmg_status strategy_escalate(starmg_solver *solver, enum verdict verdict, boo
     /* It is the sum of the levels' corrections that overshoots, on any hierarchy. */
     if (method_is_additive(&solver->asked) && solver->asked.krylov == KRYLOV_NONE)
         return STARMG_OK;
-    if (can_refresh(solver)) {
+    if (strategy_can_refresh(solver)) {
         remedy = "a new setup in place of the refilled one";
     } else if (can_leave_geometry(solver)) {
         solver->lessons.algebraic = true;

@@ -21,4 +21,11 @@ starmg_status strategy_escalate(starmg_solver *solver, enum verdict verdict, boo
 /* Whether the options leave a solve free to begin with cycles alone; see graphs/cycles/fused.c. */
 bool strategy_may_fuse(const struct method *asked, const struct system *system);
 
+/* Whether the coarse unknowns and transfers were chosen for other values. */
+bool strategy_can_refresh(const starmg_solver *solver);
+
+/* Whether a solve that wants only a few digits may be left to GCR, and with what cycle. */
+bool strategy_may_hurry(const starmg_solver *solver, const struct iteration *iteration,
+                        struct cycle_plan *plan);
+
 #endif

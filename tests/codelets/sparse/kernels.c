@@ -1,6 +1,7 @@
 /* Each sparse kernel, in every precision and instruction set, against its formula on a dense copy.
  */
 #include "codelets/sparse/kernels.h"
+#include "assembly/amg/transfer.h"
 #include "assembly/sparse/inverse.h"
 #include "assembly/sparse/packing.h"
 #include "codelets/dispatch.h"
@@ -34,6 +35,7 @@ struct array {
 
 static enum precision precision;
 static struct sparse_tile packed;
+static int order[ROWS]; /* in which a sweep takes the rows */
 static struct array b, x, result;
 
 static double uniform(void)
@@ -120,27 +122,36 @@ static void make_matrix(bool banded)
         .csr = a, .ghosts = GHOSTS, .sum = matrix.sum, .diagonal = matrix.diagonal};
 }
 
-static void in_form(bool banded, void (*check)(void))
+enum form { COLOURED, IN_ORDER, GATHERED, BANDED, FORMS };
+
+static void in_form(enum form form, void (*check)(void))
 {
-    make_matrix(banded);
-    packed = (struct sparse_tile){0};
-    const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA, 0};
-    REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, &packed));
-    CHECK(packed.bands.count == (banded ? 3 : 0));
+    make_matrix(form == BANDED);
+    const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, OMEGA,
+                                    .in_order = form == IN_ORDER, .signs = true};
+    REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, NULL, &packed));
+    CHECK(packed.bands.count == (form == BANDED ? 4 : 0));
+    packed.gathers = form == GATHERED;
+    int count = 0;
+    for (int place = 0; place < packed.slices * SLICE_ROWS; place++)
+        if (form == IN_ORDER || form == BANDED
+                ? place < ROWS
+                : place == 0 || packed.row[place] != packed.row[place - 1])
+            order[count++] = form == IN_ORDER || form == BANDED ? place : packed.row[place];
+    REQUIRE(count == ROWS);
     randomise(&b);
     randomise(&x);
     spoil(&result);
     check();
-    memory_free(packed.memory);
+    packed_tile_clear(&packed);
 }
 
 static void in_every_form(void (*check)(void))
 {
     for (enum isa isa = ISA_BASELINE; isa < ISA_COUNT && isa_limit(isa) == isa; isa++)
-        for (precision = PRECISION_SINGLE; precision <= PRECISION_DOUBLE; precision++) {
-            in_form(false, check);
-            in_form(true, check);
-        }
+        for (precision = PRECISION_SINGLE; precision <= PRECISION_DOUBLE; precision++)
+            for (enum form form = COLOURED; form < FORMS; form++)
+                in_form(form, check);
 }
 
 static double product(int i, const double *values)
@@ -163,7 +174,7 @@ static double pivot(int i)
 static void plain_sweep(bool backward, double *values)
 {
     for (int step = 0; step < ROWS; step++) {
-        const int i = backward ? ROWS - 1 - step : step;
+        const int i = order[backward ? ROWS - 1 - step : step];
         values[i] += (b.values[i] - product(i, values)) / pivot(i);
     }
 }
@@ -181,9 +192,12 @@ static void check_sweeps(void)
     const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
     for (int backward = 1; backward >= 0; backward--) {
         randomise(&x);
-        kernels->sweep(&packed, backward, &b.stored, ghosts_of(&x), &x.stored);
+        double sum = kernels->sweep(&packed, backward, &b.stored, ghosts_of(&x), &x.stored);
         plain_sweep(backward, x.values);
         check_array(&x, x.values, ROWS);
+        for (int i = 0; i < ROWS; i++)
+            sum -= b.values[i] * x.values[i];
+        CHECK_NEAR(sum, 0, 10 * tolerance());
 
         double from_zero[COLUMNS] = {0};
         spoil(&x);
@@ -203,9 +217,9 @@ static void check_factors(void)
                                                    &result.stored, NULL);
     double z[COLUMNS] = {0};
     plain_sweep(false, z);
-    for (int i = ROWS - 1; i >= 0; i--)
-        for (int j = i + 1; j < ROWS; j++)
-            z[i] -= GAIN * matrix.dense[i][j] * z[j] / pivot(i);
+    for (int step = ROWS - 1; step >= 0; step--)
+        for (int later = step + 1, i = order[step]; later < ROWS; later++)
+            z[i] -= GAIN * matrix.dense[i][order[later]] * z[order[later]] / pivot(i);
     check_array(&result, z, ROWS);
 }
 
@@ -235,13 +249,15 @@ static void check_residuals(void)
 static void check_updates(void)
 {
     const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
-    double step[ROWS];
-    kernels->jacobi_step(&packed, &b.stored, 1.25, true, &result.stored);
-    kernels->jacobi_step(&packed, &b.stored, 0.5, false, &x.stored);
+    double step[ROWS], change[ROWS];
+    kernels->jacobi(&packed, 0.5, &b.stored, ghosts_of(&x), &result.stored, &x.stored);
+    kernels->jacobi(&packed, 1.25, &b.stored, NULL, NULL, &result.stored);
     for (int i = 0; i < ROWS; i++) {
         step[i] = 1.25 * b.values[i] / pivot(i);
-        x.values[i] += 0.5 * b.values[i] / pivot(i);
+        change[i] = 0.5 * (b.values[i] - product(i, x.values)) / pivot(i);
     }
+    for (int i = 0; i < ROWS; i++)
+        x.values[i] += change[i];
     check_array(&result, step, ROWS);
     check_array(&x, x.values, ROWS);
 
@@ -254,25 +270,20 @@ static void check_updates(void)
 static void check_energy(void)
 {
     const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
-    const double energy = kernels->update_direction(&packed, &b.stored, 0.5, &x.stored);
-    double *p = x.values, expected = 0;
-    for (int i = 0; i < ROWS; i++)
-        p[i] = b.values[i] + 0.5 * p[i];
+    const double energy = kernels->product(&packed, &x.stored, ghosts_of(&x), &result.stored);
+    double *p = x.values, expected = 0, products[ROWS];
     for (int i = 0; i < ROWS; i++) {
-        expected += p[i] * product(i, p);
+        expected += p[i] * (products[i] = product(i, p));
         for (int j = ROWS; j < COLUMNS; j++)
             expected += GAIN * matrix.dense[i][j] * (p[i] * p[i] - p[j] * p[j]) / 2;
     }
-    check_array(&x, p, ROWS);
-    CHECK_NEAR(energy + kernels->border_energy(&packed, &x.stored, ghosts_of(&x)), expected,
-               expected * tolerance());
-    kernels->update_direction(&packed, &b.stored, 0, &result.stored);
-    check_array(&result, b.values, ROWS);
+    check_array(&result, products, ROWS);
+    CHECK_NEAR(energy, expected, expected * tolerance());
 }
 
 static void check_transfers(void)
 {
-    const struct transfer_kernels *kernels = transfer_kernels_for(precision);
+    const struct relaxation_kernels *kernels = relaxation_kernels_for(precision);
     static struct weight weights[ROWS * WIDEST_PROLONGATION];
     for (int width = 1; width <= WIDEST_PROLONGATION; width++) {
         double restricted[WINDOW] = {0}, prolonged[ROWS];
@@ -289,12 +300,80 @@ static void check_transfers(void)
                 prolonged[i] += weight.value * b.values[weight.column];
             }
         }
-        const struct prolongation p = {ROWS, WINDOW, width, weights, {0}};
-        kernels->restrict_to(&p, &b.stored, &result.stored);
+        struct prolongation p = {ROWS, WINDOW, width, .weights = weights};
+        struct transfer transfer = {&(struct layout){.count = 1}, .prolongations = &p};
+        REQUIRE_OK(transfer_transpose(&transfer));
+        REQUIRE_OK(transfer_pack(&transfer, precision));
+        p.sliced.gathers = p.sliced_transpose.gathers = packed.gathers;
+        kernels->transfer(&p.sliced_transpose, &b.stored, false, &result.stored);
         check_array(&result, restricted, WINDOW);
-        kernels->prolong(&p, &b.stored, true, &x.stored);
+        kernels->transfer(&p.sliced, &b.stored, true, &x.stored);
         check_array(&x, prolonged, ROWS);
+        transfer_drop_transpose(&transfer);
+        packed_tile_clear(&p.sliced);
+        packed_tile_clear(&p.sliced_transpose);
     }
+}
+
+/* The second packing finds where the values come from, and the third only fetches them. */
+static void check_new_values(void)
+{
+    for (int round = 0; round < 2; round++) {
+        for (int i = 0; i < ROWS; i++) {
+            const double factor = 1 + uniform();
+            for (int k = matrix.start[i]; k < matrix.start[i + 1]; k++)
+                matrix.value[k] = matrix.dense[i][matrix.column[k]] *= factor;
+            matrix.diagonal[i] *= factor;
+            matrix.sum[i] *= factor;
+        }
+        double diagonal[ROWS], sum[ROWS], others[ROWS];
+        struct review review = {diagonal, sum, .others = others};
+        const struct packing packing = {GAIN, PIVOT_SYMMETRIC_SWEEP, .omega = OMEGA};
+        REQUIRE_OK(pack_tile(&matrix.tile, &packing, precision, round ? &review : NULL, &packed));
+        for (int i = 0; round > 0 && i < ROWS; i++) {
+            CHECK_NEAR(diagonal[i], matrix.diagonal[i], 1e-12);
+            CHECK_NEAR(sum[i], matrix.sum[i], 1e-12);
+        }
+        randomise(&x);
+        check_sweeps();
+    }
+}
+
+static void new_values_go_to_their_places(void)
+{
+    in_every_form(check_new_values);
+}
+
+/* A ring with chords across it, which 16 bits cannot span. */
+static void columns_may_lie_far_apart(void)
+{
+    enum { LONG = 150000, ENTRIES = 4 };
+    static int32_t start[LONG + 1], column[ENTRIES * LONG];
+    static double value[ENTRIES * LONG], sum[LONG], p[LONG], q[LONG];
+    for (int i = 0, k = 0; i < LONG; start[++i] = k) {
+        const int far = i % 9000 < 4000 ? (int)(i * INT64_C(7919) % LONG) : i;
+        const int others[] = {(i + 2) % LONG, (i + LONG - 2) % LONG, far};
+        p[i] = uniform();
+        column[k] = i;
+        sum[i] = value[k++] = 4;
+        for (int n = 0; n < 3; n++)
+            if (n < 2 || (far != i && far != others[0] && far != others[1])) {
+                column[k] = others[n];
+                sum[i] += value[k++] = -uniform();
+            }
+    }
+    const struct rows_tile tile = {.csr = {LONG, start, column, value, 0, NULL}, .sum = sum};
+    REQUIRE_OK(pack_tile(&tile, &(struct packing){1, PIVOT_SYMMETRIC_SWEEP, .omega = 1},
+                         PRECISION_DOUBLE, NULL, &packed));
+    relaxation_kernels_for(PRECISION_DOUBLE)->product(&packed, p, NULL, q);
+    double worst = 0;
+    for (int i = 0; i < LONG; i++) {
+        for (int k = start[i]; k < start[i + 1]; k++)
+            q[i] -= value[k] * p[column[k]];
+        worst = fmax(worst, fabs(q[i]));
+    }
+    CHECK_NEAR(worst, 0, 1e-14);
+    packed_tile_clear(&packed);
 }
 
 static void sweeps_are_gauss_seidel(void)
@@ -331,14 +410,15 @@ static void a_weak_coupling_survives_beside_a_strong_one(void)
     double value[] = {1 + 1e-9, -1, -1, 1}, sum[] = {1e-9, 0};
     const struct rows_tile tile = {.csr = {2, start, column, value, 0, NULL}, .sum = sum};
     struct sparse_tile pair = {0};
-    REQUIRE_OK(pack_tile(&tile, &(struct packing){1, PIVOT_JACOBI, 1, 0}, PRECISION_SINGLE, &pair));
+    REQUIRE_OK(pack_tile(&tile, &(struct packing){1, PIVOT_JACOBI, .omega = 1}, PRECISION_SINGLE,
+                         NULL, &pair));
     const float ones[] = {1, 1}, zeros[] = {0, 0};
     float r[2];
     const struct relaxation_kernels *kernels = relaxation_kernels_for(PRECISION_SINGLE);
     kernels->residual(&pair, zeros, ones, NULL, r);
     CHECK_NEAR(r[0], -1e-9, 1e-15);
-    CHECK_NEAR(kernels->update_direction(&pair, ones, 0, r), 1e-9, 1e-15);
-    memory_free(pair.memory);
+    CHECK_NEAR(kernels->product(&pair, ones, NULL, r), 1e-9, 1e-15);
+    packed_tile_clear(&pair);
 }
 
 /* Two floating pairs of very different stiffness, and a row of zeros. */
@@ -381,6 +461,7 @@ static void regular_matrices_get_their_inverse(void)
 
 TEST_MAIN(TEST(regular_matrices_get_their_inverse), TEST(sweeps_are_gauss_seidel),
           TEST(residuals_follow_the_formula), TEST(updates_follow_the_formula),
-          TEST(energy_is_p_a_p), TEST(transfers_apply_p_and_its_transpose),
+          TEST(energy_is_p_a_p), TEST(new_values_go_to_their_places),
+          TEST(columns_may_lie_far_apart), TEST(transfers_apply_p_and_its_transpose),
           TEST(a_weak_coupling_survives_beside_a_strong_one),
           TEST(the_pseudo_inverse_takes_any_null_space))

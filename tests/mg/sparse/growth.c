@@ -55,7 +55,7 @@ static void check_box_grid(struct box_grid box_grid, double inner_growth, int wi
     stage.rows = rows;
     REQUIRE_OK(sparse_hierarchy_descend(&stage, STARMG_OK));
     CHECK_EQUAL(finest->algebraic->transfer->prolongations[0].width, width);
-    CHECK_EQUAL(((struct sparse_level *)finest)->tiles[0].bands.count, box_grid.dimensions - 1);
+    CHECK_EQUAL(((struct sparse_level *)finest)->tiles[0].bands.count, box_grid.dimensions);
     hierarchy_destroy(finest);
 
     layout_destroy(layout);

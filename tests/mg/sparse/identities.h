@@ -23,8 +23,12 @@ static inline void fixture_set_up(struct fixture *f, struct model model,
 {
     struct team *team = inside_enter();
     *f = (struct fixture){.model = model, .method = method};
-    f->input = (struct matrix_input){team,           f->model.rank_first, f->model.rows,
-                                     f->model.start, f->model.column,     f->model.value,
+    f->input = (struct matrix_input){team,
+                                     f->model.rank_first,
+                                     f->model.rows,
+                                     {f->model.start, false},
+                                     {f->model.column, false},
+                                     f->model.value,
                                      near_null};
     f->method.precision = CHOOSE_DOUBLE;
     f->method.aggregate_size = method.aggregate_size > 0 ? method.aggregate_size : 8;
@@ -152,6 +156,7 @@ static inline void check_refill(struct fixture *f, const double *values)
     f->input.values = values;
     bool done = false;
     REQUIRE_OK(f->problem->operations->load(f->problem));
+    f->setup.usage.renews_all = true;
     struct stage stage = stage_first(&f->setup, &f->finest, &done);
     REQUIRE_OK(f->problem->operations->descend(f->problem, &stage));
     CHECK(done);

@@ -54,7 +54,7 @@ static struct given_rows share(const struct team *team, int64_t *rank_first)
     const int64_t first = rank_first[team->member], rows = rank_first[team->member + 1] - first;
     for (int64_t i = 0; i <= rows; i++)
         own_start[i] = start[first + i] - start[first];
-    return (struct given_rows){rows, own_start, columns + start[first], NULL};
+    return (struct given_rows){rows, {own_start, false}, {columns + start[first], false}, NULL};
 }
 
 /* Returns whether the graph is like a mesh, and every row's tile on every rank. */

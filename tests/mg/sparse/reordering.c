@@ -56,7 +56,7 @@ static void check_solution(const struct model *model, struct recipe recipe)
 static int check_choice(struct recipe recipe, const char *reorder, bool reordered)
 {
     struct model model = world_model(recipe);
-    struct session session = open_session(MPI_COMM_WORLD, &model, reorder, "auto");
+    struct session session = open_session(MPI_COMM_WORLD, &model, reorder, "3");
     REQUIRE_OK(solve(&session));
     check_solution(&model, recipe);
     CHECK_CONTAINS(session.report->method, reordered ? "reorder=on" : "reorder=off");

@@ -44,8 +44,8 @@ static void release(void *input)
 }
 
 static const struct operator_kind element_kind = {
-    "mesh of elements", sizeof(struct element_input), initialise, create_problem, release,
-    ON_ELEMENTS};
+    "mesh of elements",   sizeof(struct element_input), initialise, create_problem, release,
+    .traits = ON_ELEMENTS};
 
 starmg_status starmg_elements_create(MPI_Comm comm, int dimensions, int depth,
                                      starmg_operator **elements)

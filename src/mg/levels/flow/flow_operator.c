@@ -23,7 +23,7 @@ static starmg_status initialise(starmg_operator *op, const void *arguments)
 
 static const struct operator_kind flow_kind = {"flow",     sizeof(struct flow_input),
                                                initialise, flow_problem_create,
-                                               release,    ON_FLOW | ON_NONLINEAR};
+                                               release,    .traits = ON_FLOW | ON_NONLINEAR};
 
 starmg_status starmg_flow_create(MPI_Comm comm, const int64_t cells[3], const int64_t first[],
                                  const int64_t count[], starmg_operator **flow)

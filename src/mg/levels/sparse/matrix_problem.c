@@ -1,8 +1,10 @@
 #include "mg/levels/sparse/matrix_problem.h"
+#include "assembly/sparse/balance.h"
 #include "assembly/sparse/disorder.h"
 #include "assembly/sparse/partitioning.h"
 #include "assembly/sparse/reordering.h"
 #include "mg/levels/sparse/matrix_system.h"
+#include "mg/levels/sparse/sparse_level.h"
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -13,6 +15,7 @@ struct matrix_problem {
     struct layout *layout;
     struct rows *rows;
     struct matrix_system system;
+    bool borrows; /* all tiles of all ranks, the caller's values */
 
     /* If the rows are reordered: */
     struct assumed_partition assumed;
@@ -42,9 +45,9 @@ static starmg_status find_lone_triangle(struct matrix_problem *self)
     const int64_t first = input->first_row[input->team->member];
     double seen[] = {0, 0};
     for (int64_t i = 0; i < input->rows && seen[LOWER] + seen[UPPER] < 2; i++)
-        for (int64_t k = input->row_start[i]; k < input->row_start[i + 1]; k++)
-            if (input->values[k] != 0 && input->columns[k] != first + i)
-                seen[input->columns[k] < first + i ? LOWER : UPPER] = 1;
+        for (int64_t k = index_at(input->row_start, i); k < index_at(input->row_start, i + 1); k++)
+            if (input->values[k] != 0 && index_at(input->columns, k) != first + i)
+                seen[index_at(input->columns, k) < first + i ? LOWER : UPPER] = 1;
     TRY(team_max(input->team, seen, 2));
     self->problem.warning =
         seen[LOWER] == seen[UPPER] ? NULL
@@ -54,17 +57,43 @@ static starmg_status find_lone_triangle(struct matrix_problem *self)
     return STARMG_OK;
 }
 
+static starmg_status take_values(struct matrix_problem *self)
+{
+    if (is_reordered(self))
+        return reordering_load(&self->reordering, self->input->values);
+    if (self->borrows) {
+        intake_borrow(self->input->values, self->rows);
+        return STARMG_OK;
+    }
+    TRY(intake_rows(&self->tiling, matrix_input_rows(self->input), self->rows));
+    double copies = !intake_borrows(&self->tiling, self->rows);
+    TRY(team_max(self->input->team, &copies, 1));
+    self->borrows = copies == 0;
+    return STARMG_OK;
+}
+
 static starmg_status load(struct problem *problem)
 {
     struct matrix_problem *self = matrix_problem_of(problem);
     const struct row_numbering numbering = numbering_of(self);
-    TRY(is_reordered(self)
-            ? reordering_load(&self->reordering, self->input->values)
-            : intake_rows(&self->tiling, matrix_input_rows(self->input), self->rows));
+    TRY(take_values(self));
     if (near_null_is_given(&self->input->near_null) && self->rows->block_size == 0)
         TRY(near_null_take(&self->input->near_null, &numbering, problem->port, self->rows));
     TRY(matrix_system_load(&self->system, &numbering, self->rows));
-    return find_lone_triangle(self);
+    problem->warning = NULL;
+    return self->system.survey.rows.lopsided > 0 ? find_lone_triangle(self) : STARMG_OK;
+}
+
+static starmg_status reload(struct problem *problem, struct level *finest)
+{
+    struct matrix_problem *self = matrix_problem_of(problem);
+    bool suits = matrix_system_is_plain(&self->system) && sparse_level_can_review(finest) &&
+                 !problem->warning;
+    if (suits) {
+        TRY(take_values(self));
+        TRY(matrix_system_review(&self->system, self->rows, finest, &suits));
+    }
+    return suits ? STARMG_OK : load(problem);
 }
 
 static starmg_status descend(struct problem *problem, struct stage *stage)
@@ -85,6 +114,7 @@ static starmg_status find_floating(struct problem *problem, const struct vector 
                                    struct floating_part *found)
 {
     const struct matrix_problem *self = matrix_problem_of(problem);
+    TRY(rows_settle_sign(self->rows));
     return floating_find(&self->system, self->rows, b, scale, found);
 }
 
@@ -108,21 +138,21 @@ static void destroy(struct problem *problem)
 }
 
 static const struct problem_operations operations = {.load = load,
+                                                     .reload = reload,
                                                      .descend = descend,
                                                      .admit = admit,
                                                      .find_floating = find_floating,
                                                      .describe = describe,
                                                      .destroy = destroy};
 
-/* Enough tiles for a few workers, and no more, as smoothing is weaker across borders. Large tiles
- * are split so that what setup needs for one stays near the cache. */
-static int tiles_per_rank(int64_t rows)
+/* A tile for each worker that it would keep busy, and no more, as smoothing is weaker across
+ * borders. */
+static int tiles_per_rank(int64_t rows, int workers)
 {
-    enum { TWO_FROM = 20000, FOUR_FROM = 160000, LARGEST_TILE = 400000 };
-    int tiles = rows < TWO_FROM ? 1 : rows < FOUR_FROM ? 2 : 4;
-    while (rows > (int64_t)tiles * LARGEST_TILE)
-        tiles *= 2;
-    return tiles;
+    enum { SMALLEST_TILE = 10000, LARGEST_TILE = 1 << 22 };
+    int64_t tiles = rows / SMALLEST_TILE < workers ? rows / SMALLEST_TILE : workers;
+    tiles = tiles > 1 ? tiles : 1;
+    return (int)(tiles * (rows / (tiles * LARGEST_TILE) + 1));
 }
 
 /* Tiles that leave each rank's rows where they are. */
@@ -134,7 +164,7 @@ static struct row_tiling tile_in_place(const struct matrix_input *input)
         const int64_t rows = input->first_row[rank + 1] - input->first_row[rank];
         most = rows > most ? rows : most;
     }
-    const int per_rank = tiles_per_rank(most);
+    const int per_rank = tiles_per_rank(most, input->team->workers);
     return (struct row_tiling){input->first_row, ranks, per_rank * ranks, per_rank};
 }
 
@@ -144,7 +174,9 @@ static struct row_tiling tile_evenly(const struct matrix_input *input, int tiles
     const int ranks = input->team->size;
     const int64_t size = input->first_row[ranks];
     if (tiles == 0)
-        tiles = size <= USUAL_DIRECT_SIZE ? 1 : ranks * tiles_per_rank((size + ranks - 1) / ranks);
+        tiles = size <= USUAL_DIRECT_SIZE
+                    ? 1
+                    : ranks * tiles_per_rank((size + ranks - 1) / ranks, input->team->workers);
     return (struct row_tiling){input->first_row, ranks, tiles, 0};
 }
 
@@ -199,6 +231,7 @@ starmg_status matrix_problem_create(const struct matrix_input *input, const stru
     self->problem.operations = &operations;
     self->problem.system = &self->system.system;
     self->problem.traits = near_null_is_given(&input->near_null) ? ON_NEAR_NULL : 0;
+    self->system.system.has_near_null = near_null_is_given(&input->near_null);
     self->input = input;
     const bool in_place =
         method->tiles == 0 && input->first_row[input->team->size] > USUAL_DIRECT_SIZE;

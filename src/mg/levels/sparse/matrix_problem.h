@@ -11,7 +11,7 @@ struct matrix_input {
     struct team *team;
     const int64_t *first_row; /* of each rank, and last the number of all rows */
     int64_t rows;
-    const int64_t *row_start, *columns;
+    struct indices row_start, columns;
     const double *values;
     struct given_near_null near_null;
 };

@@ -7,9 +7,6 @@
 #include "runtime/memory.h"
 #include <math.h>
 
-/* The widest range of the diagonal, and of V, that a cycle in single precision is trusted with. */
-static const double SINGLE_RANGE = 1e12;
-
 static struct operand operand_of(const struct matrix_system *self, const struct vector *x)
 {
     return (struct operand){x, self->halo ? halo_fill(self->halo, x) : NULL};
@@ -33,7 +30,19 @@ static void apply(struct system *system, const struct vector *x, struct vector *
     csr_residual(self->tiles, NULL, operand_of(self, x), -1, NULL, false, y, NULL);
 }
 
-static const struct system_operations operations = {.residual = residual, .apply = apply};
+static starmg_status find_held(struct system *system)
+{
+    struct matrix_system *self = (struct matrix_system *)system;
+    bool any = system->held != NULL;
+    if (self->held_is_stale)
+        TRY(rows_find_held(self->rows, &self->survey, &self->held, &any));
+    self->held_is_stale = false;
+    system->held = any ? self->held : NULL;
+    return STARMG_OK;
+}
+
+static const struct system_operations operations = {
+    .residual = residual, .apply = apply, .find_held = find_held};
 
 struct loading {
     struct matrix_system *self;
@@ -172,6 +181,14 @@ static enum singularity singularity_of(const struct rows_survey *survey)
     return survey->rows.above > 0 ? SINGULAR_NO : SINGULAR_EXACTLY;
 }
 
+void matrix_system_describe(struct matrix_system *system, const struct rows_survey *survey)
+{
+    system->survey = *survey;
+    system->held_is_stale = true;
+    system->system.singularity = singularity_of(survey);
+    system->system.outweighed_rows = survey->rows.outweighed;
+}
+
 static starmg_status load(struct loading *loading, const struct row_numbering *numbering)
 {
     struct matrix_system *self = loading->self;
@@ -179,6 +196,7 @@ static starmg_status load(struct loading *loading, const struct row_numbering *n
     const struct layout *layout = rows->layout;
     self->system.operations = &operations;
     self->system.layout = layout;
+    rows->is_negated = false;
     clear_pins(self);
     if (!self->tiles) {
         TRY(ALLOCATE(self->tiles, layout->count));
@@ -194,9 +212,9 @@ static starmg_status load(struct loading *loading, const struct row_numbering *n
     }
     for (int local = 0; local < layout->count; local++)
         self->tiles[local] = rows->tiles[local].csr;
-    TRY(rows_find_held(rows, &survey, &self->system.held));
-    self->system.singularity = singularity_of(&survey);
-    self->system.outweighed_rows = survey.rows.outweighed;
+    self->rows = rows;
+    matrix_system_describe(self, &survey);
+    TRY(find_held(&self->system));
 
     TRY(rows_balance(rows, &survey, &loading->balance));
     self->system.symmetric = rows->symmetric;
@@ -226,12 +244,13 @@ starmg_status matrix_system_descend(const struct matrix_system *system, struct r
         *stage->refilled = false;
         return STARMG_OK;
     }
+    if (!stage->refilled || method_needs_rows(&stage->method))
+        TRY(rows_settle_sign(rows));
     struct stage own = *stage;
     own.level = inner ? &inner : stage->level;
     own.rows = rows;
     own.rows_gain = system->rows_gain;
     own.borrows_rows = true;
-    own.may_lag = stage->refilled != NULL;
     TRY(sparse_hierarchy_descend(&own, STARMG_OK));
     return system->reshaped && !stage->refilled
                ? rescaled_level_create(stage, system->shape, system->shape_inverse)
@@ -290,8 +309,10 @@ void matrix_system_clear(struct matrix_system *system)
     clear_pins(system);
     halo_destroy(system->halo);
     vector_destroy(system->system.weights);
-    vector_destroy(system->system.held);
+    vector_destroy(system->held);
     vector_destroy(system->shape);
     vector_destroy(system->shape_inverse);
-    memory_free(system->tiles);
+    for (int local = 0; system->reviews && local < system->system.layout->count; local++)
+        memory_free(system->reviews[local].others);
+    FREE_ALL(system->tiles, system->reviews, system->parts);
 }

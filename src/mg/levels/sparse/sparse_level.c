@@ -3,19 +3,17 @@
 #include "assembly/sparse/inverse.h"
 #include "assembly/sparse/packing.h"
 #include "assembly/sparse/sharing.h"
+#include "codelets/vector/operations.h"
 #include "mg/hierarchy/capabilities.h"
 #include "runtime/memory.h"
+#include "runtime/phase.h"
 #include "runtime/scratch.h"
-#include <math.h>
 
 /* Below this many entries, robustness costs next to nothing. */
 enum { SMALL_MATRIX = 100000 };
 
 /* A level with less than this share of the finest one's entries sweeps twice as often. */
 static const double CHEAP = 0.15;
-
-/* Coarse levels that are off by this factor cost fewer iterations than their products would. */
-static const double MOST_LAG = 1.4;
 
 static struct sparse_level *self_of(struct level *level)
 {
@@ -44,7 +42,7 @@ static void relax_tile(struct level *level, int local, struct sweep sweep, const
     x = vector_piece(x, local, &pieces[1]);
     const struct vector *ghosts = sweep.from_zero ? NULL : tile_ghosts(level, local, &pieces[2]);
     if (level->relaxation == RELAX_GAUSS_SEIDEL)
-        sparse_sweep(self->tiles + local, sweep.reverse, sweep.from_zero, b, ghosts, x);
+        sparse_sweep(self->tiles + local, sweep.reverse, sweep.from_zero, b, ghosts, x, NULL);
     else
         sparse_jacobi(self->tiles + local, sweep.weight / self->omega, sweep.from_zero, b, ghosts,
                       x);
@@ -68,9 +66,21 @@ static void solve(struct level *level, const struct vector *b, struct vector *x)
 static void find_adjacent(const struct level *level, int local, int32_t *places)
 {
     const struct sparse_tile *tile = &((const struct sparse_level *)level)->tiles[local];
-    for (int32_t k = 1; k <= tile->border_count; k++)
-        for (int32_t entry = tile->border.start[k]; entry < tile->border.start[k + 1]; entry++)
-            places[tile->border.column[entry]] = tile->border_row[k];
+    /* Padding repeats a column, but is 0. */
+    for (int zeros = 1; zeros >= 0; zeros--)
+        for (int64_t slice = 0; slice < tile->slices; slice++)
+            for (int64_t k = 0; k < (int64_t)slice_groups(tile, PART_BORDER, slice) * SLICE_ROWS;
+                 k++) {
+                const struct slice part = tile->part[PART_BORDER][slice];
+                const int64_t entry = (int64_t)part.first * SLICE_ROWS + k;
+                const int64_t place = slice * SLICE_ROWS + k % SLICE_ROWS;
+                const bool is_zero = level->precision == PRECISION_SINGLE
+                                         ? ((const float *)tile->value)[entry] == 0
+                                         : ((const double *)tile->value)[entry] == 0;
+                if (is_zero == zeros && (tile->row || place < tile->rows))
+                    places[slice_column(tile, part, k)] =
+                        tile->row ? tile->row[place] : (int32_t)place;
+            }
 }
 
 static const struct operator_operations operations = {.residual_tile = residual_tile,
@@ -88,71 +98,94 @@ static void descend(struct level *level, struct smoothing smoothing, const struc
                        coarse_b);
 }
 
-static void update_direction(struct level *level, struct vector *z, struct factor beta,
-                             struct vector *p, struct scalars *sums)
+static void ascend(struct level *level, struct smoothing smoothing, const struct vector *coarse_x,
+                   const struct vector *b, struct vector *x, struct scalars *sums)
 {
-    sparse_update_direction(self_of(level)->tiles, z, beta, p, sums);
-    if (level->halo)
-        sparse_add_border_energy(self_of(level)->tiles, operand_of(level, p), sums);
+    const bool fuses = sums && level->relaxation == RELAX_GAUSS_SEIDEL && smoothing.sweeps > 0 &&
+                       level->smoother->repeats == 1;
+    level->transfer->prolong(level, coarse_x, x, !smoothing.from_zero);
+    smoothing.from_zero = false;
+    smoothing.sweeps -= fuses;
+    level_smooth(level, smoothing, b, x);
+    if (fuses)
+        sparse_sweep(self_of(level)->tiles, smoothing.reverse, false, b,
+                     operand_of(level, x).ghosts, x, sums);
+    else if (sums)
+        vector_dot(b, x, sums);
 }
 
-static const struct fused_operations fused = {.descend = descend,
-                                              .update_direction = update_direction};
+static void product(struct level *level, const struct vector *p, struct vector *q,
+                    struct scalars *sums)
+{
+    sparse_product(self_of(level)->tiles, operand_of(level, p), q, sums);
+}
+
+static const struct fused_operations fused = {
+    .descend = descend, .ascend = ascend, .product = product};
 
 /* ---- Its values ---- */
 
-struct filling {
-    struct sparse_level *level;
-    const struct rows *rows;
-    struct packing packing;
-};
+starmg_status sparse_level_pack(struct level *level, const struct rows *rows, double gain,
+                                int local, struct review *review)
+{
+    struct sparse_level *self = self_of(level);
+    const enum pivot_rule rule =
+        level->relaxation == RELAX_GAUSS_SEIDEL ? sweep_pivot_rule(rows->symmetric) : PIVOT_JACOBI;
+    const struct packing packing = {rows_sign(rows) * gain,
+                                    rule,
+                                    self->omega,
+                                    rows->radius,
+                                    .in_order = rule == PIVOT_UNSYMMETRIC_SWEEP,
+                                    .signs = self->algebraic.origin.depth == 0};
+    const struct rows_tile *tile = &rows->tiles[local];
+    TRY(pack_tile(tile, &packing, level->precision, review, &self->tiles[local]));
+    const double noise = rows->block_size > 0 ? BLOCK_NOISE : USUAL_NOISE;
+    return level->solves ? invert_tile(tile, gain, noise, self->inverse) : STARMG_OK;
+}
+
+void sparse_level_reviewed(struct level *level, int64_t misfits)
+{
+    self_of(level)->misfits = misfits;
+    self_of(level)->is_reviewed = true;
+}
 
 static starmg_status pack_own_tile(void *context, int local)
 {
-    const struct filling *filling = context;
-    const struct rows_tile *tile = &filling->rows->tiles[local];
-    struct sparse_level *self = filling->level;
-    TRY(pack_tile(tile, &filling->packing, self->level.precision, &self->tiles[local]));
-    const double noise = filling->rows->block_size > 0 ? BLOCK_NOISE : USUAL_NOISE;
-    return self->level.solves ? invert_tile(tile, filling->packing.gain, noise, self->inverse)
-                              : STARMG_OK;
+    const struct stage *stage = context;
+    struct review *review = &self_of(*stage->level)->reviews[local];
+    *review = (struct review){0};
+    return sparse_level_pack(*stage->level, stage->rows, stage->rows_gain, local, review);
 }
 
 static starmg_status pack(struct level *level, struct stage *stage)
 {
-    const struct rows *rows = stage->rows;
-    const enum pivot_rule rule =
-        level->relaxation == RELAX_GAUSS_SEIDEL ? sweep_pivot_rule(rows->symmetric) : PIVOT_JACOBI;
-    struct filling filling = {
-        self_of(level), rows, {stage->rows_gain, rule, self_of(level)->omega, rows->radius}};
-    return rows_phase(rows, "pack", pack_own_tile, &filling);
+    struct sparse_level *self = self_of(level);
+    TRY(phase_run_alone("pack", level->layout->count, pack_own_tile, stage));
+    self->misfits = 0;
+    for (int local = 0; local < level->layout->count; local++)
+        self->misfits += self->reviews[local].misfits;
+    return stage->depth == 0 ? team_sum(level->layout->team, &self->misfits, 1) : STARMG_OK;
 }
 
-/* The coarse levels keep their values while the pivots and the row sums stay near those that they
- * were formed from. */
-static starmg_status follow(struct sparse_level *self, struct stage *stage)
+static starmg_status review(struct level *level, struct stage *stage)
 {
-    double change = 1;
-    TRY(pack(&self->level, stage));
-    for (int local = 0; local < self->level.layout->count; local++)
-        change = fmax(change, self->tiles[local].change);
-    TRY(team_max(self->level.layout->team, &change, 1));
-    self->lag += log(change);
-    stage->ends = self->lag <= log(MOST_LAG);
-    self->lag = stage->ends ? self->lag : 0;
+    struct sparse_level *self = self_of(level);
+    TRY(algebraic_review(level, stage));
+    if (!self->is_reviewed && !stage_is_outdated(stage))
+        TRY(pack(level, stage));
+    self->is_reviewed = false;
+    if (stage->depth == 0)
+        stage->setup->usage.misfits = self->misfits;
     return STARMG_OK;
 }
 
+/* In a build, the finest level is packed last, into the pages that the coarse rows have left. */
 static starmg_status fill(struct level *level, struct stage *stage)
 {
-    const struct rows *rows = stage->rows;
-    if (stage->may_lag && rows->nonzeros >= SMALL_MATRIX && rows->block_size == 0)
-        TRY(follow(self_of(level), stage));
-    else if (level->algebraic->origin.depth > 0)
+    stage->keeps_rows = !stage->refilled && level->algebraic->origin.depth == 0;
+    if (!stage->refilled && !stage->keeps_rows)
         TRY(pack(level, stage));
-    else
-        stage->keeps_rows = true; /* to be packed into the pages that the coarse rows will leave */
-    return stage->ends ? STARMG_OK : algebraic_fill(level, stage);
+    return algebraic_fill(level, stage);
 }
 
 /* The rows of a system are far from dominant, so the bound that their magnitudes give would leave
@@ -178,19 +211,24 @@ static void destroy(struct level *level)
 {
     struct sparse_level *self = self_of(level);
     for (int local = 0; self->tiles && local < level->layout->count; local++)
-        memory_free(self->tiles[local].memory);
-    FREE_ALL(self->tiles, self->inverse);
+        packed_tile_clear(&self->tiles[local]);
+    FREE_ALL(self->tiles, self->reviews, self->inverse);
     halo_destroy(level->halo);
     algebraic_clear(&self->algebraic);
 }
 
 static const struct level_kind kind = {.traits = ON_ALGEBRAIC_LEVELS,
                                        .coarsen = algebraic_coarsen,
-                                       .review = algebraic_review,
+                                       .review = review,
                                        .fill = fill,
                                        .hand_over = algebraic_hand_over,
                                        .finish = pack,
                                        .destroy = destroy};
+
+bool sparse_level_can_review(const struct level *level)
+{
+    return level->kind == &kind && ((const struct sparse_level *)level)->can_review;
+}
 
 static starmg_status create(struct stage *stage, struct algebraic_origin origin)
 {
@@ -218,7 +256,9 @@ static starmg_status create(struct stage *stage, struct algebraic_origin origin)
     stage->sweeps_twice = (double)rows->nonzeros < CHEAP * (double)origin.finest_nonzeros &&
                           !method_is_additive(method) &&
                           method->coarsening != COARSENING_AGGREGATION;
+    self->can_review = !direct && rows->block_size == 0;
     TRY(ALLOCATE_ZEROED(self->tiles, layout->count));
+    TRY(ALLOCATE(self->reviews, layout->count));
     for (int local = 0; local < layout->count; local++)
         TRY(scratch_reserve((size_t)layout->length[local] *
                             precision_bytes(self->level.precision)));
@@ -229,11 +269,11 @@ static starmg_status create(struct stage *stage, struct algebraic_origin origin)
 
 starmg_status sparse_level_take(struct stage *stage, struct algebraic_origin origin)
 {
-    /* A product along a kept transfer can do without. */
-    const bool connects =
-        !stage->refilled || method_needs_rows(&stage->method) ||
+    /* Coarse rows that are formed anew in a refill can mostly do without. */
+    const bool needs_ghosts =
+        method_needs_rows(&stage->method) ||
         (stage->rows->block_size > 0 && smoother_type_of(&stage->method)->needs_bound);
-    if (origin.depth > 0 && connects)
+    if (origin.depth > 0 && (!stage->refilled || (needs_ghosts && !stage->sheds_rows)))
         TRY(rows_connect(stage->rows));
     if (!stage->refilled)
         TRY(create(stage, origin));

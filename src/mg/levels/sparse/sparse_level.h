@@ -11,7 +11,10 @@ struct sparse_level {
     struct sparse_tile *tiles;
     double omega;    /* which is part of the pivots */
     double *inverse; /* of a level that solves, on the rank that has its tile */
-    double lag;      /* bounds the logarithm of the change since the coarser levels were filled */
+    bool can_review;
+    struct review *reviews; /* of each local tile */
+    int64_t misfits;        /* among all rows, at the last refill */
+    bool is_reviewed;       /* so the refill that follows finds it packed */
 };
 
 /* Makes the stage's rows the operator of its level. In a build it creates that, and replaces "auto"
@@ -21,6 +24,13 @@ starmg_status sparse_level_take(struct stage *stage, struct algebraic_origin ori
 /* That and hierarchy_descend for a finest level, whose choices become the setup's. `status` is that
  * of making the rows. */
 starmg_status sparse_hierarchy_descend(struct stage *stage, starmg_status status);
+
+/* A review packs new values of the finest level before the refill, in a phase of its own. The last
+ * call says that they suit it, and how many of the rows the tiles have found to be misfits. */
+bool sparse_level_can_review(const struct level *level);
+starmg_status sparse_level_pack(struct level *level, const struct rows *rows, double gain,
+                                int local, struct review *review);
+void sparse_level_reviewed(struct level *level, int64_t misfits);
 
 /* Takes the place of the stage's finished level. V and its inverse stay the caller's. */
 starmg_status rescaled_level_create(struct stage *stage, const struct vector *shape,
