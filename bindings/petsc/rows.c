@@ -1,5 +1,11 @@
 #include "rows.h"
 
+#ifdef PETSC_USE_64BIT_INDICES
+#define CREATE_MATRIX starmg_matrix_create
+#else
+#define CREATE_MATRIX starmg_matrix_create32
+#endif
+
 PetscErrorCode rows_clear(struct rows *rows)
 {
     PetscFunctionBegin;
@@ -31,6 +37,8 @@ static PetscErrorCode make_room(struct rows *rows, Mat aij)
         entries += length;
         PetscCall(MatRestoreRow(aij, row, &length, NULL, NULL));
     }
+    PetscCheck(entries < PETSC_MAX_INT, PETSC_COMM_SELF, PETSC_ERR_SUP,
+               "starmg: this rank's entries are too many for a PetscInt");
     PetscBool resized = !rows->op || rows->count != end - first || rows->entries != entries;
     PetscCall(on_any_rank(PetscObjectComm((PetscObject)aij), &resized));
     if (resized) {
@@ -62,7 +70,7 @@ static PetscErrorCode copy_entries(struct rows *rows, Mat aij, PetscBool *replac
             rows->values[k] = values[j];
         }
         differs |= rows->start[i + 1] != k;
-        rows->start[i + 1] = k;
+        rows->start[i + 1] = (PetscInt)k;
         PetscCall(MatRestoreRow(aij, first + (PetscInt)i, &length, &columns, &values));
     }
     *replaced = differs != 0;
@@ -118,8 +126,8 @@ PetscErrorCode rows_update(struct rows *rows, Mat matrix, PetscBool *replaced)
     if (*replaced) {
         starmg_operator_destroy(rows->op);
         rows->block_size = 0;
-        CALL_STARMG(comm, starmg_matrix_create(comm, rows->count, rows->start, rows->columns,
-                                               rows->values, &rows->op));
+        CALL_STARMG(comm, CREATE_MATRIX(comm, rows->count, rows->start, rows->columns, rows->values,
+                                        &rows->op));
     } else {
         CALL_STARMG(comm, starmg_matrix_set_values(rows->op, rows->values));
     }

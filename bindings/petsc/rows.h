@@ -9,7 +9,7 @@
 struct rows {
     starmg_operator *op;
     int64_t count, entries;
-    int64_t *start, *columns;
+    PetscInt *start, *columns;
     double *values;
     PetscInt block_size, vector_count; /* the first is 0 until the operator has been given both */
     double *vectors;

@@ -45,6 +45,13 @@ starmg_status shim_matrix_create(const int *comm, int64_t rows, const int64_t *r
     return starmg_matrix_create(communicator(comm), rows, row_start, columns, values, matrix);
 }
 
+starmg_status shim_matrix_create32(const int *comm, int64_t rows, const int32_t *row_start,
+                                   const int32_t *columns, const double *values,
+                                   starmg_operator **matrix)
+{
+    return starmg_matrix_create32(communicator(comm), rows, row_start, columns, values, matrix);
+}
+
 starmg_status shim_grid_create(const int *comm, int dimensions, const int64_t cells[],
                                const int64_t first[], const int64_t count[], starmg_operator **grid)
 {

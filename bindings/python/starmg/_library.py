@@ -27,6 +27,7 @@ class _Array:
 
 _ARGUMENTS: dict[str, tuple[type, ...]] = {
     "shim_matrix_create": (c_void_p, c_int64, _Array, _Array, _Array, c_void_p),
+    "shim_matrix_create32": (c_void_p, c_int64, _Array, _Array, _Array, c_void_p),
     "shim_grid_create": (c_void_p, c_int, _Array, _Array, _Array, c_void_p),
     "shim_solve": (c_void_p, _Array, _Array, c_void_p),
     "starmg_operator_destroy": (c_void_p,),

@@ -83,13 +83,14 @@ class Matrix:
     def __init__(self, rows: Rows, near_null: NearNull, team: Team) -> None:
         self.size = len(rows.start) - 1
         self.near_null = near_null
-        self._start = np.array(rows.start, np.int64)
-        self._columns = np.array(rows.columns, np.int64)
+        narrow = rows.start.dtype == rows.columns.dtype == np.int32
+        self._start = np.array(rows.start, np.int32 if narrow else np.int64)
+        self._columns = np.array(rows.columns, self._start.dtype)
         self._values = values = copied(rows.values)
         self._team = team
         self._symmetric: bool | None = None
         self.handle = Handle(
-            "shim_matrix_create",
+            "shim_matrix_create32" if narrow else "shim_matrix_create",
             *(team.handle, self.size, self._start, self._columns, values),
             destructor="starmg_operator_destroy",
         )
