@@ -173,6 +173,7 @@ include src/cli/Makefile.inc
 include bindings/python/Makefile.inc
 include bindings/fortran/Makefile.inc
 include bindings/petsc/Makefile.inc
+include bindings/openfoam/Makefile.inc
 include examples/Makefile.inc
 include bench/Makefile.inc
 include tests/runtime/Makefile.inc
