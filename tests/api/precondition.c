@@ -9,14 +9,6 @@ static double *precondition(const struct trial *trial, const double *r)
     return trial_whole(trial, z);
 }
 
-static double dot(int64_t length, const double *first, const double *second)
-{
-    double sum = 0;
-    for (int64_t i = 0; i < length; i++)
-        sum += first[i] * second[i];
-    return sum;
-}
-
 static void it_is_linear_symmetric_and_near_the_inverse(void)
 {
     const struct model model = model_mixed(14, 13, 12);
@@ -31,7 +23,7 @@ static void it_is_linear_symmetric_and_near_the_inverse(void)
             of_sum[i] += of_v[i];
         }
         CHECK_AT_MOST(relative_distance(n, precondition(&trial, sum), of_sum), 1e-12);
-        CHECK_AT_MOST(fabs(dot(n, v, of_u) - dot(n, u, of_v)), 1e-12 * dot(n, u, of_u));
+        CHECK_AT_MOST(fabs(dot_of(n, v, of_u) - dot_of(n, u, of_v)), 1e-12 * dot_of(n, u, of_u));
         const double *image = matrix_times(&trial.matrix, u);
         CHECK_AT_MOST(relative_distance(n, precondition(&trial, image), u), 0.4);
         trial_end(&trial);

@@ -184,14 +184,6 @@ static double *preconditioned(const struct trial *trial, const double *r)
     return trial_whole(trial, z);
 }
 
-static double dot(int64_t length, const double *x, const double *y)
-{
-    double sum = 0;
-    for (int64_t i = 0; i < length; i++)
-        sum += x[i] * y[i];
-    return sum;
-}
-
 /* The caller's own conjugate gradients. */
 static int iterations_around(const struct trial *trial, const double *b)
 {
@@ -199,10 +191,10 @@ static int iterations_around(const struct trial *trial, const double *b)
     double *r = vector_scaled(rows, b, 1), *p = vector_of(rows, 0), before = 1;
     int iterations = 0;
     for (; norm_of(rows, r) > 1e-6 * norm_of(rows, b) && iterations < 200; iterations++) {
-        const double *z = preconditioned(trial, r), now = dot(rows, r, z);
+        const double *z = preconditioned(trial, r), now = dot_of(rows, r, z);
         for (int64_t i = 0; i < rows; i++)
             p[i] = z[i] + now / before * p[i];
-        const double *q = matrix_times(&trial->matrix, p), step = now / dot(rows, p, q);
+        const double *q = matrix_times(&trial->matrix, p), step = now / dot_of(rows, p, q);
         for (int64_t i = 0; i < rows; i++)
             r[i] -= step * q[i];
         before = now;

@@ -89,6 +89,14 @@ void remove_mean(int64_t length, double *vector)
         vector[i] -= sum / length;
 }
 
+double dot_of(int64_t length, const double *x, const double *y)
+{
+    double sum = 0;
+    for (int64_t i = 0; i < length; i++)
+        sum += x[i] * y[i];
+    return sum;
+}
+
 double norm_of(int64_t length, const double *vector)
 {
     long double squares = 0;

@@ -21,6 +21,7 @@ double *vector_of(int64_t length, double value);
 double *vector_random(int64_t length);
 double *vector_scaled(int64_t length, const double *vector, double factor);
 void remove_mean(int64_t length, double *vector);
+double dot_of(int64_t length, const double *x, const double *y);
 double norm_of(int64_t length, const double *vector);
 double relative_distance(int64_t length, const double *vector, const double *reference);
 bool same_bits(int64_t length, const double *first, const double *second);

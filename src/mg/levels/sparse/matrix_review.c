@@ -94,27 +94,27 @@ static starmg_status test_symmetry(const struct matrix_system *self, bool *symme
     return STARMG_OK;
 }
 
-starmg_status matrix_system_review(struct matrix_system *self, struct rows *rows,
+starmg_status matrix_system_review(struct matrix_system *system, struct rows *rows,
                                    struct level *finest, bool *suits)
 {
     const struct layout *layout = rows->layout;
-    if (!self->reviews) {
-        TRY(ALLOCATE_ZEROED(self->reviews, layout->count));
-        TRY(ALLOCATE(self->parts, layout->count));
+    if (!system->reviews) {
+        TRY(ALLOCATE_ZEROED(system->reviews, layout->count));
+        TRY(ALLOCATE(system->parts, layout->count));
     }
-    rows->is_negated = self->system.gain < 0;
-    TRY(phase_run_alone("pack", layout->count, review_tile, &(struct job){self, rows, finest}));
+    rows->is_negated = system->system.gain < 0;
+    TRY(phase_run_alone("pack", layout->count, review_tile, &(struct job){system, rows, finest}));
     int64_t misfits = 0;
     for (int local = 0; local < layout->count; local++)
-        misfits += self->reviews[local].misfits;
+        misfits += system->reviews[local].misfits;
     struct rows_survey survey;
     bool symmetric = false;
-    TRY(survey_combine(layout, self->parts, &misfits, 1, &survey));
-    TRY(test_symmetry(self, &symmetric));
-    *suits = symmetric == rows->symmetric && is_same_kind(self, rows, &survey);
+    TRY(survey_combine(layout, system->parts, &misfits, 1, &survey));
+    TRY(test_symmetry(system, &symmetric));
+    *suits = symmetric == rows->symmetric && is_same_kind(system, rows, &survey);
     rows->is_negated &= *suits;
     if (*suits) {
-        matrix_system_describe(self, &survey);
+        matrix_system_describe(system, &survey);
         sparse_level_reviewed(finest, misfits);
     }
     return STARMG_OK;
