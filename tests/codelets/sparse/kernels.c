@@ -6,6 +6,7 @@
 #include "assembly/sparse/packing.h"
 #include "codelets/dispatch.h"
 #include "runtime/memory.h"
+#include "runtime/task.h"
 #include "support/harness.h"
 #include <math.h>
 #include <stdlib.h>
@@ -399,7 +400,9 @@ static void energy_is_p_a_p(void)
 
 static void transfers_apply_p_and_its_transpose(void)
 {
+    tasks_run_inline(true); /* which needs no runtime */
     in_every_form(check_transfers);
+    tasks_run_inline(false);
 }
 
 /* Two rows joined by 1, of which one leaks 1e-9: in single precision the diagonal cannot hold that.
