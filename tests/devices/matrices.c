@@ -37,8 +37,7 @@ static struct matrix one_way_links(int64_t rows)
     return matrix;
 }
 
-/* The finest levels are in bands and the others in rows. The cube has waves that are wide enough
- * for several groups. */
+/* The cube has waves that are wide enough for several groups. */
 static void cycles_agree(void)
 {
     if (!twin_begin())
@@ -49,9 +48,8 @@ static void cycles_agree(void)
     compare_in(model_matrix(&mixed), "tiles=2 reorder=off precision=double sweeps=2,2 omega=1.2");
     compare_in(matrix_of_network(700, 0.01), "tiles=3 precision=double coarsening=aggregation");
     compare_in(one_way_links(600), "tiles=2 reorder=off precision=double sweeps=2,2");
-    twin_end((const char *[]){"sparse_sweep", "sparse_restrict", "sparse_prolong",
-                              "sparse_update_direction", "sparse_border_energy", "csr_residual",
-                              "csr_advance", NULL});
+    twin_end((const char *[]){"sparse_sweep", "sparse_restrict", "sparse_prolong", "sparse_product",
+                              "csr_residual", "csr_advance", NULL});
 }
 
 static void other_smoothers_agree(void)
