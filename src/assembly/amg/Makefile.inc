@@ -17,6 +17,7 @@ core_sources += \
 	src/assembly/amg/spectrum.c src/assembly/amg/spectrum.h \
 	src/assembly/amg/splitting.c src/assembly/amg/splitting.h \
 	src/assembly/amg/strength.c \
+	src/assembly/amg/strong_entries.h \
 	src/assembly/amg/tentative.c \
 	src/assembly/amg/transfer.c src/assembly/amg/transfer.h \
 	src/assembly/amg/transfer_packing.c

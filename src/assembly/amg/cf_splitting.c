@@ -5,6 +5,7 @@
  *     else if on enough direct F-points (`cover`):  i is an indirect F-point
  *     else, unless it must wait:                    i is a C-point */
 #include "assembly/amg/splitting.h"
+#include "assembly/amg/strong_entries.h"
 #include "assembly/sparse/sharing.h"
 
 /* A row gives way to a neighbour whose diagonal is this much larger. C-points then lie where the
@@ -67,8 +68,8 @@ static bool depends_on(const struct view *view, int32_t i, enum row_role last)
 {
     const struct csr *a = &view->a;
     bool found = false;
-    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
-        found |= (-a->value[k] >= view->strength[i].least) & (view->role[a->column[k]] <= last);
+    FOR_STRONG_ENTRIES (k, a, i, view->strength[i].least)
+        found |= view->role[a->column[k]] <= last;
     return found;
 }
 
@@ -79,10 +80,9 @@ static bool is_covered(const struct view *view, int32_t i, double cover)
     if (cover == 0)
         return depends_on(view, i, F_DIRECT);
     double all = 0, covered = 0;
-    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
-        const bool strong = -a->value[k] >= least, reached = view->role[a->column[k]] <= F_DIRECT;
-        all -= a->value[k] * strong;
-        covered -= a->value[k] * (strong & reached);
+    FOR_STRONG_ENTRIES (k, a, i, least) {
+        all -= a->value[k];
+        covered -= a->value[k] * (view->role[a->column[k]] <= F_DIRECT);
     }
     return covered > cover * all;
 }
@@ -94,12 +94,11 @@ static bool must_wait(const struct view *view, int32_t i, struct round round)
     if (!round.prefers_heavy && !(round.waits_for_earlier && view->earlier_end > a->rows))
         return false;
     bool heavier = view->role[i] == DEFERRED, undecided = false;
-    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+    FOR_STRONG_ENTRIES (k, a, i, own.least) {
         const int32_t j = a->column[k];
-        const bool strong = -a->value[k] >= own.least;
-        heavier |= strong & (view->strength[j].diagonal > HEAVIER * own.diagonal);
+        heavier |= view->strength[j].diagonal > HEAVIER * own.diagonal;
         if (j >= a->rows && j < view->earlier_end)
-            undecided |= strong && view->role[j] >= UNDECIDED;
+            undecided |= view->role[j] >= UNDECIDED;
     }
     return (round.prefers_heavy && heavier) || (round.waits_for_earlier && undecided);
 }

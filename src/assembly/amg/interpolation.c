@@ -1,6 +1,7 @@
 /* The pass that scalar interpolations are made of: a row of P becomes the mean of its neighbours'
  * rows, weighted by -a_ij, and is cut to its largest weights. */
 #include "assembly/amg/accumulator.h"
+#include "assembly/amg/strong_entries.h"
 #include "assembly/amg/transfer.h"
 #include <string.h>
 
@@ -90,16 +91,15 @@ ALWAYS_INLINE void keep_largest(struct accumulator accumulator, int64_t count, d
     row[0] = (struct weight){(int32_t)best[0], (float)left * quantum};
 }
 
-/* A bit for each of the entries from `first` to `end`, at most 64, that the pass uses. Walking the
- * bits costs one unforeseen branch a row, not one an entry. */
-ALWAYS_INLINE uint64_t pick_entries(const struct workspace *work,
-                                    const struct interpolation_pass *pass, double most,
-                                    int64_t first, int64_t end)
+/* Of the entries from `first` on that are strong, those whose rows the pass uses. */
+ALWAYS_INLINE uint64_t pick_sources(const struct workspace *work,
+                                    const struct interpolation_pass *pass, int64_t first,
+                                    uint64_t strong)
 {
-    const struct csr *a = &work->tile->csr;
+    const int32_t *column = work->tile->csr.column + first;
     uint64_t picked = 0;
-    for (int64_t k = end - 1; k >= first; k--)
-        picked = 2 * picked + ((a->value[k] <= most) & (work->role[a->column[k]] <= pass->source));
+    for (; strong != 0; strong &= strong - 1)
+        picked |= strong & -strong & -(uint64_t)(work->role[column[__builtin_ctzll(strong)]] <= pass->source);
     return picked;
 }
 
@@ -108,12 +108,13 @@ ALWAYS_INLINE void set_row(const struct workspace *work, const struct interpolat
                            int32_t i, int depth, int width)
 {
     const struct csr *a = &work->tile->csr;
-    const double most = -pass->least * work->strength[i].least;
+    const double least = pass->least * work->strength[i].least;
     int64_t count = 0;
     double used = 0;
-    for (int64_t first = a->start[i], end = a->start[i + 1]; first < end; first += 64) {
-        uint64_t picked =
-            pick_entries(work, pass, most, first, end < first + 64 ? end : first + 64);
+    for (int64_t first = a->start[i], end = a->start[i + 1]; first < end; first += ENTRY_BITS) {
+        uint64_t picked = strong_entries(a, first, end, least);
+        if (pass->source < F_ISOLATED)
+            picked = pick_sources(work, pass, first, picked);
         for (; picked != 0; picked &= picked - 1) {
             const int64_t k = first + __builtin_ctzll(picked), j = a->column[k];
             const struct weight *row = work->source + j * work->source_width;
