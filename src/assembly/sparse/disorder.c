@@ -11,8 +11,11 @@ enum { NEAR = 4096, LINE = 16, RECENT = 8 };
 /* A smaller matrix stays in the cache in any order. */
 enum { FEWEST_ROWS = 20000 };
 
-/* Measured: either share alone slows one setup and solve by about the time of reordering. */
-static const double COSTLY_CUT = 0.1, COSTLY_SCATTER = 0.7;
+/* Measured: either share slows one setup and solve by about the time of its remedy. */
+static const double COSTLY_CUT = 0.1, COSTLY_SCATTER = 0.2;
+
+/* Over many solves less is costly, in tiles that are far larger than the cache. */
+static const double LASTING_SCATTER = 0.05, LARGE_TILE = 150000;
 
 struct probe {
     struct given_rows given;
@@ -104,9 +107,13 @@ starmg_status disorder_measure(struct team *team, const struct row_tiling *tilin
     return STARMG_OK;
 }
 
-bool disorder_is_costly(struct disorder disorder, const struct row_tiling *tiling)
+enum remedy disorder_remedy(struct disorder disorder, const struct row_tiling *tiling,
+                            bool many_solves)
 {
+    const double rows = (double)tiling->rank_first[tiling->ranks] / tiling->tiles;
     /* No order helps with the surface of a compact tile in three dimensions. */
-    const double surface = 3 / cbrt((double)tiling->rank_first[tiling->ranks] / tiling->tiles);
-    return fmax(0, disorder.cut - surface) / COSTLY_CUT + disorder.scattered / COSTLY_SCATTER > 1;
+    if (disorder.cut - 3 / cbrt(rows) > COSTLY_CUT)
+        return REMEDY_PARTITION;
+    const double costly = many_solves && rows > LARGE_TILE ? LASTING_SCATTER : COSTLY_SCATTER;
+    return disorder.scattered > costly ? REMEDY_ORDER_TILES : REMEDY_NONE;
 }

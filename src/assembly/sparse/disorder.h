@@ -15,7 +15,10 @@ struct disorder {
 starmg_status disorder_measure(struct team *team, const struct row_tiling *tiling,
                                struct given_rows given, struct disorder *disorder);
 
-/* Whether reordering is expected to pay for itself in one solve. */
-bool disorder_is_costly(struct disorder disorder, const struct row_tiling *tiling);
+enum remedy { REMEDY_NONE, REMEDY_ORDER_TILES, REMEDY_PARTITION };
+
+/* What is expected to pay for itself in one solve, or in many. */
+enum remedy disorder_remedy(struct disorder disorder, const struct row_tiling *tiling,
+                            bool many_solves);
 
 #endif

@@ -163,3 +163,28 @@ starmg_status partition_rows(const struct assumed_partition *assumed, int tiles,
     FREE_ALL(job.edges, job.tile);
     return status;
 }
+
+struct tiled {
+    const struct assumed_partition *assumed;
+    const struct row_tiling *tiling;
+};
+
+static starmg_status follow_tiling(void *context, int local)
+{
+    const struct tiled *job = context;
+    const int64_t first_row = assumed_first_row(job->assumed, local);
+    for (int64_t i = 0, tile = 0, end = 0; i < job->assumed->layout->length[local]; i++) {
+        if (i == end) {
+            tile = row_tiling_find(job->tiling, first_row + i);
+            end = row_tiling_first(job->tiling, (int)tile + 1) - first_row;
+        }
+        job->assumed->facts[local][i] = tile;
+    }
+    return STARMG_OK;
+}
+
+starmg_status partition_as_tiled(const struct assumed_partition *assumed,
+                                 const struct row_tiling *tiling)
+{
+    return assumed_phase(assumed, "partition", follow_tiling, &(struct tiled){assumed, tiling});
+}

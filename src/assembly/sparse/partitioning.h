@@ -10,4 +10,8 @@
  * clears *meshlike, and the tiles are random. Collective. */
 starmg_status partition_rows(const struct assumed_partition *assumed, int tiles, bool *meshlike);
 
+/* The same, with the tiles that the rows have. */
+starmg_status partition_as_tiled(const struct assumed_partition *assumed,
+                                 const struct row_tiling *tiling);
+
 #endif

@@ -113,7 +113,7 @@ static void a_random_graph_is_no_mesh(void)
     inside_leave();
 }
 
-static bool is_costly(struct team *team, enum shape shape, int64_t shuffle, int tiles)
+static enum remedy remedy_for(struct team *team, enum shape shape, int64_t shuffle, int tiles)
 {
     int64_t rank_first[65];
     REQUIRE(team->size < 65);
@@ -122,19 +122,20 @@ static bool is_costly(struct team *team, enum shape shape, int64_t shuffle, int 
     const struct row_tiling tiling = {rank_first, team->size, tiles, 0};
     struct disorder disorder;
     REQUIRE_OK(disorder_measure(team, &tiling, given, &disorder));
-    return disorder_is_costly(disorder, &tiling);
+    return disorder_remedy(disorder, &tiling, false);
 }
 
 static void orders_are_told_apart(void)
 {
     struct team *team = inside_enter();
-    CHECK(!is_costly(team, MESH, 1, TILES));
-    CHECK(!is_costly(team, MESH, 1, 50));
-    CHECK(!is_costly(team, ARROW, 1, 20));
-    CHECK(!is_costly(team, DUST, SHUFFLE, TILES));
-    CHECK(is_costly(team, MESH, SHUFFLE, TILES));
-    CHECK(is_costly(team, CHAIN, SIZE / 2 + 1, TILES)); /* two fields, one after the other */
-    CHECK(is_costly(team, RANDOM, 1, 1));
+    CHECK_EQUAL(remedy_for(team, MESH, 1, TILES), REMEDY_NONE);
+    CHECK_EQUAL(remedy_for(team, MESH, 1, 50), REMEDY_NONE);
+    CHECK_EQUAL(remedy_for(team, ARROW, 1, 20), REMEDY_NONE);
+    CHECK_EQUAL(remedy_for(team, DUST, SHUFFLE, TILES), REMEDY_NONE);
+    CHECK_EQUAL(remedy_for(team, MESH, SHUFFLE, TILES), REMEDY_PARTITION);
+    CHECK_EQUAL(remedy_for(team, CHAIN, SIZE / 2 + 1, TILES),
+                REMEDY_PARTITION); /* two fields, one after the other */
+    CHECK_EQUAL(remedy_for(team, RANDOM, 1, 1), REMEDY_ORDER_TILES);
     inside_leave();
 }
 

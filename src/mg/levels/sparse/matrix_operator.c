@@ -139,7 +139,8 @@ static starmg_status initialise_faces(starmg_operator *op, const void *arguments
     struct faces_input *input = op->input;
     struct matrix_input *matrix = &input->matrix;
     input->given = *(const struct given_faces *)arguments;
-    *matrix = (struct matrix_input){.rows = input->given.cells, .near_null.block_size = 1};
+    *matrix = (struct matrix_input){
+        .rows = input->given.cells, .near_null.block_size = 1, .is_for_many_solves = true};
     TRY(number_rows(op, matrix));
     input->given.first_row = matrix->first_row[op->team->member];
     input->given.size = matrix->first_row[op->team->size];

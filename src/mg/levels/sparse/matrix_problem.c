@@ -193,21 +193,25 @@ static starmg_status reorder(struct matrix_problem *self, const struct method *m
     const struct matrix_input *input = self->input;
     const bool asked = method->reorder == REORDER_ON;
     struct disorder disorder = {0};
+    enum remedy remedy = REMEDY_PARTITION;
     if (!asked) {
         TRY(disorder_measure(input->team, &self->tiling, matrix_input_rows(input), &disorder));
-        if (!disorder_is_costly(disorder, &self->tiling))
-            return STARMG_OK;
+        remedy = disorder_remedy(disorder, &self->tiling, input->is_for_many_solves);
     }
+    if (remedy == REMEDY_NONE)
+        return STARMG_OK;
     const struct row_tiling in_place = tile_in_place(input),
                             even = tile_evenly(input, method->tiles);
-    bool meshlike = false;
+    bool meshlike = true;
     TRY(assumed_partition_create(input->team, &in_place, matrix_input_rows(input), &self->assumed));
-    TRY(partition_rows(&self->assumed, even.tiles, &meshlike));
+    TRY(remedy == REMEDY_PARTITION ? partition_rows(&self->assumed, even.tiles, &meshlike)
+                                   : partition_as_tiled(&self->assumed, &self->tiling));
     if (!meshlike && !asked) {
         assumed_partition_clear(&self->assumed);
         return STARMG_OK;
     }
-    self->tiling = even;
+    if (remedy == REMEDY_PARTITION)
+        self->tiling = even;
     TRY(lay_out(self));
     TRY(reordering_create(&self->assumed, self->layout, self->rows, &self->reordering));
     assumed_partition_close_facts(&self->assumed);

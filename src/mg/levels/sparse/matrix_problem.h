@@ -14,6 +14,7 @@ struct matrix_input {
     struct indices row_start, columns;
     const double *values;
     struct given_near_null near_null;
+    bool is_for_many_solves;
 };
 
 static inline struct given_rows matrix_input_rows(const struct matrix_input *input)
