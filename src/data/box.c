@@ -1,5 +1,15 @@
 #include "data/box.h"
 
+struct box box_transposed(struct box box, int other)
+{
+    struct box transposed;
+    for (int axis = X; axis < AXES; axis++) {
+        transposed.first[axis] = box.first[transposed_axis(axis, other)];
+        transposed.count[axis] = box.count[transposed_axis(axis, other)];
+    }
+    return transposed;
+}
+
 void box_cell(const struct box *box, int64_t offset, int64_t cell[AXES])
 {
     for (int axis = X; axis < AXES; axis++) {

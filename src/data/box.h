@@ -35,6 +35,14 @@ static inline struct box box_widened(struct box box, int width)
     return box;
 }
 
+/* What an axis becomes if x is exchanged with `other`. */
+static inline int transposed_axis(int axis, int other)
+{
+    return axis == X ? other : axis == other ? X : axis;
+}
+
+struct box box_transposed(struct box box, int other);
+
 /* The cell at a place in the array of a box. */
 void box_cell(const struct box *box, int64_t offset, int64_t cell[AXES]);
 

@@ -25,6 +25,7 @@ struct grid_input {
     struct given_field fields[FIELDS];
     struct given_face faces[AXES][2];
     bool per_volume; /* each equation is divided by its cell's volume */
+    int transposed;  /* the axis that is x in the caller's arrays */
 };
 
 static inline int inner_axis(int dimensions, int axis)

@@ -68,14 +68,18 @@ void mesh_describe(const struct mesh *mesh, int64_t name, char *text, size_t cap
     const struct box box = tiling_box(mesh->grid.tiling, unknown_tile(name));
     int64_t cell[AXES];
     box_cell(&box, unknown_place(name), cell);
-    cell_describe(mesh->dimensions, cell, text, capacity);
+    cell_describe(mesh->dimensions, mesh->transposed, cell, text, capacity);
 }
 
-void cell_describe(int dimensions, const int64_t cell[AXES], char *text, size_t capacity)
+void cell_describe(int dimensions, int transposed, const int64_t cell[AXES], char *text,
+                   size_t capacity)
 {
+    int64_t at[AXES];
+    for (int axis = X; axis < AXES; axis++)
+        at[axis] = cell[transposed_axis(axis, transposed)] + 1;
     if (dimensions == 2)
-        snprintf(text, capacity, "cell (%" PRId64 ", %" PRId64 ")", cell[X] + 1, cell[Z] + 1);
+        snprintf(text, capacity, "cell (%" PRId64 ", %" PRId64 ")", at[X], at[Z]);
     else
-        snprintf(text, capacity, "cell (%" PRId64 ", %" PRId64 ", %" PRId64 ")", cell[X] + 1,
-                 cell[Y] + 1, cell[Z] + 1);
+        snprintf(text, capacity, "cell (%" PRId64 ", %" PRId64 ", %" PRId64 ")", at[X], at[Y],
+                 at[Z]);
 }

@@ -11,6 +11,7 @@ enum { CONSTANT_FIELD = -1 };
 /* K along each axis, and the shift. */
 struct mesh {
     int dimensions;
+    int transposed; /* as in its input, if it is the finest */
     struct tiled_grid grid;
     struct axis axes[AXES];
     /* Which field holds each one's values: itself, an earlier one, or CONSTANT_FIELD. */
@@ -40,6 +41,7 @@ void task_read_field(struct task *task, const struct mesh *mesh, int field, int 
 
 /* Writes "cell (3, 4, 5)", counted from 1, for a local unknown. */
 void mesh_describe(const struct mesh *mesh, int64_t name, char *text, size_t capacity);
-void cell_describe(int dimensions, const int64_t cell[AXES], char *text, size_t capacity);
+void cell_describe(int dimensions, int transposed, const int64_t cell[AXES], char *text,
+                   size_t capacity);
 
 #endif

@@ -7,7 +7,7 @@
 
 enum { ROW_BIAS = 8 };
 
-static int largest_prime_factor(int number)
+int largest_prime_factor(int number)
 {
     for (int factor = 2; factor <= number / factor; factor++)
         if (number % factor == 0)

@@ -9,6 +9,8 @@ enum decomposition { DECOMPOSITION_AUTO, DECOMPOSITION_1D, DECOMPOSITION_2D, DEC
  * until they are much longer than the rest, as kernels run along them. */
 double axis_weight(const int64_t cells[AXES], enum decomposition decomposition, int axis);
 
+int largest_prime_factor(int number);
+
 /* If a factor fits no axis, the next smaller number of parts is tried. Returns the one that fitted.
  */
 int partition_by_primes(const int64_t cells[AXES], int parts, enum decomposition decomposition,

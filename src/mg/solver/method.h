@@ -123,6 +123,7 @@ struct method {
 
     struct starpu_codelet *own_codelet; /* for SMOOTHER_OWN */
     void *own_context;
+    bool shows_tiles; /* to the caller, who has asked for them */
 };
 
 static inline bool method_is_algebraic(const struct method *method)

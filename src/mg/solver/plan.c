@@ -7,6 +7,7 @@
 #include "mg/levels/grid/grid_system.h"
 #include "mg/levels/grid/hierarchy.h"
 #include "mg/levels/grid/partition.h"
+#include "mg/levels/grid/transposition.h"
 #include "mg/solver/strategy.h"
 #include "runtime/memory.h"
 #include "runtime/runtime.h"
@@ -51,8 +52,10 @@ static starmg_status create_unit_axis(int64_t cells, bool closed, struct axis *a
 static starmg_status create_mesh(struct rehearsal *run, int dimensions, const int64_t given[])
 {
     struct mesh *mesh = &run->mesh;
-    int64_t cells[AXES];
-    TRY(grid_inner_cells(dimensions, given, cells));
+    struct box box = {0};
+    TRY(grid_inner_cells(dimensions, given, box.count));
+    box = box_transposed(box, transposition_choose(box.count, &run->solver.asked));
+    const int64_t *cells = box.count;
     mesh->dimensions = dimensions;
     for (int field = 0; field < FIELDS; field++) {
         mesh->holder[field] = CONSTANT_FIELD;
@@ -60,7 +63,7 @@ static starmg_status create_mesh(struct rehearsal *run, int dimensions, const in
     }
     for (int axis = X; axis < AXES; axis++)
         TRY(create_unit_axis(cells[axis], axis == Y && dimensions == 2, &mesh->axes[axis]));
-    TRY(partition_finest(cells, (bool[AXES]){0}, &run->solver.asked, NULL, run->team.size,
+    TRY(partition_finest(cells, (bool[AXES]){0}, &run->solver.asked, NULL, &run->team,
                          &mesh->grid.tiling));
     if (tiling_total(mesh->grid.tiling) > MOST_TILES)
         return fail(STARMG_BAD_INPUT, "this grid would have more than %d tiles", MOST_TILES);
@@ -274,6 +277,7 @@ starmg_status starmg_plan_grid(int dimensions, const int64_t cells[], int ranks,
         return fail(STARMG_BAD_INPUT, "a plan is for 1 to %d ranks, not %d", MOST_RANKS, ranks);
     struct rehearsal run = {0};
     team_plan(ranks, &run.team);
+    run.team.workers = 1;
     runtime_exclude();
     const starmg_status status = rehearse(&run, dimensions, cells, options);
     vector_destroy(run.x);

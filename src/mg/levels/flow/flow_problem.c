@@ -52,7 +52,7 @@ static void describe(const struct problem *base, int64_t name, char *text, size_
     int64_t cell[AXES];
     char place[80];
     box_cell(&box, unknown_place(name) / FLOW_WIDTH, cell);
-    cell_describe(AXES, cell, place, sizeof place);
+    cell_describe(AXES, X, cell, place, sizeof place);
     snprintf(text, capacity, "%c of %s", "uvwp"[unknown_place(name) % FLOW_WIDTH], place);
 }
 

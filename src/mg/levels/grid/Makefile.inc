@@ -9,4 +9,5 @@ core_sources += \
 	src/mg/levels/grid/grid_system.c src/mg/levels/grid/grid_system.h \
 	src/mg/levels/grid/hierarchy.c src/mg/levels/grid/hierarchy.h \
 	src/mg/levels/grid/offer.c \
-	src/mg/levels/grid/partition.c src/mg/levels/grid/partition.h
+	src/mg/levels/grid/partition.c src/mg/levels/grid/partition.h \
+	src/mg/levels/grid/transposition.c src/mg/levels/grid/transposition.h

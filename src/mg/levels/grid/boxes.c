@@ -90,8 +90,7 @@ starmg_status starmg_grid_box(const starmg_operator *grid, int64_t first[], int6
 starmg_status boxes_tile(const struct grid_input *input, const bool periodic[AXES],
                          const struct method *method, struct tiled_grid *grid)
 {
-    TRY(partition_finest(input->cells, periodic, method, input->boxes, input->team->size,
-                         &grid->tiling));
+    TRY(partition_finest(input->cells, periodic, method, input->boxes, input->team, &grid->tiling));
     TRY(layout_create(input->team, tiling_total(grid->tiling), &grid->layout));
     tiled_grid_measure(grid);
     for (int local = 0; local < grid->layout->count; local++)
@@ -101,17 +100,62 @@ starmg_status boxes_tile(const struct grid_input *input, const bool periodic[AXE
     return STARMG_OK;
 }
 
-static starmg_status link_boxes(const struct grid_input *input, const struct tiled_grid *grid,
-                                int width, struct links *links)
+/* The places of a part's values in the array of a box, which the caller holds transposed. */
+static struct selection list_transposed(struct box held, const struct box *part, int other,
+                                        int width, int32_t *list)
 {
+    const struct box given = box_transposed(held, other);
+    const int64_t strides[AXES] = {1, given.count[X], given.count[X] * given.count[Y]};
+    const int64_t along_x = strides[other], along_y = strides[transposed_axis(Y, other)],
+                  along_z = strides[transposed_axis(Z, other)];
+    int64_t count = 0;
+    for (int64_t k = part->first[Z]; k < box_end(part, Z); k++)
+        for (int64_t j = part->first[Y]; j < box_end(part, Y); j++) {
+            const int64_t row = (k - held.first[Z]) * along_z + (j - held.first[Y]) * along_y;
+            for (int64_t i = part->first[X] / width; i < box_end(part, X) / width; i++)
+                for (int value = 0; value < width; value++)
+                    list[count++] =
+                        (int32_t)((row + (i - held.first[X]) * along_x) * width + value);
+        }
+    return selection_list(list, count);
+}
+
+/* A list goes only with another, or with a run. */
+static struct selection list_part(const struct box *tile, const struct box *part, int32_t *list)
+{
+    return box_size(part) == box_size(tile) ? selection_run(0, box_size(tile))
+                                            : list_transposed(*tile, part, X, 1, list);
+}
+
+struct linker {
+    struct links links;
+    int32_t *lists;
+};
+
+static starmg_status link_boxes(const struct grid_input *input, const struct tiled_grid *grid,
+                                int width, struct linker *linker)
+{
+    int64_t values = 0;
+    for (int local = 0; input->transposed != X && local < grid->layout->count; local++)
+        values += grid->layout->length[local];
+    TRY(ALLOCATE(linker->lists, 2 * values));
+    int32_t *list = linker->lists;
     for (int local = 0; local < grid->layout->count; local++) {
         const struct box tile = tiled_grid_box(grid, local);
         for (int rank = 0; rank < input->team->size; rank++) {
             const struct box held = box_widened(input->boxes[rank], width);
             const struct box common = box_intersection(&tile, &held);
-            if (box_size(&common) > 0)
-                TRY(links_add(links, (struct link){rank, local, box_selection(&held, &common),
-                                                   box_selection(&tile, &common)}));
+            if (box_size(&common) == 0)
+                continue;
+            struct link link = {rank, local, box_selection(&held, &common),
+                                box_selection(&tile, &common)};
+            if (input->transposed != X) {
+                link.from =
+                    list_transposed(input->boxes[rank], &common, input->transposed, width, list);
+                link.to = list_part(&tile, &common, list + values);
+                list += box_size(&common);
+            }
+            TRY(links_add(&linker->links, link));
         }
     }
     return STARMG_OK;
@@ -120,11 +164,11 @@ static starmg_status link_boxes(const struct grid_input *input, const struct til
 starmg_status boxes_port(const struct grid_input *input, const struct tiled_grid *grid, int width,
                          struct port **port)
 {
-    struct links links = {0};
-    starmg_status status = link_boxes(input, grid, width, &links);
+    struct linker linker = {0};
+    starmg_status status = link_boxes(input, grid, width, &linker);
     if (status == STARMG_OK)
-        status = port_create(grid->layout, width * box_size(input_box(input)), links.items,
-                             links.count, port);
-    memory_free(links.items);
+        status = port_create(grid->layout, width * box_size(input_box(input)), linker.links.items,
+                             linker.links.count, port);
+    FREE_ALL(linker.links.items, linker.lists);
     return status;
 }

@@ -3,10 +3,12 @@
 #include "mg/levels/grid/boxes.h"
 #include "mg/levels/grid/grid_system.h"
 #include "mg/levels/grid/hierarchy.h"
+#include "mg/levels/grid/transposition.h"
 
 struct grid_problem {
     struct problem problem;
-    const struct grid_input *input;
+    const struct grid_input *given;
+    struct grid_input input;
     struct mesh mesh;
     struct survey survey;
     struct grid_system system;
@@ -22,8 +24,9 @@ static starmg_status create_axes(const struct grid_input *input, struct mesh *me
         TRY(team_check_alike(input->team, input->widths[axis],
                              (size_t)input->cells[axis] * sizeof(double), "widths"));
         if (ends[2] != ends[3])
-            return fail(STARMG_BAD_INPUT, "only one of the two %c faces is periodic",
-                        axis == Z && input->dimensions == 2 ? 'y' : "xyz"[axis]);
+            return fail(
+                STARMG_BAD_INPUT, "only one of the two %c faces is periodic",
+                (input->dimensions == 2 ? "x y" : "xyz")[transposed_axis(axis, input->transposed)]);
         TRY(axis_create(input->cells[axis], input->widths[axis], ends[2] != 0, ends,
                         &mesh->axes[axis]));
     }
@@ -56,8 +59,9 @@ static starmg_status find_holders(const struct grid_input *input, struct mesh *m
 static starmg_status load(struct problem *base)
 {
     struct grid_problem *problem = (struct grid_problem *)base;
-    const struct grid_input *input = problem->input;
+    const struct grid_input *input = &problem->input;
     struct mesh *mesh = &problem->mesh;
+    transposition_renew(problem->given, &problem->input);
     for (int field = 0; field < FIELDS; field++) {
         mesh->constant[field] =
             mesh->holder[field] == CONSTANT_FIELD ? input->fields[field].value : 0;
@@ -92,6 +96,7 @@ static void destroy(struct problem *base)
     struct grid_problem *problem = (struct grid_problem *)base;
     grid_system_destroy(&problem->system);
     mesh_destroy(&problem->mesh);
+    memory_free(problem->input.boxes);
 }
 
 static const struct problem_operations operations = {
@@ -100,16 +105,19 @@ static const struct problem_operations operations = {
 starmg_status grid_problem_create(const void *given, const struct method *method,
                                   struct problem **problem)
 {
-    const struct grid_input *input = given;
     struct grid_problem *created = NULL;
     TRY(ALLOCATE_ZEROED(created, 1));
     *problem = &created->problem;
     created->problem =
         (struct problem){.operations = &operations, .system = &created->system.system};
+    created->given = given;
+    TRY(transposition_create(given, method, &created->input, &created->problem));
+    const struct grid_input *input = &created->input;
     created->problem.traits = input->dimensions == 2 ? ON_TWO_AXES : 0;
-    created->input = input;
+
     created->system.per_volume = input->per_volume;
     created->mesh.dimensions = input->dimensions;
+    created->mesh.transposed = input->transposed;
     TRY(create_axes(input, &created->mesh));
     TRY(find_holders(input, &created->mesh));
     const struct axis *axes = created->mesh.axes;

@@ -148,6 +148,11 @@ starmg_status starmg_solver_tiles(starmg_solver *solver, int level, int *count,
                                   const starmg_tile *const **tiles)
 {
     DEFAULT_FLOATING_POINT();
+    if (solver && !solver->asked.shows_tiles) {
+        solver->asked.shows_tiles = true;
+        if (solver->problem)
+            solver->problem->spent |= solver->problem->tiled_for_smoother;
+    }
     TRY(starmg_setup(solver));
     TRY(runtime_enter());
     const starmg_status status =

@@ -7,9 +7,6 @@ enum {
     /* Below these a task is too short, and its ghost layers too large a part of its work. */
     LEAST_TILE_CELLS = 16 << 10,
     LEAST_THICKNESS = 16,
-    USUAL_TILE_CELLS = 2 << 20,
-    /* Tiles beyond the fourth are made only so thick, since a fused cycle's ghosts are ten deep. */
-    AMPLE_THICKNESS = 64,
     MOST_TILE_CELLS = 64 << 20
 };
 
@@ -33,23 +30,33 @@ starmg_status partition_default_boxes(const int64_t cells[AXES], int ranks, stru
 }
 
 /* Cuts along z alone where that is enough, as such tiles are pieces of the caller's own array. */
-static void tiles_in_block(const int64_t cells[AXES], enum decomposition decomposition,
+static bool cut_thickly(const int64_t cells[AXES], enum decomposition decomposition, int tiles,
+                        int count[AXES])
+{
+    count[X] = count[Y] = count[Z] = 1;
+    for (int factor = 1; tiles > 1; tiles /= factor) {
+        factor = largest_prime_factor(tiles);
+        int axis = Z;
+        while (axis >= X && (cells[axis] / count[axis] < (int64_t)factor * LEAST_THICKNESS ||
+                             axis_weight(cells, decomposition, axis) == 0))
+            axis--;
+        if (axis < X && factor > 2)
+            return false;
+        count[axis < X ? Z : axis] *= factor;
+    }
+    return true;
+}
+
+/* A tile for each worker that it would keep busy, as each further one repeats work on ghosts. */
+static void tiles_in_block(const int64_t cells[AXES], enum decomposition decomposition, int workers,
                            int count[AXES])
 {
-    const int64_t size = cells[X] * cells[Y] * cells[Z];
-    int tiles = size >= 32 * LEAST_TILE_CELLS ? 4 : size >= 3 * LEAST_TILE_CELLS ? 2 : 1;
-    while (size / tiles > MOST_TILE_CELLS ||
-           (size / tiles > USUAL_TILE_CELLS && cells[Z] / tiles >= 2 * AMPLE_THICKNESS))
+    const int64_t size = cells[X] * cells[Y] * cells[Z], most = 2 * size / (3 * LEAST_TILE_CELLS);
+    int tiles = most < 1 ? 1 : most < workers ? (int)most : workers;
+    while (size / tiles > MOST_TILE_CELLS)
         tiles *= 2;
-    count[X] = count[Y] = count[Z] = 1;
-    for (; tiles > 1; tiles /= 2) {
-        int axis = cells[Z] / count[Z] >= 2 * LEAST_THICKNESS   ? Z
-                   : cells[Y] / count[Y] >= 2 * LEAST_THICKNESS ? Y
-                                                                : X;
-        if (axis_weight(cells, decomposition, axis) == 0)
-            axis = Z;
-        count[axis] *= 2;
-    }
+    while (!cut_thickly(cells, decomposition, tiles, count))
+        tiles--;
 }
 
 static int compare_cuts(const void *a, const void *b)
@@ -101,14 +108,14 @@ static int64_t thinnest(const struct tiling *tiling, int axis)
 }
 
 static starmg_status subdivide(const struct tiling *process_grid, enum decomposition decomposition,
-                               struct tiling **tiling)
+                               int workers, struct tiling **tiling)
 {
     int64_t usual[AXES];
     int block[AXES];
     int count[AXES];
     for (int axis = X; axis < AXES; axis++)
         usual[axis] = process_grid->cells[axis] / process_grid->count[axis];
-    tiles_in_block(usual, decomposition, block);
+    tiles_in_block(usual, decomposition, workers, block);
     for (int axis = X; axis < AXES; axis++) {
         if (block[axis] > thinnest(process_grid, axis))
             block[axis] = (int)thinnest(process_grid, axis);
@@ -141,30 +148,34 @@ static starmg_status number_blocks(const struct tiling *process_grid, const stru
 }
 
 static starmg_status tile_by_ranks(const int64_t cells[AXES], const bool periodic[AXES],
-                                   enum decomposition decomposition, const struct box *boxes,
-                                   int ranks, struct tiling **process_grid, struct tiling **tiling)
+                                   const struct method *method, const struct box *boxes,
+                                   const struct team *team, struct tiling **process_grid,
+                                   struct tiling **tiling)
 {
+    const enum decomposition decomposition = method->decomposition;
+    /* Under relaxed dependencies a worker needs other tiles to go on with. */
+    const int workers = team->workers * (method_is_relaxed(method) ? 2 : 1), ranks = team->size;
     if (boxes && decomposition == DECOMPOSITION_AUTO) {
         TRY(planes_of_boxes(cells, periodic, boxes, ranks, process_grid));
         if (is_process_grid(*process_grid, boxes, ranks)) {
-            TRY(subdivide(*process_grid, decomposition, tiling));
+            TRY(subdivide(*process_grid, decomposition, workers, tiling));
             return number_blocks(*process_grid, boxes, ranks, *tiling);
         }
         tiling_destroy(*process_grid);
     }
     TRY(cut_by_primes(cells, periodic, ranks, decomposition, process_grid));
-    return subdivide(*process_grid, decomposition, tiling);
+    return subdivide(*process_grid, decomposition, workers, tiling);
 }
 
 starmg_status partition_finest(const int64_t cells[AXES], const bool periodic[AXES],
-                               const struct method *method, const struct box *boxes, int ranks,
-                               struct tiling **tiling)
+                               const struct method *method, const struct box *boxes,
+                               const struct team *team, struct tiling **tiling)
 {
     if (method->tiles > 0)
         return cut_by_primes(cells, periodic, method->tiles, method->decomposition, tiling);
     struct tiling *process_grid = NULL;
     const starmg_status status =
-        tile_by_ranks(cells, periodic, method->decomposition, boxes, ranks, &process_grid, tiling);
+        tile_by_ranks(cells, periodic, method, boxes, team, &process_grid, tiling);
     tiling_destroy(process_grid);
     return status;
 }

@@ -4,6 +4,7 @@
 
 #include "data/tiling.h"
 #include "mg/solver/method.h"
+#include "runtime/team.h"
 
 /* The boxes that starmg chooses for `ranks` ranks. Some are empty if the grid is too small. */
 starmg_status partition_default_boxes(const int64_t cells[AXES], int ranks, struct box *boxes);
@@ -12,8 +13,8 @@ starmg_status partition_default_boxes(const int64_t cells[AXES], int ranks, stru
  * ranks' boxes, if those form a process grid and no other decomposition was asked for. `boxes` may
  * be NULL for starmg's own. */
 starmg_status partition_finest(const int64_t cells[AXES], const bool periodic[AXES],
-                               const struct method *method, const struct box *boxes, int ranks,
-                               struct tiling **tiling);
+                               const struct method *method, const struct box *boxes,
+                               const struct team *team, struct tiling **tiling);
 
 /* Of a tile on a coarse level, in cells. */
 int partition_least_size(const struct method *method);

@@ -32,7 +32,8 @@ void equations_describe(const struct stencil_values *values, const struct unknow
 {
     int64_t cell[AXES];
     box_cell(&values->tiles[local].window.box, unknowns_place(unknowns, local, unknown), cell);
-    cell_describe(values->input->grid.dimensions, cell, text, capacity);
+    cell_describe(values->input->grid.dimensions, values->input->grid.transposed, cell, text,
+                  capacity);
 }
 
 static starmg_status check_tile(void *context, int local)

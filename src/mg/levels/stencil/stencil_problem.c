@@ -4,6 +4,7 @@
 #include "mg/levels/grid/choice.h"
 #include "mg/levels/grid/grid_system.h"
 #include "mg/levels/grid/hierarchy.h"
+#include "mg/levels/grid/transposition.h"
 #include "mg/levels/sparse/matrix_system.h"
 #include "mg/levels/stencil/diffusion.h"
 #include "mg/levels/stencil/equations.h"
@@ -12,6 +13,8 @@
 
 struct stencil_problem {
     struct problem problem;
+    const struct stencil_input *given;
+    struct stencil_input input;
     struct mesh mesh; /* its grid serves either form */
     struct stencil_values values;
     struct unknowns unknowns;
@@ -69,6 +72,7 @@ static starmg_status load_rows(struct stencil_problem *self)
 static starmg_status recognise(struct stencil_problem *self)
 {
     const struct diffusion before = self->diffusion, *now = &self->diffusion;
+    self->input.values = self->given->values;
     TRY(stencil_values_load(&self->values));
     if (!self->unknowns.packed)
         TRY(diffusion_recognise(&self->values, &self->diffusion));
@@ -107,11 +111,13 @@ starmg_status stencil_problem_load_geometric(struct problem *problem, bool *suit
 
 int64_t stencil_problem_cell(const struct problem *problem, int64_t name)
 {
-    const struct tiling *tiling = ((const struct stencil_problem *)problem)->mesh.grid.tiling;
-    const struct box box = tiling_box(tiling, unknown_tile(name));
-    int64_t cell[AXES];
-    box_cell(&box, unknown_place(name), cell);
-    return (cell[Z] * tiling->cells[Y] + cell[Y]) * tiling->cells[X] + cell[X];
+    const struct stencil_problem *self = (const struct stencil_problem *)problem;
+    const struct box box = tiling_box(self->mesh.grid.tiling, unknown_tile(name));
+    struct box cell = {0};
+    box_cell(&box, unknown_place(name), cell.first);
+    cell = box_transposed(cell, self->mesh.transposed);
+    const int64_t *cells = self->given->grid.cells;
+    return (cell.first[Z] * cells[Y] + cell.first[Y]) * cells[X] + cell.first[X];
 }
 
 static starmg_status descend(struct problem *problem, struct stage *stage)
@@ -167,6 +173,7 @@ static void destroy(struct problem *problem)
     unknowns_destroy(&self->unknowns);
     stencil_values_destroy(&self->values);
     mesh_destroy(&self->mesh);
+    memory_free(self->input.grid.boxes);
 }
 
 static const struct problem_operations operations = {.load = load,
@@ -187,18 +194,42 @@ static bool is_one_sided(const struct stencil_input *input)
     return before != after;
 }
 
+/* With inactive cells the levels are algebraic, and gain nothing from a transposition. */
+static starmg_status take_input(struct stencil_problem *self, const struct method *method)
+{
+    const struct stencil_input *given = self->given;
+    struct stencil_input *input = &self->input;
+    struct method foreseen = *method;
+    double is_masked = given->active != NULL;
+    TRY(team_max(given->grid.team, &is_masked, 1));
+    if (is_masked > 0)
+        foreseen.coarsening = COARSENING_CLASSICAL;
+    *input = *given;
+    TRY(transposition_create(&given->grid, &foreseen, &input->grid, &self->problem));
+    for (int axis = X; axis < AXES; axis++) {
+        const int from = transposed_axis(axis, input->grid.transposed);
+        input->periodic[axis] = given->periodic[from];
+        for (int entry = 0; entry < input->entry_count; entry++)
+            input->entries[entry].offset[axis] = given->entries[entry].offset[from];
+    }
+    return STARMG_OK;
+}
+
 starmg_status stencil_problem_create(const void *given, const struct method *method,
                                      struct problem **problem)
 {
-    const struct stencil_input *input = given;
     struct stencil_problem *self = NULL;
     TRY(ALLOCATE_ZEROED(self, 1));
     *problem = &self->problem;
     self->problem.operations = &operations;
-    if (is_one_sided(input))
+    self->given = given;
+    TRY(take_input(self, method));
+    const struct stencil_input *input = &self->input;
+    if (is_one_sided(given))
         self->problem.warning = "The stencil has only one triangle of its matrix. If that is "
                                 "symmetric, give the opposite points too, or STARMG_MIRRORED.";
     self->mesh.dimensions = input->grid.dimensions;
+    self->mesh.transposed = input->grid.transposed;
     TRY(boxes_tile(&input->grid, input->periodic, method, &self->mesh.grid));
     TRY(stencil_values_create(input, &self->mesh.grid, &self->values));
     return unknowns_create(input, &self->mesh.grid, &self->unknowns, &self->problem.port);
