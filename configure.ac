@@ -130,6 +130,16 @@ CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS
 AC_MSG_RESULT([$have_hypre])
 AM_CONDITIONAL([HAVE_HYPRE], [test $have_hypre = yes])
 
+AC_ARG_VAR([FFTW_LIBS], [linker flags for FFTW with threads, which only make bench uses])
+: "${FFTW_LIBS=-lfftw3_threads -lfftw3 -lpthread}"
+AC_MSG_CHECKING([for FFTW])
+saved_LIBS=$LIBS LIBS="$FFTW_LIBS $LIBS"
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <fftw3.h>]], [[return fftw_init_threads();]])],
+               [have_fftw=yes], [have_fftw=no])
+LIBS=$saved_LIBS
+AC_MSG_RESULT([$have_fftw])
+AM_CONDITIONAL([HAVE_FFTW], [test $have_fftw = yes])
+
 dnl ---- Bindings: built if they can be, and required with --enable-NAME. ----
 
 bindings=

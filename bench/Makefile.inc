@@ -40,11 +40,18 @@ bench_time_hypre_CPPFLAGS = $(AM_CPPFLAGS) $(HYPRE_CPPFLAGS)
 bench_time_hypre_LDADD = $(bench_libs) $(HYPRE_LIBS)
 EXTRA_DIST += bench/cases.txt bench/chaos.sh bench/common.sh bench/hypre.sh bench/ranks.sh bench/run.sh
 EXTRA_DIST += bench/additive.sh bench/additive_table.txt bench/planes.sh bench/schedulers.sh
-EXTRA_DIST += bench/convection.sh
+EXTRA_DIST += bench/convection.sh bench/corpus.sh bench/fftw.sh
+
+EXTRA_PROGRAMS += bench/time_repeated
+bench_time_repeated_LDADD = $(bench_libs) $(client_libs) $(FFTW_LIBS)
 
 .PHONY: bench bench-programs
+bench_peers =
 if HAVE_HYPRE
-bench_peers = bench/time_hypre$(EXEEXT)
+bench_peers += bench/time_hypre$(EXEEXT)
+endif
+if HAVE_FFTW
+bench_peers += bench/time_repeated$(EXEEXT)
 endif
 bench-programs: starmg$(EXEEXT) bench/time_starmg$(EXEEXT) bench/time_assembly$(EXEEXT) \
 	bench/triad$(EXEEXT) bench/latency.la $(bench_peers)
@@ -52,7 +59,7 @@ bench-programs: examples/convection$(EXEEXT)
 
 bench: bench-programs
 	@$(run_environment) CASES='$(CASES)' RUNS='$(RUNS)' CORES='$(CORES)' RANKS='$(RANKS)' \
-	    TUNE='$(TUNE)' bash $(srcdir)/bench/run.sh bench
+	    TUNE='$(TUNE)' CORPUS='$(CORPUS)' bash $(srcdir)/bench/run.sh bench
 
 check_PROGRAMS += bench/fingerprints
 bench_fingerprints_LDADD = $(client_libs)

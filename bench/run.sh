@@ -5,6 +5,7 @@
 #   RUNS   repeats of each solve                        (5)
 #   CORES  cores for each solver                        (2)
 #   RANKS  rank counts for scaling and latency cases    (see ranks.sh)
+#   CORPUS the folder of the corpus cases' systems
 #   TUNE=1 searches hypre's settings first, in place of those in cases.txt
 set -euo pipefail
 export LC_ALL=C OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -30,6 +31,10 @@ source "$here/common.sh"
 source "$here/profile.sh"
 # shellcheck source=hypre.sh
 source "$here/hypre.sh"
+# shellcheck source=corpus.sh
+source "$here/corpus.sh"
+# shellcheck source=fftw.sh
+source "$here/fftw.sh"
 # shellcheck source=ranks.sh
 source "$here/ranks.sh"
 # shellcheck source=chaos.sh
@@ -71,8 +76,10 @@ read -ra cases <<<"${CASES//,/ }"
 for name in "${cases[@]}"; do
     [[ " $known" == *" $name "* ]] || fail "no case is called '$name'. There are: $known"
     look_up
-    [ "$kind" != hypre ] || [ -x "$programs/time_hypre" ] ||
+    [[ $kind != hypre && $kind != corpus ]] || [ -x "$programs/time_hypre" ] ||
         fail "$name needs hypre. On Debian: apt-get install libhypre-dev, then run configure again."
+    [ "$kind" != fftw ] || [ -x "$programs/time_repeated" ] ||
+        fail "$name needs FFTW. On Debian: apt-get install libfftw3-dev, then run configure again."
 done
 
 echo "$core_count cores of $(lscpu | sed -n 's/^Model name: *//p')."

@@ -64,11 +64,36 @@ static starmg_operator *describe_stencil(const box *grid, const double *values)
     return op;
 }
 
-static starmg_operator *describe_matrix(const csr *matrix, int64_t rows)
+/* With indices of 32 bits, which is what hypre gets too. */
+struct narrow_rows {
+    int64_t rows;
+    int32_t *row_start, *columns;
+    double *values;
+};
+
+/* Frees the wide ones. The values stay the matrix's. */
+static struct narrow_rows narrow(csr *matrix, int64_t rows)
+{
+    const int64_t entries = matrix->row_start[rows];
+    if (entries > INT32_MAX)
+        stop(EXIT_FAILURE, "%" PRId64 " entries on a rank are too many for 32 bits", entries);
+    const struct narrow_rows copy = {rows, allocate(rows + 1, sizeof(int32_t)),
+                                     allocate(entries, sizeof(int32_t)), matrix->values};
+    for (int64_t row = 0; row <= rows; row++)
+        copy.row_start[row] = (int32_t)matrix->row_start[row];
+    for (int64_t entry = 0; entry < entries; entry++)
+        copy.columns[entry] = (int32_t)matrix->columns[entry];
+    free(matrix->row_start);
+    free(matrix->columns);
+    matrix->row_start = matrix->columns = NULL;
+    return copy;
+}
+
+static starmg_operator *describe_matrix(const struct narrow_rows *matrix)
 {
     starmg_operator *op;
-    check(starmg_matrix_create(MPI_COMM_WORLD, rows, matrix->row_start, matrix->columns,
-                               matrix->values, &op));
+    check(starmg_matrix_create32(MPI_COMM_WORLD, matrix->rows, matrix->row_start, matrix->columns,
+                                 matrix->values, &op));
     return op;
 }
 
@@ -124,7 +149,7 @@ static void print_placement(const starmg_report *report)
 struct sequence {
     const problem *system;
     const char *form;
-    int64_t rows;
+    struct narrow_rows matrix;
     double *x;
     starmg_operator *op;
     starmg_solver *solver;
@@ -133,7 +158,7 @@ struct sequence {
 static void take_values(void *context, const csr *rows)
 {
     const struct sequence *run = context;
-    memcpy(run->system->matrix.values, rows->values, rows->row_start[run->rows] * sizeof(double));
+    memcpy(run->matrix.values, rows->values, rows->row_start[run->matrix.rows] * sizeof(double));
 }
 
 static int solve_next(void *context)
@@ -141,11 +166,11 @@ static int solve_next(void *context)
     struct sequence *run = context;
     const starmg_report *report;
     if (run->op) {
-        check(starmg_matrix_set_values(run->op, run->system->matrix.values));
+        check(starmg_matrix_set_values(run->op, run->matrix.values));
     } else {
         char tolerance[32];
         snprintf(tolerance, sizeof tolerance, "%g", DRIFT_TOLERANCE);
-        run->op = describe_matrix(&run->system->matrix, run->rows);
+        run->op = describe_matrix(&run->matrix);
         run->solver = create_solver(run->op, run->form);
         check(starmg_solver_set(run->solver, "rtol", tolerance));
     }
@@ -157,13 +182,13 @@ static int solve_next(void *context)
 static void give_solution(void *context, double *x)
 {
     const struct sequence *run = context;
-    memcpy(x, run->x, run->rows * sizeof *x);
-    memset(run->x, 0, run->rows * sizeof *x);
+    memcpy(x, run->x, run->matrix.rows * sizeof *x);
+    memset(run->x, 0, run->matrix.rows * sizeof *x);
 }
 
 static void time_sequence(struct sequence run, int64_t first_row)
 {
-    drift_run(run.system->drifts, first_row, run.rows,
+    drift_run(run.system->drifts, first_row, run.matrix.rows,
               (drift_solver){take_values, solve_next, give_solution, &run});
     check(starmg_solver_destroy(run.solver));
     check(starmg_operator_destroy(run.op));
@@ -184,14 +209,18 @@ int main(int argc, char **argv)
     double *values =
         strcmp(argv[1], "stencil") == 0 ? stencil_values(&system.box, &own, &all) : NULL;
     problem_fill(&system, &own);
+    const struct narrow_rows matrix =
+        system.is_grid ? (struct narrow_rows){0} : narrow(&system.matrix, part_size(&own));
     double *x = allocate(part_size(&own), sizeof *x);
     /* Maps the pages of the guess, as hypre's are when its clock starts. */
     explicit_bzero(x, part_size(&own) * sizeof *x);
     if (system.drifts) {
         time_sequence(
-            (struct sequence){.system = &system, .form = argv[1], .rows = part_size(&own), .x = x},
+            (struct sequence){.system = &system, .form = argv[1], .matrix = matrix, .x = x},
             own.first[0]);
         problem_destroy(&system);
+        free(matrix.row_start);
+        free(matrix.columns);
         free(values);
         free(x);
         return EXIT_SUCCESS;
@@ -200,7 +229,7 @@ int main(int argc, char **argv)
     measure_start(&run);
     starmg_operator *op = values           ? describe_stencil(&system.box, values)
                           : system.is_grid ? describe_grid(&system.box)
-                                           : describe_matrix(&system.matrix, part_size(&own));
+                                           : describe_matrix(&matrix);
     starmg_solver *solver = create_solver(op, argv[1]);
     check(starmg_setup(solver));
     measure_setup_done(&run);
@@ -220,6 +249,8 @@ int main(int argc, char **argv)
     check(starmg_solver_destroy(solver));
     check(starmg_operator_destroy(op));
     problem_destroy(&system);
+    free(matrix.row_start);
+    free(matrix.columns);
     free(values);
     free(x);
     return EXIT_SUCCESS;

@@ -8,7 +8,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 # shellcheck disable=SC2034 # for the scripts that source this
 {
     binding_packages=(g++ gfortran libpetsc-real-dev)
-    lint_packages=(clang-format clang-tidy shellcheck libhypre-dev)
+    lint_packages=(clang-format clang-tidy shellcheck libhypre-dev libfftw3-dev)
     cache_folder=${XDG_CACHE_HOME:-~/.cache}/starmg
 }
 test_packages+=(ccache)
