@@ -6,7 +6,6 @@ core_sources += \
 	src/assembly/amg/block_sum.h \
 	src/assembly/amg/cf_splitting.c \
 	src/assembly/amg/galerkin.c \
-	src/assembly/amg/growth.c src/assembly/amg/growth.h \
 	src/assembly/amg/interpolation.c \
 	src/assembly/amg/multipass.c \
 	src/assembly/amg/near_null.c src/assembly/amg/near_null.h \

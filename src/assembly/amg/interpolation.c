@@ -8,7 +8,7 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Weights below this share of a row's largest are cut. */
-static const float SMALLEST_SHARE = 0.2F;
+static const float SMALLEST_SHARE = 0.15F;
 
 /* A row whose couplings exceed its diagonal by more is not to be trusted. */
 static const double LARGEST_TOTAL = 1.5;
@@ -99,7 +99,8 @@ ALWAYS_INLINE uint64_t pick_sources(const struct workspace *work,
     const int32_t *column = work->tile->csr.column + first;
     uint64_t picked = 0;
     for (; strong != 0; strong &= strong - 1)
-        picked |= strong & -strong & -(uint64_t)(work->role[column[__builtin_ctzll(strong)]] <= pass->source);
+        picked |= strong & -strong &
+                  -(uint64_t)(work->role[column[__builtin_ctzll(strong)]] <= pass->source);
     return picked;
 }
 

@@ -58,7 +58,7 @@ static starmg_status list_candidates(struct planner *planner, int32_t row,
         entries += planner->a.start[fine->column + 1] - planner->a.start[fine->column];
     TRY(RESERVE(planner->candidates, planner->capacity, (width + 1) * entries));
     for (const struct weight *fine = first; fine < end; fine++)
-        *count = width == 3   ? list_row(planner, row, *fine, 3, *count)
+        *count = width == 2   ? list_row(planner, row, *fine, 2, *count)
                  : width == 4 ? list_row(planner, row, *fine, 4, *count)
                               : list_row(planner, row, *fine, width, *count);
     return STARMG_OK;

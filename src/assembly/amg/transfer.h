@@ -34,6 +34,8 @@ struct transfer {
     struct coarse_window *windows;
     int block_size;                /* of their blocks, or 0 */
     struct transposed *transposed; /* while products need it */
+    enum precision precision;      /* of the slices */
+    bool is_shed;                  /* `weights` has only the rows of the ghosts */
 };
 
 static inline int64_t window_name(const struct coarse_window *window, int32_t column)
@@ -71,10 +73,12 @@ starmg_status transfer_set_row(const struct transfer *transfer, int local, int32
 starmg_status transfer_share(struct transfer *transfer, const struct rows *fine);
 
 /* Once the weights are final. These do nothing for a transfer in blocks, and are not collective.
- * The last needs the transpose. */
-starmg_status transfer_transpose(struct transfer *transfer);
-void transfer_drop_transpose(struct transfer *transfer);
+ * Packing needs the transpose. Shedding then frees that and all weights that the slices hold, until
+ * the next transpose. */
+starmg_status transfer_transpose(struct transfer *transfer, const struct rows *fine);
 starmg_status transfer_pack(struct transfer *transfer, enum precision precision);
+starmg_status transfer_shed(struct transfer *transfer, const struct rows *fine);
+void transfer_drop_transpose(struct transfer *transfer);
 
 /* The windows of coarse vectors during a solve. */
 starmg_status transfer_halo(const struct transfer *transfer, enum precision precision,

@@ -1,5 +1,4 @@
 #include "mg/hierarchy/algebraic.h"
-#include "assembly/amg/growth.h"
 #include "assembly/amg/near_null.h"
 #include "assembly/amg/transfer.h"
 #include "assembly/sparse/balance.h"
@@ -12,8 +11,7 @@
 enum {
     MOST_LEVELS = 40,
     LEAST_TILE_ROWS = 4000, /* on a coarse level, whose rows are long */
-    SMALL_LEVEL = 10000,    /* below this, robustness costs next to nothing */
-    LARGE_LEVEL = 250000    /* in rows: from here on, time and memory count for more */
+    SMALL_LEVEL = 10000     /* below this, robustness costs next to nothing */
 };
 
 /* A level that keeps more than this share of its rows is not worth having. */
@@ -26,19 +24,11 @@ static struct cf_rule cf_rule_for(const struct rows *rows, int depth)
     return (struct cf_rule){.strong = 0.3, .cover = cover};
 }
 
-/* The weights in a row of a classical prolongation. Where short rows fill a volume, a third weight
- * on the finest level makes the coarse matrices a third denser, which costs more than the one or
- * two iterations that it saves. On a surface it costs little. */
-static starmg_status choose_width(const struct rows *rows, int depth, int *width)
+/* The weights in a row of a classical prolongation. A third on the finest level makes its Galerkin
+ * product half as costly again, which outweighs the one or two iterations that it saves. */
+static int choose_width(const struct rows *rows, int depth)
 {
-    const double volume_growth = 4.2, short_row = 8;
-    const int64_t unknowns = rows->layout->unknowns;
-    double growth = 0;
-    if (depth == 0 && unknowns >= LARGE_LEVEL &&
-        (double)rows->nonzeros < short_row * (double)unknowns)
-        TRY(rows_growth(rows, &growth));
-    *width = depth > 0 ? WIDEST_PROLONGATION : growth > volume_growth ? 2 : 3;
-    return STARMG_OK;
+    return depth > 0 ? WIDEST_PROLONGATION : rows->layout->unknowns < SMALL_LEVEL ? 3 : 2;
 }
 
 static struct placement place_coarse(const struct method *method, const struct rows *rows,
@@ -86,9 +76,8 @@ static starmg_status split_and_interpolate(struct algebraic *self, const struct 
         return interpolate_constant(*splitting, self->transfer);
     if (method->coarsening == COARSENING_SMOOTHED_AGGREGATION)
         return interpolate_smoothed(*splitting, WIDEST_PROLONGATION, self->transfer);
-    int width = 0;
-    TRY(choose_width(rows, self->origin.depth, &width));
-    return interpolate_classical(*splitting, width, self->transfer);
+    return interpolate_classical(*splitting, choose_width(rows, self->origin.depth),
+                                 self->transfer);
 }
 
 starmg_status algebraic_coarsen(struct level *level, struct stage *stage)
@@ -131,7 +120,7 @@ static starmg_status follow_plan(struct algebraic *self, const struct rows *rows
     if (!self->plan || self->coarse_rows->symmetric != rows->symmetric) {
         product_plan_destroy(self->plan);
         self->plan = NULL;
-        TRY(transfer_transpose(self->transfer));
+        TRY(transfer_transpose(self->transfer, rows));
         TRY(product_plan_create(rows, self->transfer, self->coarse_rows, &self->plan));
     }
     return product_plan_run(self->plan, rows);
@@ -145,7 +134,7 @@ static starmg_status multiply(struct level *level, const struct stage *stage)
     rows_destroy(self->coarse_rows); /* which a rank that is left out has kept */
     self->coarse_rows = NULL;
     TRY(rows_settle_sign(stage->rows));
-    TRY(transfer_transpose(self->transfer));
+    TRY(transfer_transpose(self->transfer, stage->rows));
     TRY(galerkin_product(stage->rows, self->transfer, &self->coarse_rows));
     if (!stage->refilled)
         TRY(transfer_pack(self->transfer, level->precision));
@@ -170,7 +159,7 @@ starmg_status algebraic_fill(struct level *level, struct stage *stage)
     stage->ends = !renews;
     if (renews) {
         TRY(multiply(level, stage));
-        transfer_drop_transpose(self->transfer);
+        TRY(transfer_shed(self->transfer, stage->rows));
         TRY(lag_end(&self->lag, stage->rows, stage->rows_gain, usage));
     }
     tentative_clear(&self->tentative);

@@ -52,8 +52,10 @@ static starmg_status apply(struct solve *solve, const double *r, double *z)
     double largest = 0;
     TRY(strategy_choose(solver, &solve->method));
     TRY(capabilities_check(&solve->method, solver_traits(solver), FOR_PRECONDITIONER));
-    TRY(wear_check_preconditioner(solver));
-    TRY(strategy_choose(solver, &solve->method));
+    bool is_new = false;
+    TRY(wear_check_preconditioner(solver, &is_new));
+    if (is_new)
+        TRY(strategy_choose(solver, &solve->method));
     TRY(solve_open(solve, r, z));
     TRY(solve_check_finite(solve, solve->b, "vector to precondition", &largest));
     *iteration = (struct iteration){.system = solver->problem->system,

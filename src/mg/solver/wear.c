@@ -70,7 +70,7 @@ static starmg_status try_hierarchy(starmg_solver *solver, double *rate)
 }
 
 /* A hierarchy that gains a factor of 3 in an iteration is sound, whatever a new one would gain. */
-starmg_status wear_check_preconditioner(starmg_solver *solver)
+starmg_status wear_check_preconditioner(starmg_solver *solver, bool *is_new)
 {
     const double sound_rate = 1.1;
     struct wear *wear = &solver->wear;
@@ -84,7 +84,8 @@ starmg_status wear_check_preconditioner(starmg_solver *solver)
         wear->fewest = 0;
     }
     const double fresh = wear_fresh_rate(wear);
-    if (rate < (fresh > 0 ? fresh / NOISE : sound_rate)) {
+    *is_new = rate < (fresh > 0 ? fresh / NOISE : sound_rate);
+    if (*is_new) {
         record_note(&solver->record,
                     "The hierarchy no longer suited the values, so it was set up anew.");
         TRY(solver_rebuild(solver));

@@ -32,6 +32,6 @@ bool wear_note_values(struct wear *wear);
 
 /* Before each application as a preconditioner. The first for new values may replace the hierarchy.
  * Collective. */
-starmg_status wear_check_preconditioner(starmg_solver *solver);
+starmg_status wear_check_preconditioner(starmg_solver *solver, bool *is_new);
 
 #endif

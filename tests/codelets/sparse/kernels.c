@@ -301,16 +301,23 @@ static void check_transfers(void)
                 prolonged[i] += weight.value * b.values[weight.column];
             }
         }
-        struct prolongation p = {ROWS, WINDOW, width, .weights = weights};
+        const size_t bytes = (size_t)(ROWS * width) * sizeof *weights;
+        struct prolongation p = {ROWS, WINDOW, width, .weights = memory_allocate(bytes, 1)};
+        memcpy(p.weights, weights, bytes);
+        const struct rows fine = {.tiles = &(struct rows_tile){0}};
         struct transfer transfer = {&(struct layout){.count = 1}, .prolongations = &p};
-        REQUIRE_OK(transfer_transpose(&transfer));
+        REQUIRE_OK(transfer_transpose(&transfer, &fine));
         REQUIRE_OK(transfer_pack(&transfer, precision));
         p.sliced.gathers = p.sliced_transpose.gathers = packed.gathers;
         kernels->transfer(&p.sliced_transpose, &b.stored, false, &result.stored);
         check_array(&result, restricted, WINDOW);
         kernels->transfer(&p.sliced, &b.stored, true, &x.stored);
         check_array(&x, prolonged, ROWS);
+        REQUIRE_OK(transfer_shed(&transfer, &fine));
+        REQUIRE_OK(transfer_transpose(&transfer, &fine));
+        CHECK(memcmp(p.weights, weights, bytes) == 0);
         transfer_drop_transpose(&transfer);
+        memory_free(p.weights);
         packed_tile_clear(&p.sliced);
         packed_tile_clear(&p.sliced_transpose);
     }

@@ -1,4 +1,4 @@
-unit_tests += tests/mg/sparse/growth
+unit_tests += tests/mg/sparse/widths
 rank_tests += tests/mg/sparse/hierarchy tests/mg/sparse/partitioning
 mpi_tests += tests/mg/sparse/matrices tests/mg/sparse/reordering
 EXTRA_DIST += tests/mg/sparse/model.h

@@ -1,5 +1,4 @@
-/* Surfaces are told from volumes, and only a large volume gets the narrow prolongation. */
-#include "assembly/amg/growth.h"
+/* Only a large level gets the narrow prolongation, and it keeps its weights just once. */
 #include "assembly/sparse/row_source.h"
 #include "mg/hierarchy/agglomeration.h"
 #include "mg/levels/sparse/sparse_level.h"
@@ -27,8 +26,7 @@ static int laplacian_row(const void *context, int local, int32_t place, int64_t 
     return count + 1;
 }
 
-/* `inner_growth` is that of a row far from the boundary, where it is largest. */
-static void check_box_grid(struct box_grid box_grid, double inner_growth, int width)
+static void check_box_grid(struct box_grid box_grid, int width)
 {
     struct layout *layout = NULL;
     REQUIRE_OK(layout_create(inside_enter(), 1, &layout));
@@ -42,10 +40,6 @@ static void check_box_grid(struct box_grid box_grid, double inner_growth, int wi
                                       .context = &box_grid,
                                       .row = laplacian_row};
     REQUIRE_OK(rows_from_source(&source, &rows));
-    double growth = 0;
-    REQUIRE_OK(rows_growth(rows, &growth));
-    CHECK_AT_MOST(growth, inner_growth);
-    CHECK_AT_LEAST(growth, 0.9 * inner_growth);
 
     struct method method = {.precision = CHOOSE_SINGLE};
     struct level *finest = NULL;
@@ -55,6 +49,7 @@ static void check_box_grid(struct box_grid box_grid, double inner_growth, int wi
     stage.rows = rows;
     REQUIRE_OK(sparse_hierarchy_descend(&stage, STARMG_OK));
     CHECK_EQUAL(finest->algebraic->transfer->prolongations[0].width, width);
+    CHECK(finest->algebraic->transfer->is_shed);
     CHECK_EQUAL(((struct sparse_level *)finest)->tiles[0].bands.count, box_grid.dimensions);
     hierarchy_destroy(finest);
 
@@ -62,11 +57,11 @@ static void check_box_grid(struct box_grid box_grid, double inner_growth, int wi
     inside_leave();
 }
 
-static void the_width_follows_from_growth_and_size(void)
+static void the_width_follows_from_the_size(void)
 {
-    check_box_grid((struct box_grid){2, 501}, 41.0 / 13, 3);
-    check_box_grid((struct box_grid){3, 30}, 129.0 / 25, 3);
-    check_box_grid((struct box_grid){3, 63}, 129.0 / 25, 2);
+    check_box_grid((struct box_grid){2, 101}, 2);
+    check_box_grid((struct box_grid){3, 21}, 3);
+    check_box_grid((struct box_grid){3, 22}, 2);
 }
 
-TEST_MAIN(TEST(the_width_follows_from_growth_and_size))
+TEST_MAIN(TEST(the_width_follows_from_the_size))
