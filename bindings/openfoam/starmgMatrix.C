@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 #include <map>
 #include <type_traits>
 
@@ -61,7 +62,31 @@ bool isSame(const std::vector<int32_t> &kept, const labelUList &given)
            std::equal(kept.begin(), kept.end(), given.begin());
 }
 
+// StarPU loads every OpenCL driver even if it is to use none, which can take longer than all the
+// solves of a small case.
+starmg_status start(MPI_Comm comm)
+{
+    const char *drivers = "OCL_ICD_VENDORS";
+    const bool hides = !std::getenv(drivers) && !std::getenv("STARPU_NOPENCL") &&
+                       !std::getenv("STARPU_OPENCL_ON_CPUS");
+    if (hides)
+        setenv(drivers, "/dev/null", 0);
+    const starmg_status status = starmg_start(comm);
+    if (hides)
+        unsetenv(drivers);
+    return status;
+}
+
 } // namespace
+
+// All couplings other than those of processor and cyclic patches are left out.
+bool starmgMatrix::isWhole(const lduMatrix::solver &owner)
+{
+    bool whole = true;
+    forAll(owner.interfaces(), patch) whole &=
+        !owner.interfaces().set(patch) || isOneToOne(owner.interfaces(), patch);
+    return returnReduce(whole, andOp<bool>(), Pstream::msgType(), owner.matrix().mesh().comm());
+}
 
 starmgMatrix &starmgMatrix::of(const lduMatrix::solver &owner, const dictionary &controls,
                                direction component)
@@ -107,10 +132,6 @@ void starmgMatrix::create(const lduMatrix::solver &owner)
         MPI_Scan(&cells, &firstRow, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
         firstRow -= cells;
     }
-    isWhole_ = true;
-    forAll(owner.interfaces(), patch) isWhole_ &=
-        !owner.interfaces().set(patch) || isOneToOne(owner.interfaces(), patch);
-    reduce(isWhole_, andOp<bool>(), Pstream::msgType(), comm);
 
     owner_.assign(addressing.lowerAddr().begin(), addressing.lowerAddr().end());
     neighbour_.assign(addressing.upperAddr().begin(), addressing.upperAddr().end());
@@ -121,9 +142,11 @@ void starmgMatrix::create(const lduMatrix::solver &owner)
     const std::vector<int64_t> columns = coupledColumns(owner, firstRow);
     starmg_solver_destroy(solver_);
     starmg_operator_destroy(matrix_);
-    check(starmg_faces_create(
-        isParallel ? MPI_COMM_WORLD : MPI_COMM_SELF, cells, int64_t(owner_.size()), owner_.data(),
-        neighbour_.data(), int64_t(columns.size()), coupledCell_.data(), columns.data(), &matrix_));
+    const MPI_Comm ranks = isParallel ? MPI_COMM_WORLD : MPI_COMM_SELF;
+    check(start(ranks));
+    check(starmg_faces_create(ranks, cells, int64_t(owner_.size()), owner_.data(),
+                              neighbour_.data(), int64_t(columns.size()), coupledCell_.data(),
+                              columns.data(), &matrix_));
     check(starmg_solver_create(matrix_, &solver_));
     check(starmg_solver_set(solver_, "norm", "1"));
     check(starmg_solver_set(solver_, "rtol", "0"));

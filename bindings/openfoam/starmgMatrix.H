@@ -19,11 +19,8 @@ class starmgMatrix
     static starmgMatrix &of(const lduMatrix::solver &owner, const dictionary &controls,
                             direction component);
 
-    // Whether it has all couplings. Those other than of processor and cyclic patches are left out.
-    bool isWhole() const
-    {
-        return isWhole_;
-    }
+    // Whether it would have all couplings. Collective.
+    static bool isWhole(const lduMatrix::solver &owner);
 
     void set(const char *option, double value);
     const starmg_report &solve(const double *b, double *x);
@@ -39,7 +36,6 @@ class starmgMatrix
     void check(starmg_status status) const;
 
     word field_;
-    bool isWhole_ = true;
     std::vector<int32_t> owner_, neighbour_, coupledCell_;
     std::vector<double> coupling_;
     starmg_operator *matrix_ = nullptr;

@@ -56,9 +56,9 @@ void starmgSolver::correct(starmgMatrix &kept, scalar factor, scalar tolerance, 
 solverPerformance starmgSolver::solve(scalarField &psi, const scalarField &source,
                                       const direction component) const
 {
-    starmgMatrix &kept = starmgMatrix::of(*this, controlDict_, component);
-    if (!kept.isWhole())
+    if (!starmgMatrix::isWhole(*this))
         return solveAround(psi, source, component);
+    starmgMatrix &kept = starmgMatrix::of(*this, controlDict_, component);
     solverPerformance performance(typeName, fieldName_);
     solveScalarField &residual = kept.residual;
     matrix_.Amul(residual, psi, interfaceBouCoeffs_, interfaces_, component);

@@ -21,6 +21,13 @@ static void suggest(struct launch *launch, const char *name, const char *value)
         launch->names[launch->count++] = name;
 }
 
+/* MPI and StarPU each have hwloc search for devices, which takes longer than all the rest. */
+static void skip_devices(struct launch *launch)
+{
+    suggest(launch, "HWLOC_COMPONENTS",
+            "-linux:pci,-linux:io,-pci,-opencl,-cuda,-nvml,-rsmi,-levelzero,-gl");
+}
+
 static void move_to(struct launch *launch, const struct core_share *share)
 {
     launch->moved = sched_getaffinity(0, sizeof(cpu_set_t), &launch->cores_before) == 0 &&
@@ -69,6 +76,7 @@ starmg_status launch_mpi(void)
         suggest(&launch, "OMPI_MCA_pml", "ob1");
         suggest(&launch, "OMPI_MCA_btl", "self");
         choose_session_folder(&launch);
+        skip_devices(&launch);
     }
     int provided = 0;
     const int result = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
@@ -107,6 +115,8 @@ starmg_status launch_starpu(const struct core_share *share, struct starpu_driver
     if (calibration.damaged)
         conf.bus_calibrate = 1;
     suggest(&launch, "STARPU_SILENT", "1");
+    if (conf.ncuda == 0 && conf.nopencl == 0)
+        skip_devices(&launch);
     /* StarPU would count cores from the machine's first, and pin the caller's thread for good. */
     if (!getenv("STARPU_WORKERS_CPUID") && !getenv("STARPU_WORKERS_COREID"))
         suggest(&launch, "STARPU_WORKERS_NOBIND", "1");
