@@ -88,3 +88,6 @@ tests_api_manners_LDADD = $(api_libs) $(STARPU_LIBS)
 few_rank_tests += tests/api/faces tests/api/time_steps
 tests_api_faces_LDADD = $(api_libs)
 tests_api_time_steps_LDADD = $(api_libs)
+
+few_rank_tests += tests/api/thin_grids
+tests_api_thin_grids_LDADD = $(api_libs)

@@ -304,7 +304,7 @@ static void check_transfers(void)
         const size_t bytes = (size_t)(ROWS * width) * sizeof *weights;
         struct prolongation p = {ROWS, WINDOW, width, .weights = memory_allocate(bytes, 1)};
         memcpy(p.weights, weights, bytes);
-        const struct rows fine = {.tiles = &(struct rows_tile){0}};
+        const struct rows fine = {.tiles = &(struct rows_tile){.ghosts = 0}};
         struct transfer transfer = {&(struct layout){.count = 1}, .prolongations = &p};
         REQUIRE_OK(transfer_transpose(&transfer, &fine));
         REQUIRE_OK(transfer_pack(&transfer, precision));

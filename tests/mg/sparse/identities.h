@@ -29,7 +29,7 @@ static inline void fixture_set_up(struct fixture *f, struct model model,
                                      {f->model.start, false},
                                      {f->model.column, false},
                                      f->model.value,
-                                     near_null};
+                                     .near_null = near_null};
     f->method.precision = CHOOSE_DOUBLE;
     f->method.aggregate_size = method.aggregate_size > 0 ? method.aggregate_size : 8;
     REQUIRE_OK(placement_settle(&f->method, 1));
