@@ -1,5 +1,6 @@
 #include "runtime/phase.h"
 #include "runtime/label.h"
+#include "runtime/runtime.h"
 #include "runtime/task.h"
 #include <pthread.h>
 
@@ -59,4 +60,38 @@ starmg_status phase_run(struct team *team, const char *name, int count, phase_fu
                         void *context)
 {
     return team_agree(team, phase_run_alone(name, count, function, context));
+}
+
+struct background_step {
+    phase_function *function;
+    void *context;
+    int index;
+};
+
+static _Atomic int in_background;
+
+static void run_background_step(void *const data[], const void *arguments)
+{
+    (void)data;
+    const struct background_step *step = arguments;
+    step->function(step->context, step->index);
+    in_background--;
+}
+
+void phase_start(const char *name, int count, phase_function *function, void *context)
+{
+    static struct codelet codelet = {
+        .name = "background_setup", .run = run_background_step, .urgency = IN_BACKGROUND};
+    tasks_reclaim();
+    in_background += count;
+    for (int index = 0; index < count; index++)
+        task_submit(&(struct task){.codelet = &codelet, .name = name},
+                    &(struct background_step){function, context, index},
+                    sizeof(struct background_step));
+}
+
+void phases_finish(void)
+{
+    while (in_background > 0)
+        runtime_work();
 }

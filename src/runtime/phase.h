@@ -15,4 +15,9 @@ starmg_status phase_run(struct team *team, const char *name, int count, phase_fu
 /* The same without the agreement. */
 starmg_status phase_run_alone(const char *name, int count, phase_function *function, void *context);
 
+/* Starts a phase that cannot fail as background tasks, beside all that follows. The second call
+ * waits for all such, as does leaving the runtime. */
+void phase_start(const char *name, int count, phase_function *function, void *context);
+void phases_finish(void);
+
 #endif

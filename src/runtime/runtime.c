@@ -3,6 +3,7 @@
 #include "runtime/embedded.h"
 #include "runtime/launch.h"
 #include "runtime/memory.h"
+#include "runtime/phase.h"
 #include "runtime/scratch.h"
 #include "runtime/serial.h"
 #include "runtime/team.h"
@@ -258,6 +259,7 @@ starmg_status runtime_enter(void)
 
 void runtime_leave(void)
 {
+    phases_finish();
     tasks_finish();
     serial_switch(false);
     if (runtime.owns_starpu)

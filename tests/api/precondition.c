@@ -2,13 +2,6 @@
 #include "api/support/trial.h"
 #include <math.h>
 
-static double *precondition(const struct trial *trial, const double *r)
-{
-    double *z = trial_local(trial, vector_of(trial->matrix.rows, NAN));
-    CHECK_EQUAL(starmg_precondition(trial->solver, trial_local(trial, r), z), STARMG_OK);
-    return trial_whole(trial, z);
-}
-
 static void it_is_linear_symmetric_and_near_the_inverse(void)
 {
     const struct model model = model_mixed(14, 13, 12);
@@ -16,16 +9,16 @@ static void it_is_linear_symmetric_and_near_the_inverse(void)
     for (int as_matrix = 0; as_matrix < 2; as_matrix++) {
         struct trial trial = trial_of_form(as_matrix, &model, "tiles=6 precision=double");
         const double *u = vector_random(n), *v = vector_random(n);
-        const double *of_u = precondition(&trial, u), *of_v = precondition(&trial, v);
+        const double *of_u = trial_precondition(&trial, u), *of_v = trial_precondition(&trial, v);
         double *sum = vector_scaled(n, u, 3), *of_sum = vector_scaled(n, of_u, 3);
         for (int64_t i = 0; i < n; i++) {
             sum[i] += v[i];
             of_sum[i] += of_v[i];
         }
-        CHECK_AT_MOST(relative_distance(n, precondition(&trial, sum), of_sum), 1e-12);
+        CHECK_AT_MOST(relative_distance(n, trial_precondition(&trial, sum), of_sum), 1e-12);
         CHECK_AT_MOST(fabs(dot_of(n, v, of_u) - dot_of(n, u, of_v)), 1e-12 * dot_of(n, u, of_u));
         const double *image = matrix_times(&trial.matrix, u);
-        CHECK_AT_MOST(relative_distance(n, precondition(&trial, image), u), 0.4);
+        CHECK_AT_MOST(relative_distance(n, trial_precondition(&trial, image), u), 0.4);
         trial_end(&trial);
     }
 }

@@ -143,6 +143,53 @@ static void refills_keep_up_with_new_setups(void)
     }
 }
 
+static struct outcome solve_scaled(struct trial *trial, bool as_matrix, double k, const double *b)
+{
+    struct model model = model_box(SIDE, SIDE, 0);
+    model_set_coefficient(&model, (struct field){.value = k});
+    trial_update_form(trial, as_matrix, &model);
+    const struct outcome outcome = trial_solve(trial, b, NULL);
+    CHECK_SOLVED(outcome, 20);
+    return outcome;
+}
+
+/* The first refill has nothing to compare with. */
+static void structured_levels_lag_until_it_costs(void)
+{
+    const struct model model = model_box(SIDE, SIDE, 0);
+    const double *b = vector_random(model.unknowns), steps[] = {1.02, 1.03, 1.5};
+    struct trial trial = trial_of_form(false, &model, "coarsening=boxmg");
+    CHECK_SOLVED(trial_solve(&trial, b, NULL), 20);
+    for (int n = 0; n < COUNT(steps); n++) {
+        const struct outcome refilled = solve_scaled(&trial, false, steps[n], b);
+        struct trial fresh = trial_beside(&trial, "coarsening=boxmg");
+        const struct outcome anew = trial_solve(&fresh, b, NULL);
+        CHECK_EQUAL(same_outcome(model.unknowns, &refilled, &anew), n != 1);
+        CHECK_OK(starmg_solver_destroy(fresh.solver));
+    }
+    trial_end(&trial);
+}
+
+/* On one tile a relaxed cycle is the same each time, unless its levels have changed. */
+static void relaxed_solves_renew_in_the_background(void)
+{
+    const struct model model = model_box(SIDE, SIDE, 0);
+    const double *b = vector_random(model.unknowns);
+    for (int relaxed = 0; relaxed < 2; relaxed++) {
+        struct trial trial = trial_of_form(true, &model, "tiles=1 rtol=1e-6");
+        trial_set(&trial, relaxed ? "dependencies=dropped" : "dependencies=strict");
+        CHECK_SOLVED(trial_solve(&trial, b, NULL), 20);
+        solve_scaled(&trial, true, 3, b);
+        const struct outcome first = solve_scaled(&trial, true, 3.6, b);
+        const struct outcome second = solve_scaled(&trial, true, 3.6, b);
+        CHECK_EQUAL(same_outcome(model.unknowns, &first, &second), !relaxed);
+        trial_set(&trial, "tiles=4");
+        for (int step = 0; step < 12; step++)
+            solve_scaled(&trial, true, pow(1.1, step), b);
+        trial_end(&trial);
+    }
+}
+
 static void values_may_change_their_kind(void)
 {
     const struct model plain = model_box(SIDE, SIDE, 0);
@@ -177,13 +224,6 @@ static void values_may_change_their_kind(void)
     trial_end(&trial);
 }
 
-static double *preconditioned(const struct trial *trial, const double *r)
-{
-    double *z = trial_local(trial, r);
-    CHECK_OK(starmg_precondition(trial->solver, trial_local(trial, r), z));
-    return trial_whole(trial, z);
-}
-
 /* The caller's own conjugate gradients. */
 static int iterations_around(const struct trial *trial, const double *b)
 {
@@ -191,7 +231,7 @@ static int iterations_around(const struct trial *trial, const double *b)
     double *r = vector_scaled(rows, b, 1), *p = vector_of(rows, 0), before = 1;
     int iterations = 0;
     for (; norm_of(rows, r) > 1e-6 * norm_of(rows, b) && iterations < 200; iterations++) {
-        const double *z = preconditioned(trial, r), now = dot_of(rows, r, z);
+        const double *z = trial_precondition(trial, r), now = dot_of(rows, r, z);
         for (int64_t i = 0; i < rows; i++)
             p[i] = z[i] + now / before * p[i];
         const double *q = matrix_times(&trial->matrix, p), step = now / dot_of(rows, p, q);
@@ -211,9 +251,9 @@ static void a_preconditioner_does_not_go_stale(void)
         matrix = matrix_of_bubble(step / 5.0, 1e4, 1);
         trial_update_matrix(&trial, &matrix);
         struct trial fresh = trial_beside(&trial, "");
-        const double *first = preconditioned(&trial, b);
+        const double *first = trial_precondition(&trial, b);
         CHECK_AT_MOST(iterations_around(&trial, b), 2 * iterations_around(&fresh, b));
-        CHECK(same_bits(matrix.rows, first, preconditioned(&trial, b)));
+        CHECK(same_bits(matrix.rows, first, trial_precondition(&trial, b)));
         CHECK_OK(starmg_solver_destroy(fresh.solver));
     }
     trial_end(&trial);
@@ -221,5 +261,6 @@ static void a_preconditioner_does_not_go_stale(void)
 
 TEST_MAIN(TEST(tolerances_hold_in_the_norm_asked_for),
           TEST(loose_solves_take_no_more_cycles_than_cg), TEST(projection_saves_iterations),
-          TEST(refills_keep_up_with_new_setups), TEST(values_may_change_their_kind),
+          TEST(refills_keep_up_with_new_setups), TEST(structured_levels_lag_until_it_costs),
+          TEST(relaxed_solves_renew_in_the_background), TEST(values_may_change_their_kind),
           TEST(a_preconditioner_does_not_go_stale))

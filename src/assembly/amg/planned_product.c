@@ -242,6 +242,17 @@ starmg_status product_plan_run(struct product_plan *plan, const struct rows *fin
 {
     plan->fine = fine;
     TRY(phase_run_alone("galerkin", fine->layout->count, write_results, plan));
+    return product_plan_finish(plan);
+}
+
+void product_plan_start(struct product_plan *plan, const struct rows *fine)
+{
+    plan->fine = fine;
+    phase_start("galerkin", fine->layout->count, write_results, plan);
+}
+
+starmg_status product_plan_finish(struct product_plan *plan)
+{
     vector_fill(plan->values, 0);
     exchange_forward_adding(plan->exchange, plan->results, plan->values);
     return phase_run_alone("galerkin", plan->value_layout->count, set_diagonals, plan);

@@ -17,4 +17,9 @@ void product_plan_destroy(struct product_plan *plan);
 /* Allocates nothing, and sends only to neighbours. */
 starmg_status product_plan_run(struct product_plan *plan, const struct rows *fine);
 
+/* The same in two parts. The first reads the fine rows in a background phase, and leaves the coarse
+ * ones as they are. */
+void product_plan_start(struct product_plan *plan, const struct rows *fine);
+starmg_status product_plan_finish(struct product_plan *plan);
+
 #endif

@@ -136,6 +136,31 @@ starmg_status coefficients_take(struct coefficients *coefficients,
                      &(struct intake){coefficients, source});
 }
 
+static void add_row(enum precision precision, const void *restrict values, int64_t offset,
+                    int64_t count, double *restrict row)
+{
+    for (int64_t i = 0; precision == PRECISION_SINGLE && i < count; i++)
+        row[i] += ((const float *)values)[offset + i];
+    for (int64_t i = 0; precision == PRECISION_DOUBLE && i < count; i++)
+        row[i] += ((const double *)values)[offset + i];
+}
+
+int64_t coefficients_sums(const struct coefficients *coefficients, int local, int64_t first,
+                          int64_t most, double *diagonal, double *sum)
+{
+    const struct form form = coefficients->form;
+    const void *values = coefficients->values->tiles[local].data;
+    const int64_t width = tiled_grid_box(coefficients->grid, local).count[X], i = first % width;
+    const int64_t count = width - i < most ? width - i : most, fields = set_size(form.points);
+    const int64_t start = (first - i) * fields + i;
+    for (int64_t n = 0; n < count; n++)
+        diagonal[n] = sum[n] = 0;
+    for (int64_t field = 0; field < fields; field++)
+        add_row(form.precision, values, start + field * width, count, diagonal);
+    add_row(form.precision, values, start + point_field(form.points, CENTRE) * width, count, sum);
+    return count;
+}
+
 int64_t coefficients_nonzeros(const struct coefficients *coefficients)
 {
     const struct tiling *tiling = coefficients->grid->tiling;

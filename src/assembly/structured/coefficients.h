@@ -42,6 +42,11 @@ void coefficients_destroy(struct coefficients *coefficients);
 starmg_status coefficients_take(struct coefficients *coefficients,
                                 const struct stencil_source *source);
 
+/* Writes the diagonal and the row sums of at most so many cells from `first` on, within their line.
+ * Returns how many. */
+int64_t coefficients_sums(const struct coefficients *coefficients, int local, int64_t first,
+                          int64_t most, double *diagonal, double *sum);
+
 int64_t coefficients_nonzeros(const struct coefficients *coefficients);
 
 /* A row_source's function, for a struct coefficients. */

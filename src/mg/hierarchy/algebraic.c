@@ -143,25 +143,55 @@ static starmg_status multiply(struct level *level, const struct stage *stage)
                                    : STARMG_OK;
 }
 
-starmg_status algebraic_fill(struct level *level, struct stage *stage)
+/* Under relaxed dependencies the solve need not wait for a product, if the rows outlast it. */
+static bool renews_in_background(const struct algebraic *self, const struct stage *stage)
+{
+    return method_is_relaxed(&stage->method) && self->plan &&
+           self->coarse_rows->symmetric == stage->rows->symmetric &&
+           (stage->borrows_rows || stage->sheds_rows) &&
+           (self->pending_gain == 0 || self->pending_gain == stage->rows_gain);
+}
+
+static starmg_status renew(struct level *level, struct stage *stage)
 {
     /* What a product and packing its result cost for each entry of the level, in those of a cycle.
      */
     const double product_cost = 1.5;
     struct algebraic *self = level->algebraic;
     const struct usage *usage = &stage->setup->usage;
-    bool renews = self->transfer != NULL;
-    if (renews && stage->refilled)
-        TRY(lag_is_over(&self->lag, stage->rows, stage->rows_gain, usage,
-                        product_cost * (double)level->nonzeros /
-                            (double)self->origin.finest_nonzeros,
-                        &renews));
-    stage->ends = !renews;
-    if (renews) {
+    const struct gauge gauge = gauge_of_rows(stage->rows, stage->rows_gain);
+    const bool can_wait = renews_in_background(self, stage), is_pending = self->pending_gain != 0;
+    enum renewal renewal = RENEWAL_URGENT;
+    if (stage->refilled && (can_wait || !is_pending))
+        TRY(lag_review(&self->lag, &gauge, usage,
+                       product_cost * (double)level->nonzeros /
+                           (double)self->origin.finest_nonzeros,
+                       &renewal));
+    const bool at_once = renewal == RENEWAL_URGENT || (renewal == RENEWAL_DUE && !can_wait);
+    self->pending_gain = 0;
+    stage->ends = !at_once && !is_pending;
+    if (at_once) {
         TRY(multiply(level, stage));
         TRY(transfer_shed(self->transfer, stage->rows));
-        TRY(lag_end(&self->lag, stage->rows, stage->rows_gain, usage));
+    } else if (is_pending) {
+        TRY(product_plan_finish(self->plan));
     }
+    if (renewal == RENEWAL_NONE)
+        return STARMG_OK;
+    TRY(lag_end(&self->lag, &gauge, usage));
+    if (!at_once) {
+        self->pending_gain = stage->rows_gain;
+        product_plan_start(self->plan, stage->rows);
+    }
+    return STARMG_OK;
+}
+
+starmg_status algebraic_fill(struct level *level, struct stage *stage)
+{
+    struct algebraic *self = level->algebraic;
+    stage->ends = true;
+    if (self->transfer)
+        TRY(renew(level, stage));
     tentative_clear(&self->tentative);
     self->tentative = (struct tentative){0};
     return STARMG_OK;

@@ -14,13 +14,35 @@ struct lag {
     int64_t cycles; /* the setup's, at the last look */
 };
 
-/* Whether the coarser levels are to be formed from these rows. Collective. */
-starmg_status lag_is_over(struct lag *lag, const struct rows *rows, double gain,
-                          const struct usage *usage, double cost, bool *over);
+enum { GAUGED_ROWS = 512 };
 
-/* Notes that they have been. Not collective. */
-starmg_status lag_end(struct lag *lag, const struct rows *rows, double gain,
-                      const struct usage *usage);
+/* The diagonal and the row sums of some rows. They may lie in `room`. */
+struct gauged_rows {
+    int64_t count;
+    const double *diagonal, *sum;
+    double room[2][GAUGED_ROWS];
+};
+
+/* What a level's changes are measured by. */
+struct gauge {
+    const struct layout *layout;
+    double gain;
+    const void *context;
+    /* Takes at least one row from `first` on, and the same ones each time. */
+    void (*read)(const void *context, int local, int64_t first, struct gauged_rows *rows);
+};
+
+struct gauge gauge_of_rows(const struct rows *rows, double gain);
+
+/* It is urgent if a single solve would lose several times what it costs. */
+enum renewal { RENEWAL_NONE, RENEWAL_DUE, RENEWAL_URGENT };
+
+/* Whether the coarser levels are to be formed anew, for `cost` cycles. Collective. */
+starmg_status lag_review(struct lag *lag, const struct gauge *gauge, const struct usage *usage,
+                         double cost, enum renewal *renewal);
+
+/* Notes that they are. Not collective. */
+starmg_status lag_end(struct lag *lag, const struct gauge *gauge, const struct usage *usage);
 
 void lag_clear(struct lag *lag, const struct layout *layout);
 

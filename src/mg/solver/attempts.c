@@ -4,6 +4,7 @@
 #include "mg/solver/solve.h"
 #include "mg/solver/strategy.h"
 #include "runtime/label.h"
+#include "runtime/phase.h"
 #include "runtime/runtime.h"
 #include <math.h>
 
@@ -140,7 +141,9 @@ starmg_status solve_attempt(struct solve *solve, int most)
 {
     solve->iteration.listen = listen;
     const int *iterations = &solve->solver->record.report.iterations, before = *iterations;
-    TRY(attempt(solve, most));
+    const starmg_status status = attempt(solve, most);
+    phases_finish();
+    TRY(status);
     tasks_finish();
     solve->solver->setup.usage.cycles += *iterations - before;
     const struct sweep_tally tally = cycle_take_tally(solve->iteration.cycle);

@@ -4,11 +4,13 @@
 #include "mg/solver/solver.h"
 #include "mg/solver/strategy.h"
 #include "runtime/label.h"
+#include "runtime/phase.h"
 #include "runtime/runtime.h"
 #include "runtime/serial.h"
 
 static void discard_hierarchy(starmg_solver *solver)
 {
+    phases_finish();
     tasks_reclaim();
     offers_destroy(&solver->offers);
     cycle_destroy(solver->cycle);

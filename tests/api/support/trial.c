@@ -244,6 +244,13 @@ void trial_end(struct trial *trial)
     CHECK_OK(starmg_operator_destroy(trial->op));
 }
 
+double *trial_precondition(const struct trial *trial, const double *r)
+{
+    double *z = trial_local(trial, vector_of(trial->matrix.rows, NAN));
+    CHECK_EQUAL(starmg_precondition(trial->solver, trial_local(trial, r), z), STARMG_OK);
+    return trial_whole(trial, z);
+}
+
 double *trial_grid_rhs(struct trial *trial, const struct model *model)
 {
     double *b = allocate(trial->count, sizeof *b);

@@ -61,6 +61,9 @@ void trial_end(struct trial *trial);
 double *trial_local(const struct trial *trial, const double *whole);
 double *trial_whole(const struct trial *trial, const double *local);
 
+/* The whole of one application of the preconditioner. */
+double *trial_precondition(const struct trial *trial, const double *r);
+
 /* The whole right-hand side as starmg_grid_rhs forms it. */
 double *trial_grid_rhs(struct trial *trial, const struct model *model);
 

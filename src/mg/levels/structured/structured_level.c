@@ -91,13 +91,37 @@ static starmg_status form_product(void *context, struct coefficients *coarse)
     return status;
 }
 
+static void read_cells(const void *context, int local, int64_t first, struct gauged_rows *rows)
+{
+    rows->diagonal = rows->room[0];
+    rows->sum = rows->room[1];
+    rows->count =
+        coefficients_sums(context, local, first, GAUGED_ROWS, rows->room[0], rows->room[1]);
+}
+
+/* The finest level decides for all. Its transfers follow the operator and age with it, so it counts
+ * a renewal as one cycle, where that costs several. */
+static starmg_status review_lag(struct structured_level *self, struct stage *stage)
+{
+    const struct gauge gauge = {self->level.layout, 1, self->coefficients, read_cells};
+    enum renewal renewal = RENEWAL_URGENT;
+    TRY(lag_review(&self->lag, &gauge, &stage->setup->usage, 1, &renewal));
+    stage->ends = renewal == RENEWAL_NONE;
+    return stage->ends
+               ? STARMG_OK
+               : team_agree(gauge.layout->team, lag_end(&self->lag, &gauge, &stage->setup->usage));
+}
+
 static starmg_status fill(struct level *level, struct stage *stage)
 {
     struct structured_level *self = self_of(level);
     TRY(blocks_fill(&self->blocks, stage));
     if (self->tile_blocks)
         TRY(tile_blocks_fill(self->coefficients, self->tile_blocks, stage));
-    return level->coarse_layout ? subgrid_fill(&self->coarse, form_product, self) : STARMG_OK;
+    if (level->coarse_layout && stage->refilled && self->coefficients == &self->owned)
+        TRY(review_lag(self, stage));
+    return level->coarse_layout && !stage->ends ? subgrid_fill(&self->coarse, form_product, self)
+                                                : STARMG_OK;
 }
 
 static starmg_status read_rows(const struct coefficients *coefficients, struct rows **rows)
@@ -136,6 +160,7 @@ static starmg_status hand_over(struct level *level, struct stage *next)
 static void destroy(struct level *level)
 {
     struct structured_level *self = self_of(level);
+    lag_clear(&self->lag, level->layout);
     subgrid_destroy(&self->coarse);
     semicoarsening_destroy(&self->semicoarsening);
     tile_blocks_destroy(self->tile_blocks, level->layout->count);

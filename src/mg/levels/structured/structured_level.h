@@ -4,6 +4,7 @@
 #define STARMG_MG_LEVELS_STRUCTURED_STRUCTURED_LEVEL_H
 
 #include "assembly/structured/semicoarsening.h"
+#include "mg/hierarchy/lag.h"
 #include "mg/levels/structured/tile_blocks.h"
 
 struct structured_level {
@@ -18,8 +19,9 @@ struct structured_level {
     /* Unless this level is the coarsest: */
     struct semicoarsening semicoarsening;
     struct subgrid coarse;
-    bool spans;   /* a block is a whole plane across the one halved axis */
-    bool injects; /* a sweep leaves no residual but in the coarse cells */
+    struct lag lag; /* of the finest level, from its first refill on */
+    bool spans;     /* a block is a whole plane across the one halved axis */
+    bool injects;   /* a sweep leaves no residual but in the coarse cells */
 };
 
 /* For a level that relaxes points, and for one that relaxes lines or planes. */
@@ -38,7 +40,8 @@ static inline bool structured_wanted(const struct method *method)
 }
 
 /* As a problem's `descend`. The coarsening "auto" becomes boxmg, and "full" has the same levels.
- * Transfers are formed anew in a refill. The source is not needed afterwards, but its grid is. */
+ * A refill forms the transfers anew, unless the coarse levels lag. The source is not needed
+ * afterwards, but its grid is. */
 starmg_status structured_hierarchy_descend(const struct stencil_source *source,
                                            struct stage *stage);
 
