@@ -170,6 +170,43 @@ static void structured_levels_lag_until_it_costs(void)
     trial_end(&trial);
 }
 
+static struct model model_of_anisotropy(int strong_axis)
+{
+    struct model model = model_box(SIDE, SIDE, 0);
+    model_set_faces(&model, STARMG_PERIODIC);
+    model.shift.value = 1;
+    for (int axis = 0; axis < 2; axis++)
+        model.coefficient[axis].value = axis == strong_axis ? 1.8 : 0.2;
+    return model;
+}
+
+static void lag_ends_when_couplings_move_under_the_same_diagonal(void)
+{
+    struct model model = model_of_anisotropy(0);
+    const double *b = vector_random(model.unknowns);
+    struct trial trial = trial_of_form(false, &model, "smoother=line");
+    for (int step = 0; step < 6; step++) {
+        model = model_of_anisotropy(step / 4);
+        trial_update_grid(&trial, &model);
+        CHECK_SOLVED(trial_solve(&trial, b, NULL), 10);
+    }
+    trial_end(&trial);
+}
+
+static void lag_ends_when_symmetry_returns(void)
+{
+    const struct matrix plain = matrix_of_convection(150, 0);
+    const struct matrix skewed = matrix_of_convection(150, 0.3);
+    const double *u = vector_random(plain.rows), *v = vector_random(plain.rows);
+    struct trial trial = trial_of_matrix(MPI_COMM_WORLD, SHARE_UNEVEN, &skewed, "");
+    trial_precondition(&trial, u);
+    trial_update_matrix(&trial, &plain);
+    const double *y = trial_precondition(&trial, u), *z = trial_precondition(&trial, v);
+    CHECK_NEAR(dot_of(plain.rows, u, z), dot_of(plain.rows, v, y),
+               1e-5 * sqrt(dot_of(plain.rows, u, y) * dot_of(plain.rows, v, z)));
+    trial_end(&trial);
+}
+
 /* On one tile a relaxed cycle is the same each time, unless its levels have changed. */
 static void relaxed_solves_renew_in_the_background(void)
 {
@@ -262,5 +299,7 @@ static void a_preconditioner_does_not_go_stale(void)
 TEST_MAIN(TEST(tolerances_hold_in_the_norm_asked_for),
           TEST(loose_solves_take_no_more_cycles_than_cg), TEST(projection_saves_iterations),
           TEST(refills_keep_up_with_new_setups), TEST(structured_levels_lag_until_it_costs),
-          TEST(relaxed_solves_renew_in_the_background), TEST(values_may_change_their_kind),
+          TEST(relaxed_solves_renew_in_the_background),
+          TEST(lag_ends_when_couplings_move_under_the_same_diagonal),
+          TEST(lag_ends_when_symmetry_returns), TEST(values_may_change_their_kind),
           TEST(a_preconditioner_does_not_go_stale))

@@ -1,6 +1,7 @@
 #include "assembly/structured/coefficients.h"
 #include "runtime/phase.h"
 #include "runtime/scratch.h"
+#include <math.h>
 
 static unsigned flat_axes(const struct tiling *tiling)
 {
@@ -145,19 +146,28 @@ static void add_row(enum precision precision, const void *restrict values, int64
         row[i] += ((const double *)values)[offset + i];
 }
 
-int64_t coefficients_sums(const struct coefficients *coefficients, int local, int64_t first,
-                          int64_t most, double *diagonal, double *sum)
+/* A coupling of the wrong sign counts four times, so that a change of sign shows. Rounding in one
+ * that should be 0 does not. */
+int64_t coefficients_sample(const struct coefficients *coefficients, int local, int64_t first,
+                            int64_t most, double *size, double *sum)
 {
+    const double noise = 1e-7;
     const struct form form = coefficients->form;
     const void *values = coefficients->values->tiles[local].data;
     const int64_t width = tiled_grid_box(coefficients->grid, local).count[X], i = first % width;
     const int64_t count = width - i < most ? width - i : most, fields = set_size(form.points);
     const int64_t start = (first - i) * fields + i;
     for (int64_t n = 0; n < count; n++)
-        diagonal[n] = sum[n] = 0;
+        size[n] = sum[n] = 0;
     for (int64_t field = 0; field < fields; field++)
-        add_row(form.precision, values, start + field * width, count, diagonal);
-    add_row(form.precision, values, start + point_field(form.points, CENTRE) * width, count, sum);
+        add_row(form.precision, values, start + field * width, count, size);
+    add_row(form.precision, values, start, count, sum);
+    for (int64_t n = 0, field = (first / width + i) % fields; n < count; n++) {
+        double coupling = 0;
+        add_row(form.precision, values, start + field * width + n, 1, &coupling);
+        size[n] = field == 0 ? size[n] : fmax(coupling, -4 * coupling) + noise * size[n];
+        field = field + 1 < fields ? field + 1 : 0;
+    }
     return count;
 }
 

@@ -42,10 +42,10 @@ void coefficients_destroy(struct coefficients *coefficients);
 starmg_status coefficients_take(struct coefficients *coefficients,
                                 const struct stencil_source *source);
 
-/* Writes the diagonal and the row sums of at most so many cells from `first` on, within their line.
- * Returns how many. */
-int64_t coefficients_sums(const struct coefficients *coefficients, int local, int64_t first,
-                          int64_t most, double *diagonal, double *sum);
+/* For at most so many cells from `first` on, within their line: writes the row sum, and the size of
+ * its diagonal or of one of its couplings, in turn from cell to cell. Returns how many. */
+int64_t coefficients_sample(const struct coefficients *coefficients, int local, int64_t first,
+                            int64_t most, double *size, double *sum);
 
 int64_t coefficients_nonzeros(const struct coefficients *coefficients);
 

@@ -237,10 +237,11 @@ KERNEL_INLINE reals narrow(struct wide values, double gain)
 #endif
 }
 
-/* Between -1 and 1, and the same for an entry and its mirror image. */
+/* Between -1 and 1, and the same for an entry and its mirror image. If it were linear in the
+ * indices, it would cancel along a diagonal of equal entries. */
 KERNEL_INLINE reals random_for(words rows, words columns)
 {
-    return __builtin_convertvector((numbers)((rows + columns) * 0x9e3779b9U), reals) *
+    return __builtin_convertvector((numbers)((rows + 1) * 0x9e3779b9U * (columns + 1)), reals) *
            (real)0x1p-31;
 }
 

@@ -25,10 +25,13 @@ static struct cf_rule cf_rule_for(const struct rows *rows, int depth)
 }
 
 /* The weights in a row of a classical prolongation. A third on the finest level makes its Galerkin
- * product half as costly again, which outweighs the one or two iterations that it saves. */
+ * product half as costly again, which outweighs the one or two iterations that it saves a
+ * symmetric matrix. With convection it may save a third of them. */
 static int choose_width(const struct rows *rows, int depth)
 {
-    return depth > 0 ? WIDEST_PROLONGATION : rows->layout->unknowns < SMALL_LEVEL ? 3 : 2;
+    return depth > 0                                                  ? WIDEST_PROLONGATION
+           : rows->symmetric && rows->layout->unknowns >= SMALL_LEVEL ? 2
+                                                                      : 3;
 }
 
 static struct placement place_coarse(const struct method *method, const struct rows *rows,
@@ -147,7 +150,6 @@ static starmg_status multiply(struct level *level, const struct stage *stage)
 static bool renews_in_background(const struct algebraic *self, const struct stage *stage)
 {
     return method_is_relaxed(&stage->method) && self->plan &&
-           self->coarse_rows->symmetric == stage->rows->symmetric &&
            (stage->borrows_rows || stage->sheds_rows) &&
            (self->pending_gain == 0 || self->pending_gain == stage->rows_gain);
 }
@@ -162,12 +164,14 @@ static starmg_status renew(struct level *level, struct stage *stage)
     const struct gauge gauge = gauge_of_rows(stage->rows, stage->rows_gain);
     const bool can_wait = renews_in_background(self, stage), is_pending = self->pending_gain != 0;
     enum renewal renewal = RENEWAL_URGENT;
-    if (stage->refilled && (can_wait || !is_pending))
+    if (stage->refilled && self->was_symmetric == stage->rows->symmetric &&
+        (can_wait || !is_pending))
         TRY(lag_review(&self->lag, &gauge, usage,
                        product_cost * (double)level->nonzeros /
                            (double)self->origin.finest_nonzeros,
                        &renewal));
     const bool at_once = renewal == RENEWAL_URGENT || (renewal == RENEWAL_DUE && !can_wait);
+    self->was_symmetric = stage->rows->symmetric;
     self->pending_gain = 0;
     stage->ends = !at_once && !is_pending;
     if (at_once) {

@@ -37,6 +37,7 @@ struct algebraic {
     struct rows *coarse_rows;   /* likewise, unless a plan is to renew them */
     struct product_plan *plan;  /* from their first renewal on */
     struct lag lag;
+    bool was_symmetric;  /* the rows, at the last renewal */
     double pending_gain; /* of the rows from which the plan has been started, or 0 */
 };
 

@@ -16,7 +16,8 @@ struct lag {
 
 enum { GAUGED_ROWS = 512 };
 
-/* The diagonal and the row sums of some rows. They may lie in `room`. */
+/* The diagonal of some rows, or another measure of their couplings, and their sums. They may lie in
+ * `room`. */
 struct gauged_rows {
     int64_t count;
     const double *diagonal, *sum;

@@ -18,7 +18,8 @@ struct findings {
 struct usage {
     int64_t cycles;
     int64_t misfits; /* rows whose couplings are now in other proportions, as far as is known */
-    bool renews_all; /* in the next refill, whatever a level's own estimate of its lag */
+    bool has_old_transfers; /* on structured levels, which otherwise follow the operator */
+    bool renews_all;        /* in the next refill, whatever a level's own estimate of its lag */
 };
 
 struct setup {

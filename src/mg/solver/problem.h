@@ -97,8 +97,8 @@ struct problem {
     struct system *system;
     struct port *port;
     unsigned traits; /* beyond those of its operator's kind, once it is loaded */
-    /* Its tiles suit one hierarchy, so another needs a new problem. */
-    bool tiled_for_smoother;
+    /* Its tiles or its axes suit one hierarchy, so another needs a new problem. */
+    bool is_for_one_method;
     bool has_no_rows;    /* so no algebraic hierarchy can take over from its own levels */
     bool spent;          /* a solve has shaped it, or it cannot hold the values last loaded */
     const char *warning; /* about the values last loaded, or NULL */

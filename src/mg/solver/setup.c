@@ -148,7 +148,7 @@ static void find_changes(const starmg_solver *solver, double changed[CHANGES])
          strategy_may_fuse(&solver->asked, solver->problem->system) != solver->may_fuse) ||
         solver->asked.own_codelet != solver->built_for.own_codelet ||
         solver->asked.own_context != solver->built_for.own_context;
-    if (solver->problem && solver->problem->tiled_for_smoother && changed[HIERARCHY] > 0)
+    if (solver->problem && solver->problem->is_for_one_method && changed[HIERARCHY] > 0)
         changed[PROBLEM] = 1;
 }
 

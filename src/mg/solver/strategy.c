@@ -115,7 +115,8 @@ static bool can_leave_geometry(const starmg_solver *solver)
 bool strategy_can_refresh(const starmg_solver *solver)
 {
     return solver->refilled &&
-           (method_is_algebraic(&solver->setup.chosen) || solver->setup.chosen.stack.count > 0);
+           (method_is_algebraic(&solver->setup.chosen) || solver->setup.chosen.stack.count > 0 ||
+            solver->setup.usage.has_old_transfers);
 }
 
 static bool can_widen(const starmg_solver *solver)

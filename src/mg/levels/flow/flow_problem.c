@@ -78,7 +78,7 @@ starmg_status flow_problem_create(const void *given, const struct method *method
     created->problem = (struct problem){.operations = &operations,
                                         .system = &created->system,
                                         .has_no_rows = true,
-                                        .tiled_for_smoother = true};
+                                        .is_for_one_method = true};
     struct flow_model *model = &created->model;
     struct flow_grid *grid = &created->grid;
     TRY(flow_model_create(input, model));

@@ -151,7 +151,7 @@ starmg_status starmg_solver_tiles(starmg_solver *solver, int level, int *count,
     if (solver && !solver->asked.shows_tiles) {
         solver->asked.shows_tiles = true;
         if (solver->problem)
-            solver->problem->spent |= solver->problem->tiled_for_smoother;
+            solver->problem->spent |= solver->problem->is_for_one_method;
     }
     TRY(starmg_setup(solver));
     TRY(runtime_enter());

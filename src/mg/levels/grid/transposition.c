@@ -36,7 +36,7 @@ starmg_status transposition_create(const struct grid_input *given, const struct 
                                    struct grid_input *own, struct problem *problem)
 {
     const int axis = transposition_choose(given->cells, method);
-    problem->tiled_for_smoother = longest_axis(given->cells) != X;
+    problem->is_for_one_method = longest_axis(given->cells) != X;
     *own = *given;
     own->transposed = axis;
     TRY(ALLOCATE(own->boxes, given->team->size));

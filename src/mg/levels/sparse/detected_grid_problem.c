@@ -231,7 +231,7 @@ starmg_status detected_grid_problem_create(const struct matrix_input *input,
     TRY(ALLOCATE_ZEROED(self, 1));
     *problem = &self->problem;
     self->problem =
-        (struct problem){.operations = &operations, .tiled_for_smoother = true, .spent = true};
+        (struct problem){.operations = &operations, .is_for_one_method = true, .spent = true};
     self->input = input;
     self->detected_grid = detected_grid;
     TRY(try_grid(self, method));

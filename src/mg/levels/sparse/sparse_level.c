@@ -8,6 +8,7 @@
 #include "runtime/memory.h"
 #include "runtime/phase.h"
 #include "runtime/scratch.h"
+#include <stdlib.h>
 
 /* Below this many entries, robustness costs next to nothing. */
 enum { SMALL_MATRIX = 100000 };
@@ -174,8 +175,13 @@ static starmg_status review(struct level *level, struct stage *stage)
     if (!self->is_reviewed && !stage_is_outdated(stage))
         TRY(pack(level, stage));
     self->is_reviewed = false;
-    if (stage->depth == 0)
-        stage->setup->usage.misfits = self->misfits;
+    if (stage->depth > 0)
+        return STARMG_OK;
+    /* Couplings may change their proportions under a diagonal that stays, which is all that a lag
+     * is measured by. */
+    struct usage *usage = &stage->setup->usage;
+    usage->renews_all |= llabs(self->misfits - usage->misfits) > level->layout->unknowns / 10;
+    usage->misfits = self->misfits;
     return STARMG_OK;
 }
 

@@ -96,7 +96,7 @@ static void read_cells(const void *context, int local, int64_t first, struct gau
     rows->diagonal = rows->room[0];
     rows->sum = rows->room[1];
     rows->count =
-        coefficients_sums(context, local, first, GAUGED_ROWS, rows->room[0], rows->room[1]);
+        coefficients_sample(context, local, first, GAUGED_ROWS, rows->room[0], rows->room[1]);
 }
 
 /* The finest level decides for all. Its transfers follow the operator and age with it, so it counts
@@ -106,7 +106,7 @@ static starmg_status review_lag(struct structured_level *self, struct stage *sta
     const struct gauge gauge = {self->level.layout, 1, self->coefficients, read_cells};
     enum renewal renewal = RENEWAL_URGENT;
     TRY(lag_review(&self->lag, &gauge, &stage->setup->usage, 1, &renewal));
-    stage->ends = renewal == RENEWAL_NONE;
+    stage->ends = stage->setup->usage.has_old_transfers = renewal == RENEWAL_NONE;
     return stage->ends
                ? STARMG_OK
                : team_agree(gauge.layout->team, lag_end(&self->lag, &gauge, &stage->setup->usage));
