@@ -122,6 +122,21 @@ static void projection_saves_iterations(void)
     }
 }
 
+static void corrections_that_do_not_help_stay_out_of_x(void)
+{
+    const struct matrix matrix = matrix_of_bubble(0, 10, 1);
+    const double *b = vector_random(matrix.rows);
+    struct trial trial =
+        trial_of_matrix(MPI_COMM_WORLD, SHARE_UNEVEN, &matrix, "rtol=0.1 projection=1");
+    CHECK_SOLVED(trial_solve(&trial, vector_random(matrix.rows), NULL), 5);
+    const double *x = trial_solve(&trial, b, NULL).x;
+    double *plain = solve_matrix(SHARE_UNEVEN, &matrix, b, "rtol=0.1").x;
+    for (int64_t i = 0; i < matrix.rows; i++)
+        plain[i] -= x[i];
+    CHECK_AT_MOST(norm_of(matrix.rows, plain), 1e-6 * norm_of(matrix.rows, x));
+    trial_end(&trial);
+}
+
 static void refills_keep_up_with_new_setups(void)
 {
     for (int sign = -1; sign <= 1; sign += 2) {
@@ -298,8 +313,8 @@ static void a_preconditioner_does_not_go_stale(void)
 
 TEST_MAIN(TEST(tolerances_hold_in_the_norm_asked_for),
           TEST(loose_solves_take_no_more_cycles_than_cg), TEST(projection_saves_iterations),
-          TEST(refills_keep_up_with_new_setups), TEST(structured_levels_lag_until_it_costs),
-          TEST(relaxed_solves_renew_in_the_background),
+          TEST(corrections_that_do_not_help_stay_out_of_x), TEST(refills_keep_up_with_new_setups),
+          TEST(structured_levels_lag_until_it_costs), TEST(relaxed_solves_renew_in_the_background),
           TEST(lag_ends_when_couplings_move_under_the_same_diagonal),
           TEST(lag_ends_when_symmetry_returns), TEST(values_may_change_their_kind),
           TEST(a_preconditioner_does_not_go_stale))

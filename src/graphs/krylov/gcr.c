@@ -72,14 +72,22 @@ static void reduce_r(struct iteration *iteration, struct space *space,
     iteration_reduce_norm(iteration, space->r);
 }
 
+/* Corrections that explain little of the residual are left out. They would bring their own peaks
+ * into x, where weak couplings may hide those from a loose tolerance. */
 static starmg_status project(struct iteration *iteration, struct space *space)
 {
+    const double worthwhile = 0.8 * iteration->norm * iteration->spread;
     double projections[MOST_BASIS] = {0};
     bool added = false;
     for (int n = 0; n < iteration->earlier_count; n++)
         TRY(extend(iteration, space, iteration->earlier[n], projections, &added));
-    if (space->fit.size > 0)
-        reduce_r(iteration, space, projections);
+    if (space->fit.size == 0)
+        return STARMG_OK;
+    reduce_r(iteration, space, projections);
+    if (!(iteration->norm * iteration->spread <= worthwhile)) {
+        *space = (struct space){.r = space->r};
+        iteration_measure(iteration, space->r, true);
+    }
     return STARMG_OK;
 }
 
